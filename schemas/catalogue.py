@@ -1,0 +1,50 @@
+"""How a model describes itself."""
+
+from typing import Any, Literal
+
+from schemas.base import Reply
+
+
+class Role(Reply):
+    """A table that a model reads."""
+
+    description: str
+    required: bool = True
+    columns: dict[str, Literal["label", "number"]] = {}
+    """Columns that the table must have under these very names."""
+
+
+class TableInfo(Reply):
+    """A table that a model may return. A result holds those of its columns that apply."""
+
+    title: str
+    keys: dict[str, str]
+    """The columns that identify a row, each with its meaning."""
+    columns: dict[str, str]
+    """The other columns, each with its meaning."""
+    further_columns: str | None = None
+    """What the columns are that take their names from the data, if it has such."""
+
+
+class ModelSummary(Reply):
+    """A line of the catalogue."""
+
+    name: str
+    title: str
+    family: str
+
+
+class ModelInfo(ModelSummary):
+    """All that the catalogue says of a model."""
+
+    description: str
+    conventions: list[str]
+    """Choices that affect the numbers, and where other programs choose otherwise."""
+    roles: dict[str, Role]
+    spec_schema: dict[str, Any]
+    summary: dict[str, str]
+    tables: dict[str, TableInfo]
+    warnings: dict[str, str]
+    references: list[str]
+    example: dict[str, Any]
+    """A job request that runs as it stands."""

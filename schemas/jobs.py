@@ -1,0 +1,66 @@
+"""Jobs: a request to run a model, and its state."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, SkipValidation, model_validator
+
+from schemas.base import Cell, Contract, Notice, Reply
+from schemas.datasets import DatasetName
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED: tuple[Status, ...] = ("queued", "running")
+
+LARGEST_INTEGER = 2**31 - 1
+Label = Annotated[str, Field(max_length=200)]
+
+
+class DataSource(Contract):
+    """A table: a stored dataset, inline columns, or a table of a stored result."""
+
+    dataset: DatasetName | None = None
+    version: int | None = Field(None, ge=1, le=LARGEST_INTEGER)
+    """Default: the latest, pinned when the job is submitted."""
+    # Arrow checks the cells as it types each column, far faster than Pydantic would.
+    columns: dict[str, list[SkipValidation[Cell]]] | None = None
+    result: Label | None = None
+    table: Label | None = None
+
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        given = {name for name, value in self if value is not None}
+        if given not in ({"dataset"}, {"dataset", "version"}, {"columns"}, {"result", "table"}):
+            raise ValueError(
+                "Give `dataset` (and perhaps `version`), or `columns`, or `result` and `table`"
+            )
+        return self
+
+
+class JobRequest(Contract):
+    """A model to run, on which data and how."""
+
+    model: Label
+    """A name from `GET /v1/models`."""
+    data: dict[str, DataSource] = {}
+    """A table for each of the model's roles; most have only `main`."""
+    spec: dict[str, Any] = {}
+    seed: int = Field(0, ge=0, le=2**63 - 1)
+    """The same request on the same data gives the same numbers."""
+    labels: dict[Label, Label] = Field({}, max_length=32)
+    """Your own notes, by which jobs can be listed."""
+
+
+class Job(Reply):
+    """A job's state. Once it has succeeded, its result has the same id."""
+
+    id: str
+    model: str
+    status: Status
+    progress: float
+    """From 0 to 1."""
+    attempts: int
+    error: Notice | None
+    labels: dict[str, str]
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None

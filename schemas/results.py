@@ -1,0 +1,66 @@
+"""The one envelope in which every model answers."""
+
+from typing import Any
+
+from schemas.base import Cell, Notice, Reply
+from schemas.figures import Figure
+
+
+class TableHead(Reply):
+    """What a table is, without its rows."""
+
+    title: str
+    keys: list[str]
+    """The columns that together identify a row."""
+    columns: list[str]
+    n_rows: int
+
+
+class Table(TableHead):
+    """A tidy table. A number that is not finite is null."""
+
+    rows: list[dict[str, Cell]]
+
+
+class DataOrigin(Reply):
+    """Where a job's table came from. An inline table has only its hash."""
+
+    dataset: str | None = None
+    version: int | None = None
+    result: str | None = None
+    table: str | None = None
+    sha256: str
+    lineage: "dict[str, DataOrigin] | None" = None
+    """For a table of another result: the data behind that result."""
+
+
+class Provenance(Reply):
+    """What it takes to get the same numbers again."""
+
+    data: dict[str, DataOrigin]
+    seed: int
+    versions: dict[str, str]
+    compute_seconds: float
+
+
+class _Envelope(Reply):
+    id: str
+    model: str
+    spec: dict[str, Any]
+    """As run, with the defaults filled in."""
+    summary: dict[str, Cell]
+    figures: list[Figure]
+    warnings: list[Notice]
+    provenance: Provenance
+
+
+class ResultHead(_Envelope):
+    """A result without the rows of its tables."""
+
+    tables: dict[str, TableHead]
+
+
+class Result(_Envelope):
+    """What a job found."""
+
+    tables: dict[str, Table]

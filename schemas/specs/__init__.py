@@ -1,0 +1,1 @@
+"""What each model can be asked: a sub-package a family, a module a model."""
