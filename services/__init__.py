@@ -1,0 +1,1 @@
+"""The use cases of the service, and beneath them the models, the file reader and the store."""

@@ -1,0 +1,217 @@
+"""Projecting out any number of fixed effects, without ever building their dummies.
+
+With D1 the dummies of the largest set, D those of the others and M1 the weighted demeaning by the
+largest set, the others' effects solve (D'W M1 D) a = D'W M1 x. That system is far smaller than the
+data, and conjugate gradients solve it in far fewer passes than alternating projections need on a
+weakly connected design (Abowd, Creecy and Kramarz 2002).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import LinearOperator, cg
+
+from schemas.errors import ModelError
+from services.models.core.arrays import Floats, Integers
+from services.models.core.compiled import inlined, kernel
+from services.models.core.groups import Groups
+
+TOLERANCE = 1e-13
+EXACT_RANK_LEVELS = 5_000
+
+Codes = NDArray[np.uint32]  # Unsigned, so that compiled loops need not allow for negative indices.
+
+
+@dataclass(frozen=True)
+class Rank:
+    """The rank of the dummies of some sets, or an upper bound if it is not `exact`."""
+
+    value: int
+    exact: bool = True
+
+
+class Absorber:
+    """The weighted projection on the dummies of one or more sets of groups."""
+
+    def __init__(self, sets: Sequence[Groups], weights: Floats | None = None) -> None:
+        self.sets = list(sets)
+        self._largest = int(np.argmax([len(groups) for groups in sets]))
+        first, others = (
+            sets[self._largest],
+            self.sets[: self._largest] + self.sets[self._largest + 1 :],
+        )
+        self._weights = np.ones(len(first.codes)) if weights is None else np.array(weights)
+        self._first = first.codes.astype(np.uint32)
+        self._totals = first.sums(self._weights)
+        self._starts = np.cumsum([0, *map(len, others)])
+        self._others = np.empty((len(others), len(first.codes)), np.uint32)
+        self._scale = np.empty(self._starts[-1])
+        for row, (groups, start) in enumerate(zip(others, self._starts, strict=False)):
+            self._others[row] = groups.codes + start
+            self._scale[start : start + len(groups)] = groups.sums(self._weights) ** -0.5
+
+    def demean(self, values: Floats) -> Floats:
+        """A vector (n) or each column of a matrix (n, k), freed of the effects."""
+        if values.ndim == 1:
+            return self._project(values)[0]
+        demeaned = np.empty(values.shape, order="F")
+        for position, column in enumerate(values.T):
+            demeaned[:, position] = self._project(column)[0]
+        return demeaned
+
+    def effects(self, values: Floats) -> list[Floats]:
+        """Each set's effects in a vector. Every set but the first is 0 at its first level."""
+        _, first, others = self._project(values)
+        effects = np.split(others, self._starts[1:])[:-1]
+        effects.insert(self._largest, first)
+        level = sum(later[0] for later in effects[1:])
+        return [effects[0] + level, *(later - later[0] for later in effects[1:])]
+
+    @cached_property
+    def rank(self) -> Rank:
+        """The rank of all the dummies together."""
+        return dummy_rank(self.sets)
+
+    def _project(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+        """The residuals, the effects of the largest set, and those of the others."""
+        rest = np.array(values, float)
+        first = _remove_means(rest, self._first, self._weights, self._totals)
+        if not len(self._scale):
+            return rest, first, np.empty(0)
+        others = self._solve(rest)
+        _add_effects(rest, self._others, -others)
+        return rest, first + _remove_means(rest, self._first, self._weights, self._totals), others
+
+    def _solve(self, within: Floats) -> Floats:
+        size, work = len(self._scale), np.empty(len(within))
+
+        def product(scaled: Floats) -> Floats:
+            work[:] = 0
+            _add_effects(work, self._others, scaled * self._scale)
+            _remove_means(work, self._first, self._weights, self._totals)
+            return self._scale * _level_sums(work, self._others, self._weights, size)
+
+        target = self._scale * _level_sums(within, self._others, self._weights, size)
+        floor = TOLERANCE * np.sqrt(self._weights * within @ within)
+        system = LinearOperator((size, size), matvec=product, dtype=np.float64)
+        solution, failed = cg(system, target, rtol=0, atol=floor, maxiter=10 * size + 1_000)
+        if failed:
+            raise ModelError(
+                "The effects could not be absorbed to full precision, as happens with extreme "
+                "weights. Absorb fewer sets, or trim the weights.",
+                code="not_converged",
+            )
+        return np.asarray(solution * self._scale, np.float64)
+
+
+def dummy_rank(sets: Sequence[Groups]) -> Rank:
+    """The rank of the dummies of some sets; 1, for the constant, if there are none.
+
+    Two sets lose one for each connected part of the graph that their rows form. For more, no such
+    rule is known, so the matrix that remains beside the largest set is factored if it is small.
+    """
+    if len(sets) < 2:
+        return Rank(len(sets[0]) if sets else 1)
+    first, *others = ordered = sorted(sets, key=len, reverse=True)
+    bound = len(first) + sum(
+        len(later) - max(_count_parts(earlier, later) for earlier in ordered[:position])
+        for position, later in enumerate(others, start=1)
+    )
+    if len(sets) == 2 or sum(map(len, others)) > EXACT_RANK_LEVELS:
+        return Rank(bound, exact=len(sets) == 2)
+    return Rank(len(first) + _remaining_rank(first, others))
+
+
+def _count_parts(left: Groups, right: Groups) -> int:
+    return _connected_parts(left.codes, right.codes, len(left), len(right))
+
+
+def _remaining_rank(first: Groups, others: Sequence[Groups]) -> int:
+    """The rank of D'M1 D, by a Cholesky factorisation with pivoting."""
+    starts = np.cumsum([0, *map(len, others)])
+    levels = np.array(
+        [g.codes + start for g, start in zip(others, starts, strict=False)], np.uint32
+    )
+    matrix = _pair_counts(levels, starts[-1])
+    scale = np.diag(matrix) ** -0.5
+    rows = np.tile(first.codes, len(others))
+    crossed = sparse.csr_array((first.counts[rows] ** -0.5, (rows, levels.ravel())))
+    if crossed.nnz * 20 > crossed.shape[0] * crossed.shape[1]:
+        dense = crossed.toarray()
+        matrix -= dense.T @ dense
+    else:
+        matrix -= (crossed.T @ crossed).toarray()
+    matrix *= scale
+    matrix *= scale[:, None]
+    threshold = 1e-10
+    if np.diag(matrix).max() <= threshold:  # LAPACK takes the first pivot however small it is.
+        return 0
+    return int(lapack.dpstrf(matrix.T, tol=threshold, overwrite_a=True)[2])
+
+
+@kernel("f8[::1](f8[::1], u4[::1], f8[::1], f8[::1])")
+def _remove_means(values: Floats, codes: Codes, weights: Floats, totals: Floats) -> Floats:
+    """Subtract the weighted group means in place, and return them."""
+    means = np.zeros(len(totals))
+    for row in range(len(values)):
+        means[codes[row]] += weights[row] * values[row]
+    for level in range(len(totals)):
+        means[level] /= totals[level]
+    for row in range(len(values)):
+        values[row] -= means[codes[row]]
+    return means
+
+
+@kernel("void(f8[::1], u4[:, ::1], f8[::1])")
+def _add_effects(values: Floats, levels: Codes, effects: Floats) -> None:
+    for codes in levels:
+        for row in range(len(values)):
+            values[row] += effects[codes[row]]
+
+
+@kernel("f8[::1](f8[::1], u4[:, ::1], f8[::1], i8)")
+def _level_sums(values: Floats, levels: Codes, weights: Floats, size: int) -> Floats:
+    sums = np.zeros(size)
+    for codes in levels:
+        for row in range(len(values)):
+            sums[codes[row]] += weights[row] * values[row]
+    return sums
+
+
+@kernel("f8[:, ::1](u4[:, ::1], i8)")
+def _pair_counts(levels: Codes, size: int) -> Floats:
+    """D'D."""
+    counts = np.zeros((size, size))
+    for left in levels:
+        for right in levels:
+            for row in range(len(left)):
+                counts[left[row], right[row]] += 1
+    return counts
+
+
+@inlined
+def _root(parents: Integers, node: int) -> int:
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node
+
+
+@kernel("i8(i8[:], i8[:], i8, i8)")
+def _connected_parts(left: Integers, right: Integers, n_left: int, n_right: int) -> int:
+    """Union-find over the graph in which each row links its two levels."""
+    parts = n_left + n_right
+    parents = np.arange(parts)
+    for row in range(len(left)):
+        one, other = _root(parents, left[row]), _root(parents, n_left + right[row])
+        if one != other:
+            parents[one] = other
+            parts -= 1
+            if parts == 1:
+                break
+    return parts

@@ -1,0 +1,113 @@
+"""The tables, columns and warnings that mean the same in every family's catalogue."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from schemas.catalogue import TableInfo
+from schemas.figures import Estimates, Lines
+
+ESTIMATE = {"estimate": "The point estimate.", "std_error": "Its standard error."}
+INTERVAL = {
+    "ci_lower": "The lower end of the interval at `confidence`.",
+    "ci_upper": "Its upper end.",
+}
+INFERENCE = (
+    ESTIMATE
+    | {"statistic": "The estimate over its error.", "p_value": "Two-sided, against 0."}
+    | INTERVAL
+)
+BAND = {"lower": "The lower edge of the band at `confidence`.", "upper": "Its upper edge."}
+TEST = {
+    "statistic": "The test statistic.",
+    "df": "Its degrees of freedom.",
+    "df_denominator": "Those of the denominator, for an F test.",
+    "p_value": "The probability, under the null, of a statistic this extreme.",
+    "null_hypothesis": "What the test takes as true.",
+}
+
+COEFFICIENTS = TableInfo(
+    title="Coefficients",
+    keys={"term": "A regressor as it was typed, or `const`."},
+    columns=INFERENCE,
+)
+TESTS = TableInfo(title="Tests", keys={"test": "The test's name."}, columns=TEST)
+DESCRIPTIVES = TableInfo(
+    title="Descriptive statistics",
+    keys={"variable": "A term."},
+    columns={
+        "n_obs": "The rows in which it is known.",
+        "mean": "Its mean.",
+        "median": "Its median.",
+        "std_dev": "Its standard deviation, with divisor n - 1.",
+        "min": "Its least value.",
+        "max": "Its greatest value.",
+    },
+)
+IRF = TableInfo(
+    title="Impulse responses",
+    keys={"shock": "What moves.", "response": "What responds.", "horizon": "0 is impact."},
+    columns={"value": "The response."} | BAND,
+)
+FEVD = TableInfo(
+    title="Forecast error variance decomposition",
+    keys={"response": "What is forecast.", "shock": "The source.", "horizon": "1 is impact."},
+    columns={"share": "The shock's share of the variance, from 0 to 1."},
+)
+
+COEFFICIENT_PLOT = Estimates(title="Coefficients", table="coefficients", unless={"term": ["const"]})
+IRF_PLOT = Lines(
+    title="Impulse responses",
+    table="irf",
+    x="horizon",
+    y=["value"],
+    lower="lower",
+    upper="upper",
+    facets=["response", "shock"],
+    baseline=0,
+)
+
+_WARNINGS = {
+    "rows_dropped": "Rows were left out; the detail says how many and why.",
+    "terms_dropped": "Terms were left out; the detail says which and why.",
+    "entities_dropped": "Entities were left out; the detail says which and why.",
+    "test_skipped": "A test could not be computed; the detail says why.",
+    "not_converged": "A search stopped before it reached its tolerance.",
+    "parameter_at_bound": "An estimate lies on the edge of its range.",
+    "unstable_dynamics": "An estimated root lies on or outside the unit circle.",
+    "few_observations": "The sample is too small for the inference to be trusted.",
+    "few_clusters": "With fewer than 30 clusters, clustered errors tend to be too small.",
+    "short_panel": "There are too few periods for the inference to be trusted.",
+    "too_many_instruments": "There are at least as many instruments as entities.",
+}
+
+
+def warnings(*shared: str, **own: str) -> dict[str, str]:
+    """A model's warnings: shared ones by their codes, and its own with their meanings."""
+    return {code: _WARNINGS[code] for code in shared} | own
+
+
+def extend(
+    table: TableInfo,
+    *,
+    keys: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> TableInfo:
+    """A shared table with further keys in front and further columns behind."""
+    update = {
+        "keys": {**(keys or {}), **table.keys},
+        "columns": {**table.columns, **(columns or {})},
+    }
+    return table.model_copy(update=update)
+
+
+def inline(**columns: Any) -> dict[str, Any]:
+    """Arrays as the inline table of an example, with floats cut to a readable length."""
+    arrays = {name: np.ravel(values) for name, values in columns.items()}
+    return {
+        "columns": {
+            name: (values.round(4) if values.dtype.kind == "f" else values).tolist()
+            for name, values in arrays.items()
+        }
+    }

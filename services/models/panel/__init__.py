@@ -1,0 +1,1 @@
+"""Panel data: regression, dynamic GMM and their tests."""

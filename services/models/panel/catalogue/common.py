@@ -1,0 +1,81 @@
+"""Roles, tables and example data that several panel models share."""
+
+from typing import Any
+
+import numpy as np
+
+from schemas.catalogue import Role, TableInfo
+from schemas.figures import Lines
+from services.models.core.vocabulary import ESTIMATE, INTERVAL, inline
+
+PANEL = Role(description="A long table with a row for each entity and period, in any order.")
+COUNTRIES = Role(
+    description="For gravity data: the country in the first column, perhaps the `time` column, and "
+    "columns c that are joined to the flows as `origin_c` and `destination_c`.",
+    required=False,
+)
+
+EFFECTS = TableInfo(
+    title="Effects",
+    keys={"effect": "The set.", "level": "Its level."},
+    columns={"estimate": "The first set carries the level of y; later sets start from 0."},
+)
+DROPPED = {
+    "dropped_rows": TableInfo(
+        title="Rows dropped",
+        keys={"reason": "`missing`, `not_finite`, `singleton`, `all_zero` or `separated`."},
+        columns={"n_rows": "How many went for this reason."},
+    ),
+    "dropped_terms": TableInfo(
+        title="Terms dropped",
+        keys={"term": "A regressor that has no coefficient."},
+        columns={"reason": "`absorbed`, `collinear` or `separated`."},
+    ),
+}
+_CURVE_KEYS = {"variable": "As in the spec.", "at": "The moderator's value, or `observed`."}
+CURVES = {
+    "marginal_effects": TableInfo(
+        title="Marginal effects", keys=_CURVE_KEYS, columns=ESTIMATE | INTERVAL
+    ),
+    "turning_points": TableInfo(
+        title="Turning points",
+        keys=_CURVE_KEYS,
+        columns=ESTIMATE
+        | INTERVAL
+        | {
+            "shape": "`u` or `inverted_u`.",
+            "inside_sample": "Whether the point lies within the variable's range.",
+        },
+    ),
+}
+CURVE_PLOT = Lines(
+    title="Marginal effects by the moderator",
+    table="marginal_effects",
+    unless={"at": ["observed"]},
+    x="at",
+    y=["estimate"],
+    lower="ci_lower",
+    upper="ci_upper",
+    facets=["variable"],
+    baseline=0,
+)
+MISSING_MAIN_EFFECT = "A moderator enters only in products."
+
+
+def simulated_firms(persistence: float = 0.0) -> dict[str, Any]:
+    """Sixty firms over eight years, whose employment falls with the wage and rises with capital."""
+    rng = np.random.default_rng(1991)
+    firms, years, burn_in = 60, 8, 20
+    size = rng.normal(size=firms)
+    wage, capital, noise = rng.normal(size=(3, years + burn_in, firms))
+    wage, capital = 3 + 0.2 * wage, 2 + 0.5 * size + 0.3 * capital
+    employment = 2 + 0.3 * size - 0.4 * wage + 0.3 * capital + 0.05 * noise
+    for year in range(1, years + burn_in):
+        employment[year] += persistence * employment[year - 1]
+    return inline(
+        firm=np.tile(np.arange(1, firms + 1), years),
+        year=np.repeat(np.arange(2015, 2015 + years), firms),
+        employment=np.exp(employment[burn_in:]),
+        wage=np.exp(wage[burn_in:]),
+        capital=np.exp(capital[burn_in:]),
+    )

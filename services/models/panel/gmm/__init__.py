@@ -1,0 +1,1 @@
+"""`panel.gmm`: difference and system GMM for dynamic panels."""

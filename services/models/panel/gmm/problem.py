@@ -1,0 +1,131 @@
+"""From a spec's terms to the regressors and instruments of one fit."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.specs.panel.gmm import GmmSpec
+from schemas.terms import Node, parse_term, unlagged
+from services.models.core.arrays import Floats
+from services.models.core.context import Context
+from services.models.core.design import CONST, Sample
+from services.models.core.inference import Estimates
+from services.models.core.linear import (
+    COLLINEAR,
+    column_norms,
+    independent_columns,
+    triangular_factor,
+)
+from services.models.panel.gmm.equations import Equations, differences
+from services.models.panel.gmm.estimator import Gmm
+from services.models.panel.gmm.grid import Grid
+from services.models.panel.gmm.instruments import Instruments, InstrumentSet, lagged_sets, own_set
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted model."""
+
+    gmm: Gmm
+    estimates: Estimates
+
+
+class DynamicPanel:
+    """A spec and its sample on the grid, ready to be fitted with any subset of its regressors."""
+
+    def __init__(self, spec: GmmSpec, sample: Sample, context: Context) -> None:
+        self.spec, self.sample, self.context = spec, sample, context
+        self.grid = Grid(sample, context)
+        orthogonal, system = spec.transformation == "orthogonal", spec.method == "system"
+        self.equations = Equations(self.grid.complete, orthogonal, system)
+        if not self.equations.transformed.any():
+            raise ModelError(
+                f"No entity has two complete periods in a row after {spec.lags} lags of y. "
+                "Use fewer lags, or bring more periods.",
+                code="too_few_rows",
+            )
+        self.terms = sample.expand([*spec.lag_terms, *spec.x])
+        self._outcome = self._levels(parse_term(spec.y))
+        self._dummies = dict(self._time_dummies())
+        self._regressors = (
+            ({CONST: np.ones(self.grid.shape)} if system else {})
+            | {name: self._levels(tree) for name, tree in self.terms.items()}
+            | self._dummies
+        )
+        cells = self.equations.present.size * len(self._regressors)
+        context.require("max_cells", cells, "cells of regressors")
+        self._stacked = {name: self.equations.stack(v) for name, v in self._regressors.items()}
+        self.dropped_terms = self._find_dropped()
+        self.names = [name for name in self._regressors if name not in self.dropped_terms]
+
+    def fit(self, names: Sequence[str]) -> Fit:
+        """Estimate with these regressors, on the rows of the full model."""
+        spec, equations = self.spec, self.equations
+        instruments = Instruments(list(self._sets(names)), equations.present, self._check_size)
+        gmm = Gmm(equations.stack(self._outcome), self._matrix(names), instruments, equations)
+        covariance = gmm.covariance(spec.steps, robust=spec.covariance == "robust")
+        return Fit(gmm, Estimates(list(names), gmm.step(spec.steps).coefficients, covariance))
+
+    def changes(self, fit: Fit) -> tuple[Floats, Floats]:
+        """The first differences of y and x, whatever transformation the fit used."""
+        periods, complete = self.equations.n_periods, self.grid.complete
+        if not self.equations.orthogonal:
+            return fit.gmm.y[:periods], fit.gmm.x[:periods]
+        columns = [self._outcome, *(self._regressors[name] for name in fit.estimates.names)]
+        y, *x = (differences(np.where(complete, levels, 0), complete) for levels in columns)
+        return y, np.stack(x, axis=-1)
+
+    def _levels(self, tree: Node) -> Floats:
+        return self.grid.spread(self.sample.rows.evaluate(tree))
+
+    def _matrix(self, names: Sequence[str]) -> Floats:
+        return np.stack([self._stacked[name] for name in names], axis=-1)
+
+    def _time_dummies(self) -> Iterator[tuple[str, Floats]]:
+        if not self.spec.time_effects:
+            return
+        dates = np.arange(self.grid.shape[0])[:, None]
+        for date in np.flatnonzero(self.grid.complete.any(axis=1))[1:]:
+            name = f"{self.spec.time}[{self.grid.period_labels[date]}]"
+            yield name, np.broadcast_to((dates == date).astype(float), self.grid.shape)
+
+    def _find_dropped(self) -> dict[str, str]:
+        names = list(self._regressors)
+        norms = np.array([np.linalg.norm(v[self.grid.complete]) for v in self._regressors.values()])
+        triangle = triangular_factor(*(self._stacked[name].ravel() for name in names))
+        absorbed = column_norms(triangle) <= COLLINEAR * norms
+        lost = np.flatnonzero(~independent_columns(triangle, norms))
+        if all(
+            names[position] not in self.terms or position in lost for position in range(len(names))
+        ):
+            raise ModelError("No regressor varies within the entities.", code="no_regressors")
+        return {names[j]: "absorbed" if absorbed[j] else "collinear" for j in lost}
+
+    def _sets(self, names: Sequence[str]) -> Iterator[InstrumentSet]:
+        spec, equations = self.spec, self.equations
+        ranges = spec.lag_ranges()
+        instrumented = {parse_term(term): term for term in ranges}
+        owner = {
+            name: instrumented.get(tree) or instrumented.get(unlagged(tree))
+            for name, tree in self.terms.items()
+        }
+        # A variable's instruments go with its last term; one that never had a term keeps them.
+        gone = set(owner.values()) - {owner.get(name) for name in names} - {spec.y}
+        for term in (term for term in ranges if term not in gone):
+            levels = self._levels(parse_term(term))
+            yield from lagged_sets(term, levels, ranges[term], equations, spec.collapse)
+        for name in (name for name in names if name in self.terms and not owner[name]):
+            yield own_set(name, self._matrix([name]), equations)
+        for name, tree in self.sample.expand(spec.instruments).items():
+            yield own_set(name, equations.stack(self._levels(tree))[..., None], equations)
+        if dummies := [name for name in names if name in self._dummies]:
+            yield own_set(spec.time, self._matrix(dummies), equations, levels_only=equations.system)
+        if equations.system:
+            yield own_set(CONST, self._matrix([CONST]), equations, levels_only=True)
+
+    def _check_size(self, columns: int, cells: int) -> None:
+        remedy = "(set `collapse` or `max_instrument_lag`)"
+        self.context.require("max_instruments", columns, f"instruments {remedy}")
+        self.context.require("max_cells", cells, f"cells of instruments {remedy}")

@@ -1,0 +1,1 @@
+"""`panel.regression`: pooled, fixed, random, between and first-difference least squares."""

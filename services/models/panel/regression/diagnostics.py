@@ -1,0 +1,90 @@
+"""The tables `tests` and `effect_tests`: which tests apply to a regression, and their results."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.specs.fields import set_name
+from services.models.core.absorb import Absorber
+from services.models.core.inference import (
+    HypothesisTest,
+    NotApplicableError,
+    f_test,
+    run_tests,
+    tabulate_tests,
+)
+from services.models.core.output import Columns
+from services.models.panel.regression import fits, specification
+from services.models.panel.regression.problem import Regression
+
+
+def tests(problem: Regression) -> Columns:
+    """The table `tests`."""
+    spec = problem.spec
+    chosen: dict[str, Callable[[], HypothesisTest]] = {"wald": partial(_wald, problem)}
+    if spec.method in ("fixed", "random"):
+        null = "The effects are all equal"
+        chosen["limer_f"] = partial(specification.effects_f, problem.pooled, problem.within, null)
+        if spec.has_entity_effects_only() and not spec.weight:
+            chosen |= _random_effects_tests(problem)
+    if spec.entity and spec.time and spec.method != "between":
+        chosen["pesaran_cd"] = partial(_pesaran_cd, problem)
+    return tabulate_tests(run_tests(chosen, problem.context))
+
+
+def effect_tests(problem: Regression) -> Columns:
+    """The table `effect_tests`: the F for leaving out each set, on the same rows."""
+    names = [set_name(effect) for effect in problem.spec.effects or []]
+    chosen = {name: partial(_without_set, problem, index) for index, name in enumerate(names)}
+    table = tabulate_tests(run_tests(chosen, problem.context), key="effect")
+    return {name: column for name, column in table.items() if name != "null_hypothesis"}
+
+
+def _wald(problem: Regression) -> HypothesisTest:
+    estimates = problem.estimates
+    slopes = [name for name in estimates.names if name in problem.terms]
+    statistic = estimates.wald(slopes) / len(slopes)
+    return f_test(statistic, len(slopes), problem.small_sample[1], "All slopes are 0")
+
+
+def _without_set(problem: Regression, index: int) -> HypothesisTest:
+    others = [groups for position, groups in enumerate(problem.effects.sets) if position != index]
+    data = problem.data
+    restricted = fits.fixed(data, Absorber(others, data.weights)) if others else problem.pooled
+    return specification.effects_f(restricted, problem.within, "The set's effects are all equal")
+
+
+def _pesaran_cd(problem: Regression) -> HypothesisTest:
+    residuals, weights = problem.fit.solution.residuals, problem.data.weights
+    return specification.pesaran_cd(
+        residuals if weights is None else residuals / np.sqrt(weights),
+        problem.in_fit(problem.entities),
+        problem.in_fit(problem.periods),
+    )
+
+
+def _random_effects_tests(problem: Regression) -> dict[str, Callable[[], HypothesisTest]]:
+    def random() -> fits.RandomFit:
+        try:
+            return problem.random
+        except ModelError:
+            raise NotApplicableError("random effects cannot be estimated on these rows") from None
+
+    def textbook() -> HypothesisTest:
+        if result := specification.hausman_textbook(problem.within, random()):
+            return result
+        problem.context.warn(
+            "hausman_indefinite",
+            "The textbook Hausman test has no value, since its difference of covariances is not "
+            "positive definite. Read `hausman` or `hausman_robust`.",
+        )
+        raise NotApplicableError("its difference of covariances is not positive definite")
+
+    return {
+        "hausman": lambda: specification.hausman(problem.within, random()),
+        "hausman_textbook": textbook,
+        "hausman_robust": lambda: specification.mundlak(problem.within, random(), problem.entities),
+        "breusch_pagan": lambda: specification.breusch_pagan(problem.pooled, problem.entities),
+    }

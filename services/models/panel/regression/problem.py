@@ -1,0 +1,172 @@
+"""One regression problem, with each fit that its result needs computed once and on demand."""
+
+from functools import cached_property
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.names import listing
+from schemas.specs.panel.regression import RegressionSpec
+from services.models.core.absorb import Absorber, dummy_rank
+from services.models.core.arrays import Floats, Integers
+from services.models.core.context import Context
+from services.models.core.covariance import (
+    bartlett_sum,
+    clustered,
+    count_clusters,
+    sandwich,
+    usual_bandwidth,
+)
+from services.models.core.design import CONST, Sample
+from services.models.core.groups import Groups
+from services.models.core.inference import Estimates
+from services.models.panel.regression import fits
+
+
+class Regression:
+    """A spec and its sample, as arrays and fits."""
+
+    def __init__(self, spec: RegressionSpec, sample: Sample, context: Context) -> None:
+        self.spec, self.sample, self.context = spec, sample, context
+        self.terms = sample.expand(spec.x)
+        weights = sample.values(spec.weight) if spec.weight else None
+        self.data = fits.Variables(
+            sample.values(spec.y), sample.matrix(self.terms.values()), weights
+        )
+        self.intercept = spec.intercept and spec.method != "fixed"
+        self.names = [CONST] * self.intercept + list(self.terms)
+
+    @cached_property
+    def entities(self) -> Groups:
+        """The entity of each row used."""
+        return self.sample.rows.entities.take(self.sample.used)
+
+    @cached_property
+    def periods(self) -> Groups:
+        """The period of each row used."""
+        return self.sample.rows.periods.take(self.sample.used)
+
+    @cached_property
+    def effects(self) -> Absorber:
+        """The sets that `fixed` absorbs; for `random`, the entity."""
+        sets = [self.sample.groups(effect) for effect in self.spec.effects or []]
+        return Absorber(sets or [self.entities], self.data.weights)
+
+    @cached_property
+    def pooled(self) -> fits.Fit:
+        """The fit with a constant and no effects, against which effects are tested."""
+        return fits.pooled(self.data, intercept=True)
+
+    @cached_property
+    def within(self) -> fits.Fit:
+        """The fit with fixed effects."""
+        return fits.fixed(self.data, self.effects)
+
+    @cached_property
+    def random(self) -> fits.RandomFit:
+        """The fit with random entity effects."""
+        intercept = self.intercept or self.spec.method == "fixed"
+        return fits.random(self.data, self.entities, self.within, intercept)
+
+    @cached_property
+    def fit(self) -> fits.Fit:
+        """The fit that the spec asks for."""
+        fit = {
+            "pooled": lambda: fits.pooled(self.data, self.intercept),
+            "fixed": lambda: self.within,
+            "random": lambda: self.random.fit,
+            "between": lambda: fits.between(self.data, self.entities, self.intercept),
+            "first_difference": lambda: fits.first_difference(
+                self.data, self._previous_rows(), self.intercept
+            ),
+        }[str(self.spec.method)]()
+        if not fit.solution.kept.any():
+            raise ModelError(
+                f"No regressor is left: each of {listing(self.spec.x)} is absorbed by the effects "
+                "or never varies. Absorb fewer effects, or use terms that vary within them.",
+                code="no_regressors",
+            )
+        if fit.df_residual < 1:
+            raise ModelError(
+                f"{len(fit.y):,} rows are too few for {fit.rank:,} coefficients and effects. "
+                "Use fewer terms or more data.",
+                code="too_few_rows",
+            )
+        return fit
+
+    @cached_property
+    def dropped_terms(self) -> dict[str, str]:
+        """The reason for each term that has no coefficient."""
+        absorbed = set(np.flatnonzero(self.fit.absorbed))
+        return {
+            self.names[position]: "absorbed" if position in absorbed else "collinear"
+            for position in np.flatnonzero(~self.fit.solution.kept)
+        }
+
+    @cached_property
+    def clusters(self) -> list[Groups]:
+        """The sets of clusters, over the rows of the regression."""
+        sets = [self.sample.groups(columns) for columns in self.spec.cluster or []]
+        if self.spec.method == "between" and not all(map(self.entities.is_nested_in, sets)):
+            raise ModelError("The method 'between' needs each entity to lie within one cluster.")
+        return [self.in_fit(groups) for groups in sets]
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        """The coefficients with the covariance that the spec asks for."""
+        names = [name for name in self.names if name not in self.dropped_terms]
+        factor, df = self.small_sample
+        return Estimates(names, self.fit.solution.coefficients, factor * self._covariance(), df)
+
+    @cached_property
+    def small_sample(self) -> tuple[float, int]:
+        """The factor on the covariance, and the degrees of freedom of t and F."""
+        n, df_residual = len(self.fit.y), self.fit.df_residual
+        match self.spec.covariance:
+            case "classical":
+                return 1.0, df_residual
+            case "robust":
+                return n / df_residual, df_residual
+            case "cluster":
+                count, df = count_clusters(self.clusters, self.context), n - self._unnested_rank()
+            case _:
+                count, df = len(self.in_fit(self.periods)), df_residual
+        if count < 2:
+            raise ModelError("Driscoll-Kraay errors need several periods.", code="too_few_rows")
+        return count / (count - 1) * (n - 1) / df, count - 1
+
+    @cached_property
+    def bandwidth(self) -> int:
+        """The lags of the Driscoll-Kraay kernel."""
+        given = self.spec.bandwidth
+        return usual_bandwidth(len(self.in_fit(self.periods))) if given is None else given
+
+    def in_fit(self, groups: Groups) -> Groups:
+        """Groups of the rows used, as groups of the regression's rows."""
+        return groups if isinstance(self.fit.rows, slice) else groups.take(self.fit.rows)
+
+    def _covariance(self) -> Floats:
+        bread = self.fit.solution.bread
+        match self.spec.covariance:
+            case "classical":
+                return self.fit.error_variance * bread
+            case "robust":
+                return sandwich(bread, self.fit.scores())
+            case "cluster":
+                return clustered(bread, self.fit.scores(), self.clusters, self.context)
+        by_period = self.in_fit(self.periods).sums(self.fit.scores())
+        return bread @ bartlett_sum(by_period, self.bandwidth) @ bread
+
+    def _unnested_rank(self) -> int:
+        """K', which leaves out effects nested in a cluster: those cost no degrees of freedom."""
+        if self.spec.method != "fixed":
+            return self.fit.rank
+        sets = self.effects.sets
+        free = [groups for groups in sets if not any(map(groups.is_nested_in, self.clusters))]
+        rank = self.effects.rank if len(free) == len(sets) else dummy_rank(free)
+        return len(self.fit.solution.coefficients) + rank.value
+
+    def _previous_rows(self) -> Integers:
+        used = self.sample.used
+        numbers = np.where(used, np.cumsum(used) - 1, np.nan)
+        return np.nan_to_num(self.sample.rows.shift(numbers, 1)[used], nan=-1).astype(np.int64)

@@ -1,0 +1,43 @@
+"""The rows of a model with absorbed effects."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.names import quoted
+from schemas.specs.panel.common import EffectsSpec
+from services.models.core.context import Context, Data
+from services.models.core.design import Sample
+from services.models.core.observations import Observations
+from services.models.panel.gravity import join_countries
+
+
+def complete_rows(
+    data: Data, spec: EffectsSpec, context: Context, further_terms: Iterable[str] = ()
+) -> Sample:
+    """The rows in which everything that the spec uses is known and finite."""
+    rows = Observations(join_countries(data, spec, context), spec.entity, spec.time)
+    sample = Sample(rows, context)
+    terms = [spec.y, *spec.x, *further_terms, *filter(None, [spec.weight])]
+    sample.require(terms, [*(spec.effects or []), *(spec.cluster or [])])
+    if spec.weight and (bad := np.flatnonzero(sample.used & (rows.values(spec.weight) <= 0))).size:
+        raise ModelError(
+            f"The weight {quoted(spec.weight)} must be positive, and is not in {len(bad):,} rows, "
+            f"the first being {rows.describe(bad[0])}."
+        )
+    return sample
+
+
+def drop_singletons(sample: Sample, effects: Iterable[str | list[str]]) -> int:
+    """Drop rows that are alone in a level until none is, as in Correia (2015), and count them."""
+    sets = [sample.rows.groups(effect) for effect in effects]
+    total, lost = 0, None
+    while lost != 0:
+        lost = 0
+        for groups in sets:
+            alone = np.bincount(groups.codes[sample.used], minlength=len(groups)) == 1
+            if alone.any():
+                lost += sample.drop(alone[groups.codes], "singleton")
+        total += lost
+    return total
