@@ -1,0 +1,62 @@
+"""The FastAPI application, and the server that runs it."""
+
+import gc
+import socket
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import uvicorn
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from api import openapi
+from api.problems import handle_errors
+from api.routes import datasets, health, jobs, models, results
+from api.waiting import Waiter
+from services.models.catalogue import all_models
+from services.service import Service
+from services.settings import Settings
+from services.store.tables import now
+
+
+def create_app(service: Service) -> FastAPI:
+    """The application. Its documentation page loads nothing from outside."""
+    app = FastAPIOffline(
+        title="Baravard",
+        version=version("baravard"),
+        summary="Econometric and equilibrium models as jobs over HTTP.",
+        redoc_url=None,
+        static_url="/docs/static",
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service, app.state.waiter, app.state.started_at = service, Waiter(service), now()
+    handle_errors(app)
+    for module in (jobs, results, datasets, models, health):
+        app.include_router(module.routes)
+    inferred = app.openapi
+
+    @cache
+    def document() -> dict[str, Any]:
+        openapi.complete(found := inferred())
+        return found
+
+    app.openapi = document  # type: ignore[method-assign]
+    return app
+
+
+def run_api(settings: Settings, listener: socket.socket) -> None:
+    """Answer on a listening socket until a signal says to stop."""
+    all_models()
+    config = uvicorn.Config(
+        create_app(Service(settings)),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        ws="none",
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=2,
+    )
+    gc.freeze()  # Full collections would otherwise walk every imported object, and stall requests.
+    uvicorn.Server(config).run([listener])

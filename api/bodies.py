@@ -1,0 +1,107 @@
+"""Request bodies, read within their limits and checked before any route sees them."""
+
+import re
+from collections.abc import AsyncIterator, Callable, Coroutine
+from typing import Any
+
+import numpy as np
+from fastapi import Request, Response
+from fastapi.routing import APIRoute
+from pydantic_core import from_json
+from starlette.datastructures import UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from schemas.errors import InputError, MediaTypeError, TooLargeError
+from schemas.limits import Limits
+
+_ESCAPE = re.compile(rb"\\.")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+
+
+class StrictRoute(APIRoute):
+    """A route that refuses what the database or a reply could not hold."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        """Check the address and the JSON body, then go on as usual."""
+        handle = super().get_route_handler()
+
+        async def checked(request: Request) -> Response:
+            if "\0" in request.scope["path"] or b"%00" in request.scope["query_string"]:
+                raise InputError("The address holds the character NUL. Remove it.")
+            if self.body_field:
+                request = _JsonRequest(request, await _read_json_bytes(request))
+            return await handle(request)
+
+        return checked
+
+
+async def read_upload(request: Request) -> bytes:
+    """The file that was sent: the body itself, or the field `file` of a form."""
+    chunks = _chunks(request, "max_upload_bytes")
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        return b"".join([chunk async for chunk in chunks])
+    try:
+        form = await MultiPartParser(request.headers, chunks, max_files=1).parse()  # type: ignore[arg-type]
+    except (MultiPartException, ValueError) as error:
+        raise InputError(f"The form cannot be read: {error}", code="unreadable_file") from None
+    try:
+        if not isinstance(file := form.get("file"), UploadFile):
+            raise InputError.at("/file", "The form needs a file in the field `file`.")
+        return await file.read()
+    finally:
+        await form.close()
+
+
+class _JsonRequest(Request):
+    """A request whose body has been read and parsed already."""
+
+    def __init__(self, request: Request, content: bytes) -> None:
+        super().__init__(request.scope, request.receive)
+        self._content, self._document = content, _parse(content, request.app.state.service.limits)
+
+    async def body(self) -> bytes:
+        return self._content
+
+    async def json(self) -> Any:
+        return self._document
+
+
+async def _chunks(request: Request, limit: str) -> AsyncIterator[bytes]:
+    limits: Limits = request.app.state.service.limits
+    size = 0
+    limits.require(limit, int(request.headers.get("content-length", 0)), "bytes", TooLargeError)
+    async for chunk in request.stream():
+        size += len(chunk)
+        limits.require(limit, size, "bytes", TooLargeError)
+        yield chunk
+
+
+async def _read_json_bytes(request: Request) -> bytes:
+    content = b"".join([chunk async for chunk in _chunks(request, "max_json_bytes")])
+    kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if not (kind.startswith("application/") and kind.endswith(("/json", "+json"))):
+        raise MediaTypeError("Send JSON, with the header `Content-Type: application/json`.")
+    return content.removeprefix(b"\xef\xbb\xbf")
+
+
+def _parse(content: bytes, limits: Limits) -> Any:
+    limits.require("max_json_depth", _depth(content), "levels of nesting in the JSON")
+    if b"\\u0000" in content.replace(b"\\\\", b""):
+        raise InputError("The JSON holds the character NUL. Remove it.", code="invalid_json")
+    try:
+        return from_json(content, allow_inf_nan=False)
+    except ValueError as error:
+        raise InputError(
+            f"The body is not valid JSON: {error}. Send a missing number as null, not NaN or "
+            "Infinity, and text as whole Unicode characters, with no lone surrogate.",
+            code="invalid_json",
+        ) from None
+
+
+def _depth(content: bytes) -> int:
+    """The deepest nesting of the brackets outside strings, found without parsing."""
+    marks = np.frombuffer(_ESCAPE.sub(b"", content).translate(None, _NOT_STRUCTURE), np.uint8)
+    quotes = marks == ord('"')
+    brackets = marks[~(quotes | np.logical_xor.accumulate(quotes))]
+    opening = (brackets == ord("[")) | (brackets == ord("{"))
+    return int(np.cumsum(opening.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0))

@@ -1,0 +1,78 @@
+"""Datasets."""
+
+from typing import Annotated, Any
+
+from fastapi import Path, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from api.bodies import read_upload
+from api.dependencies import PageWanted, Reader, TheService, Writer, router
+from schemas.base import Cell, Page
+from schemas.datasets import DATASET_NAME, DatasetVersion
+from schemas.jobs import LARGEST_INTEGER
+from services import datasets
+
+routes = router("/v1/datasets", "datasets")
+
+NewName = Annotated[
+    str, Path(pattern=DATASET_NAME, max_length=128, description="Letters, digits, `_`, `.`, `-`.")
+]
+Version = Annotated[int | None, Query(ge=1, le=LARGEST_INTEGER, description="Default: the latest.")]
+
+_FILE = {"type": "string", "format": "binary"}
+_UPLOAD: dict[str, Any] = {
+    "status_code": 201,
+    "responses": {200: {"model": DatasetVersion, "description": "The table is unchanged."}},
+    "openapi_extra": {
+        "requestBody": {
+            "required": True,
+            "content": {
+                "application/octet-stream": {"schema": _FILE},
+                "multipart/form-data": {
+                    "schema": {"type": "object", "properties": {"file": _FILE}}
+                },
+            },
+        }
+    },
+}
+
+
+@routes.put("/{name}", **_UPLOAD)
+async def upload_dataset(
+    name: NewName, request: Request, response: Response, service: TheService, owner: Writer
+) -> DatasetVersion:
+    """Store a file as the dataset's next version. Its format is told from its bytes."""
+    content = await read_upload(request)
+    version, is_new = await run_in_threadpool(datasets.upload, service, owner, name, content)
+    response.status_code = 201 if is_new else 200
+    return version
+
+
+@routes.get("")
+def list_datasets(paging: PageWanted, service: TheService, owner: Reader) -> Page[DatasetVersion]:
+    """The latest version of each dataset."""
+    return datasets.list_datasets(service, owner, paging)
+
+
+@routes.get("/{name}")
+def read_dataset(
+    name: str, service: TheService, owner: Reader, version: Version = None
+) -> DatasetVersion:
+    """One version of a dataset."""
+    return datasets.read(service, owner, name, version)
+
+
+@routes.get("/{name}/versions")
+def list_versions(
+    name: str, paging: PageWanted, service: TheService, owner: Reader
+) -> Page[DatasetVersion]:
+    """A dataset's versions, newest first."""
+    return datasets.list_versions(service, owner, name, paging)
+
+
+@routes.get("/{name}/rows")
+def list_rows(
+    name: str, paging: PageWanted, service: TheService, owner: Reader, version: Version = None
+) -> Page[dict[str, Cell]]:
+    """The rows of a version."""
+    return datasets.list_rows(service, owner, name, version, paging)

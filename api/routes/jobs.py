@@ -1,0 +1,79 @@
+"""Jobs."""
+
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+from pydantic import Field
+from starlette.concurrency import run_in_threadpool
+
+from api.dependencies import (
+    IdempotencyKey,
+    PageWanted,
+    Patience,
+    Reader,
+    TheService,
+    Writer,
+    router,
+)
+from api.waiting import Waiter
+from schemas.base import Page
+from schemas.jobs import Job, JobRequest, Status
+from services import jobs
+
+routes = router("/v1/jobs", "jobs")
+
+Labels = Annotated[
+    list[Annotated[str, Field(pattern=":")]] | None,
+    Query(max_length=32, description="`name:value`. Repeat it to require several."),
+]
+
+
+@routes.post("", status_code=202)
+async def submit_job(
+    body: JobRequest,
+    request: Request,
+    response: Response,
+    service: TheService,
+    owner: Writer,
+    patience: Patience,
+    idempotency_key: IdempotencyKey = None,
+) -> Job:
+    """Queue a job. Once this has answered 202, the job will end exactly once."""
+    job = await run_in_threadpool(jobs.submit, service, owner, body, idempotency_key)
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return await waiter(request).wait(owner, job, patience)
+
+
+@routes.get("")
+def list_jobs(
+    paging: PageWanted,
+    service: TheService,
+    owner: Reader,
+    status: Status | None = None,
+    model: str | None = None,
+    label: Labels = None,
+) -> Page[Job]:
+    """Jobs, newest first."""
+    labels = dict(pair.split(":", 1) for pair in label or [])
+    return jobs.list_jobs(service, owner, paging, labels, status=status, model=model)
+
+
+@routes.get("/{job_id}")
+async def read_job(
+    job_id: str, request: Request, service: TheService, owner: Reader, patience: Patience
+) -> Job:
+    """A job's state."""
+    job = await run_in_threadpool(jobs.read, service, owner, job_id)
+    return await waiter(request).wait(owner, job, patience)
+
+
+@routes.post("/{job_id}/cancel")
+def cancel_job(job_id: str, service: TheService, owner: Writer) -> Job:
+    """Cancel a job that is queued or running."""
+    return jobs.cancel(service, owner, job_id)
+
+
+def waiter(request: Request) -> Waiter:
+    """The application's one waiter."""
+    found: Waiter = request.app.state.waiter
+    return found

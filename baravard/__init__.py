@@ -1,0 +1,1 @@
+"""Baravard: econometric and equilibrium models as jobs over HTTP."""

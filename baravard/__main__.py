@@ -1,0 +1,5 @@
+"""`python -m baravard`."""
+
+from baravard.cli import main
+
+main()

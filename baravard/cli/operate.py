@@ -1,0 +1,99 @@
+"""The commands that run the service and its parts."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from services.settings import Settings
+
+commands = typer.Typer()
+PANEL = "Run the service"
+
+Host = Annotated[
+    str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")
+]
+Port = Annotated[int | None, typer.Option(help="The port to listen on.", show_default="8000")]
+DataDir = Annotated[
+    Path | None,
+    typer.Option(help="Where the embedded database lives.", show_default="./baravard-data"),
+]
+Workers = Annotated[
+    int | None, typer.Option(help="Long jobs to run at once.", show_default="the cores, up to 8")
+]
+
+
+@commands.command(rich_help_panel=PANEL, epilog="Example: baravard serve --port 8080 --workers 4")
+def serve(
+    host: Host = None, port: Port = None, data_dir: DataDir = None, workers: Workers = None
+) -> None:
+    """Run the whole service: migrations, API, worker and scheduler."""
+    from baravard.supervisor import supervise
+
+    supervise(load_settings(host=host, port=port, data_dir=data_dir, workers=workers))
+
+
+@commands.command(rich_help_panel=PANEL, epilog="Example: baravard api --host 0.0.0.0")
+def api(host: Host = None, port: Port = None, data_dir: DataDir = None) -> None:
+    """Run the API alone."""
+    settings = load_settings(host=host, port=port, data_dir=data_dir)
+    from api.app import run_api
+    from baravard.parts import inherited_listener, listen
+
+    run_api(settings, inherited_listener() or listen(settings))
+
+
+@commands.command(rich_help_panel=PANEL, epilog="Example: baravard worker --workers 8")
+def worker(data_dir: DataDir = None, workers: Workers = None) -> None:
+    """Run a Celery worker alone."""
+    settings = load_settings(data_dir=data_dir, workers=workers)
+    # Read once, when NumPy is imported. Left unset, every job would start a thread for each core.
+    for library in ("OPENBLAS", "OMP", "MKL"):
+        os.environ[f"{library}_NUM_THREADS"] = str(settings.threads_per_job)
+    from workers.worker import run_worker
+
+    raise typer.Exit(run_worker(settings))
+
+
+@commands.command(rich_help_panel=PANEL, epilog="Example: baravard scheduler")
+def scheduler(data_dir: DataDir = None) -> None:
+    """Run the scheduler alone."""
+    settings = load_settings(data_dir=data_dir)
+    from workers.scheduler import run_scheduler
+
+    run_scheduler(settings)
+
+
+@commands.command(rich_help_panel=PANEL, epilog="Example: baravard migrate")
+def migrate(data_dir: DataDir = None) -> None:
+    """Create the database's tables, or bring them up to date."""
+    import migrations
+    from services.store.database import Database
+
+    migrations.migrate(Database(load_settings(data_dir=data_dir).database_address))
+    typer.echo("The database is up to date.")
+
+
+def load_settings(**options: Any) -> "Settings":
+    """Start a part of the service: read its settings, and set up its logs.
+
+    Options are put in the environment, where the parts that `serve` starts find them too.
+    """
+    from pydantic import ValidationError
+
+    from baravard.parts import follow_supervisor
+    from schemas.errors import InputError
+    from services.logs import configure_logs
+    from services.settings import Settings
+
+    os.environ |= {f"BARAVARD_{n.upper()}": str(v) for n, v in options.items() if v is not None}
+    try:
+        settings = Settings()
+    except ValidationError as error:
+        faults = (f"BARAVARD_{str(f['loc'][0]).upper()}: {f['msg']}." for f in error.errors())
+        raise InputError(" ".join(faults)) from None
+    configure_logs(settings.log_level)
+    follow_supervisor()
+    return settings

@@ -1,0 +1,131 @@
+"""The first schema."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+MOMENT = sa.DateTime(timezone=True)
+SERIAL = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+def upgrade() -> None:
+    """Create every table."""
+    op.create_table(
+        "blobs",
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("parquet", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("sha256", name="pk_blobs"),
+    )
+    op.create_table(
+        "datasets",
+        sa.Column("id", SERIAL, nullable=False),
+        sa.Column("owner", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("latest_version", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_datasets"),
+        sa.UniqueConstraint("owner", "name", name="uq_datasets_owner_name"),
+    )
+    op.create_table(
+        "jobs",
+        sa.Column("number", SERIAL, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("owner", sa.Text(), nullable=False),
+        sa.Column("idempotency_key", sa.Text(), nullable=True),
+        sa.Column("request_hash", sa.Text(), nullable=True),
+        sa.Column("model", sa.Text(), nullable=False),
+        sa.Column("spec", sa.JSON(), nullable=False),
+        sa.Column("data", sa.JSON(), nullable=False),
+        sa.Column("seed", sa.BigInteger(), nullable=False),
+        sa.Column("labels", sa.JSON(), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("progress", sa.Double(), nullable=False),
+        sa.Column("attempts", sa.BigInteger(), nullable=False),
+        sa.Column("error", sa.JSON(), nullable=True),
+        sa.Column("created_at", MOMENT, nullable=False),
+        sa.Column("started_at", MOMENT, nullable=True),
+        sa.Column("finished_at", MOMENT, nullable=True),
+        sa.Column("turn", sa.BigInteger(), nullable=False),
+        sa.Column("is_long", sa.Boolean(), nullable=False),
+        sa.Column("lease", sa.Text(), nullable=True),
+        sa.Column("lease_until", MOMENT, nullable=True),
+        sa.PrimaryKeyConstraint("number", name="pk_jobs"),
+        sa.UniqueConstraint("id", name="uq_jobs_id"),
+        sa.UniqueConstraint("owner", "idempotency_key", name="uq_jobs_owner_idempotency_key"),
+    )
+    op.create_index("ix_jobs_owner_model_number", "jobs", ["owner", "model", "number"])
+    op.create_index("ix_jobs_owner_number", "jobs", ["owner", "number"])
+    op.create_index("ix_jobs_owner_status_number", "jobs", ["owner", "status", "number"])
+    op.create_index("ix_jobs_status_turn_number", "jobs", ["status", "turn", "number"])
+    op.create_table(
+        "workers",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("seen_at", MOMENT, nullable=False),
+        sa.PrimaryKeyConstraint("name", name="pk_workers"),
+    )
+    op.create_table(
+        "dataset_versions",
+        sa.Column("dataset_id", SERIAL, nullable=False),
+        sa.Column("version", sa.BigInteger(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("details", sa.JSON(), nullable=False),
+        sa.Column("created_at", MOMENT, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["dataset_id"],
+            ["datasets.id"],
+            name="fk_dataset_versions_dataset_id",
+            ondelete="CASCADE",
+        ),
+        sa.ForeignKeyConstraint(["sha256"], ["blobs.sha256"], name="fk_dataset_versions_sha256"),
+        sa.PrimaryKeyConstraint("dataset_id", "version", name="pk_dataset_versions"),
+    )
+    op.create_index("ix_dataset_versions_sha256", "dataset_versions", ["sha256"])
+    op.create_table(
+        "job_inputs",
+        sa.Column("job_id", sa.Text(), nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("dataset_id", SERIAL, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["dataset_id"], ["datasets.id"], name="fk_job_inputs_dataset_id", ondelete="SET NULL"
+        ),
+        sa.ForeignKeyConstraint(
+            ["job_id"], ["jobs.id"], name="fk_job_inputs_job_id", ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(["sha256"], ["blobs.sha256"], name="fk_job_inputs_sha256"),
+        sa.PrimaryKeyConstraint("job_id", "role", name="pk_job_inputs"),
+    )
+    op.create_index("ix_job_inputs_dataset_id", "job_inputs", ["dataset_id"])
+    op.create_index("ix_job_inputs_sha256", "job_inputs", ["sha256"])
+    op.create_table(
+        "job_labels",
+        sa.Column("job_id", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["job_id"], ["jobs.id"], name="fk_job_labels_job_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("job_id", "name", name="pk_job_labels"),
+    )
+    op.create_index("ix_job_labels_name_value", "job_labels", ["name", "value"])
+    op.create_table(
+        "results",
+        sa.Column("job_id", sa.Text(), nullable=False),
+        sa.Column("head", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["job_id"], ["jobs.id"], name="fk_results_job_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("job_id", name="pk_results"),
+    )
+    op.create_table(
+        "result_chunks",
+        sa.Column("job_id", sa.Text(), nullable=False),
+        sa.Column("table_name", sa.Text(), nullable=False),
+        sa.Column("first_row", sa.BigInteger(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["job_id"], ["results.job_id"], name="fk_result_chunks_job_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("job_id", "table_name", "first_row", name="pk_result_chunks"),
+    )

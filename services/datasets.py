@@ -1,0 +1,84 @@
+"""Storing datasets and reading them back."""
+
+from sqlalchemy.orm import Session
+
+from schemas.base import Cell, Page
+from schemas.datasets import DatasetVersion
+from schemas.errors import NotFoundError
+from schemas.names import quoted, unknown
+from services.ingest.reader import read_file
+from services.ingest.table import open_stored
+from services.paging import Paging
+from services.service import Service
+from services.store import datasets as store
+from services.store.tables import VersionRow
+
+
+def upload(service: Service, owner: str, name: str, content: bytes) -> tuple[DatasetVersion, bool]:
+    """Store a file's table as a dataset's next version, unless it is the latest already.
+
+    Returns the version, and whether it is new.
+    """
+    table = read_file(content, service.limits)
+    sha256, parquet = table.sha256, table.to_parquet()
+    details = table.shape.model_dump() | {"warnings": [w.model_dump() for w in table.warnings]}
+    with service.database.write() as session:
+        dataset = store.lock_dataset(session, owner, name)
+        latest = store.find_version(session, owner, name)
+        if latest and latest.sha256 == sha256:
+            return view(latest), False
+        store.put_blob(session, sha256, parquet)
+        return view(store.add_version(session, dataset, sha256, details)), True
+
+
+def read(service: Service, owner: str, name: str, version: int | None = None) -> DatasetVersion:
+    """A version of a dataset; by default the latest."""
+    with service.database.read() as session:
+        return view(require_version(session, owner, name, version))
+
+
+def list_datasets(service: Service, owner: str, paging: Paging) -> Page[DatasetVersion]:
+    """The latest version of each of an owner's datasets."""
+    with service.database.read() as session:
+        rows = store.latest_versions(session, owner, paging.cursor or 0, paging.to_fetch)
+    return paging.page(rows, view, lambda row: row.dataset_id)
+
+
+def list_versions(service: Service, owner: str, name: str, paging: Paging) -> Page[DatasetVersion]:
+    """A dataset's versions, newest first."""
+    with service.database.read() as session:
+        require_version(session, owner, name)
+        rows = store.versions_of(session, owner, name, paging.cursor, paging.to_fetch)
+    return paging.page(rows, view, lambda row: row.version)
+
+
+def list_rows(
+    service: Service, owner: str, name: str, version: int | None, paging: Paging
+) -> Page[dict[str, Cell]]:
+    """The rows of a version, in their stored order."""
+    with service.database.read() as session:
+        parquet = store.get_blob(session, require_version(session, owner, name, version).sha256)
+    if parquet is None:
+        raise NotFoundError(f"The dataset {quoted(name)} has just been deleted.")
+    start = paging.cursor or 0
+    rows = open_stored(parquet).slice(start, paging.to_fetch).to_pylist()
+    return paging.page(rows, dict, lambda _: start + paging.limit)
+
+
+def require_version(
+    session: Session, owner: str, name: str, version: int | None = None
+) -> VersionRow:
+    """A version of a dataset, or an error that says what there is instead."""
+    if found := store.find_version(session, owner, name, version):
+        return found
+    if latest := store.find_version(session, owner, name):
+        detail = f"The dataset {quoted(name)} has versions 1 to {latest.version}, and no {version}."
+        raise NotFoundError(detail, code="unknown_version")
+    detail = unknown("dataset", name, store.some_names(session, owner))
+    raise NotFoundError(detail, code="unknown_dataset")
+
+
+def view(row: VersionRow) -> DatasetVersion:
+    """A version as callers see it."""
+    stored = {"version": row.version, "sha256": row.sha256, "created_at": row.created_at}
+    return DatasetVersion.model_validate(row.details | stored | {"name": row.dataset.name})

@@ -1,0 +1,1 @@
+"""Bytes to a typed table, with a report of what was assumed."""

@@ -1,0 +1,1 @@
+"""A result envelope as something for people to read."""

@@ -1,0 +1,55 @@
+"""The operator's settings, each read from an environment variable `BARAVARD_<NAME>`."""
+
+import os
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from schemas.limits import Limits
+
+
+class Settings(BaseSettings, Limits):
+    """Where the service keeps things, how hard it works, and its `Limits`."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="BARAVARD_", env_ignore_empty=True, use_attribute_docstrings=True
+    )
+
+    data_dir: Path = Path("baravard-data")
+    """Where the embedded database and broker live."""
+    database_url: SecretStr | None = None
+    """A PostgreSQL URL. Default: SQLite in the data directory."""
+    broker_url: SecretStr | None = None
+    """A Redis URL. Default: a folder in the data directory."""
+    host: str = "127.0.0.1"
+    """The address on which the API listens."""
+    port: int = Field(8000, ge=1, le=65_535)
+    """Its port."""
+    workers: PositiveInt = Field(default_factory=lambda: min(os.cpu_count() or 1, 8))
+    """Long jobs that a worker runs at once. Default: the cores, up to 8."""
+    threads_per_job: PositiveInt = 1
+    """Threads of linear algebra in each job."""
+    lease_seconds: float = Field(10, ge=1)
+    """How long a worker may be silent before its job goes to another."""
+    max_attempts: PositiveInt = 5
+    """Times that a job is started before it fails as `worker_lost`."""
+    short_job_seconds: PositiveFloat = 2
+    """How long a job may hold the place that each worker keeps for short jobs."""
+    shutdown_seconds: float = Field(3, ge=0)
+    """How long a stopping worker lets a job finish before it hands it back."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    """The least severe lines that are logged."""
+
+    @property
+    def limits(self) -> Limits:
+        """The limits alone, free of the secrets beside them."""
+        return Limits.model_construct(**{name: getattr(self, name) for name in Limits.model_fields})
+
+    @property
+    def database_address(self) -> str:
+        """The URL of the database in use."""
+        if self.database_url:
+            return self.database_url.get_secret_value()
+        return f"sqlite:///{self.data_dir.resolve() / 'baravard.db'}"

@@ -1,0 +1,98 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
+
+import logging
+import sqlite3
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Engine, create_engine, event, exc, make_url
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.orm import Session
+
+from schemas.errors import BaravardError, StorageFullError, UnavailableError
+
+log = logging.getLogger(__name__)
+
+_POSTGRES_DISK_FULL = "53100"
+_POSTGRES_NO_SUCH_TABLE = "42P01"
+_POOL = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 15, "hide_parameters": True}
+
+
+class Database:
+    """Hands out sessions, and turns an outage into an error that a caller can act on."""
+
+    def __init__(self, url: str) -> None:
+        address = make_url(url)
+        self.is_sqlite = address.get_backend_name() == "sqlite"
+        self.engine = _sqlite(address) if self.is_sqlite else _postgres(address)
+        self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
+
+    def read(self) -> AbstractContextManager[Session]:
+        """A session outside any transaction, which blocks nobody."""
+        return self._session(self.engine if self.is_sqlite else self._reader)
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        """One transaction, committed when the block ends without an error."""
+        with self._session(self.engine) as session, session.begin():
+            if self.is_sqlite:
+                # A plain BEGIN fails at once, without waiting, if it reads and then finds a writer.
+                session.connection().exec_driver_sql("BEGIN IMMEDIATE")
+            yield session
+
+    @contextmanager
+    def _session(self, engine: Engine) -> Iterator[Session]:
+        try:
+            with Session(engine, expire_on_commit=False) as session:
+                yield session
+        except (exc.DBAPIError, exc.TimeoutError) as error:
+            if outage := _outage(error):
+                log.warning(outage.code, extra={"cause": str(getattr(error, "orig", error))})
+                raise outage from None
+            raise
+
+
+def upsert(session: Session, table: Any) -> postgresql.Insert | sqlite.Insert:
+    """An INSERT that can take an ON CONFLICT clause."""
+    is_sqlite = session.get_bind().dialect.name == "sqlite"
+    return sqlite.insert(table) if is_sqlite else postgresql.insert(table)
+
+
+def _outage(error: Exception) -> BaravardError | None:
+    cause = getattr(error, "orig", None)
+    state = getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorcode", None)
+    if state in (_POSTGRES_DISK_FULL, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE):
+        return StorageFullError("The database's disk is full. Nothing was stored; free some space.")
+    if state == _POSTGRES_NO_SUCH_TABLE or "no such table" in str(cause):
+        return UnavailableError("The database has no tables yet. Run `baravard migrate`.")
+    lost = isinstance(error, exc.OperationalError | exc.TimeoutError)
+    if lost or getattr(error, "connection_invalidated", False):
+        return UnavailableError("The database is not answering. Try again shortly.")
+    return None
+
+
+def _sqlite(address: URL) -> Engine:
+    Path(address.database or "").parent.mkdir(parents=True, exist_ok=True)
+    options = {"timeout": 30, "isolation_level": None, "check_same_thread": False}
+    engine = create_engine(address, connect_args=options, **_POOL)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: object) -> None:
+        # FULL syncs every commit, so that an accepted job outlives a power cut too.
+        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    return engine
+
+
+def _postgres(address: URL) -> Engine:
+    # A frozen process must not hold its locks for ever.
+    options = f"-c idle_in_transaction_session_timeout=30s {address.query.get('options', '')}"
+    return create_engine(
+        address.set(drivername="postgresql+psycopg"),
+        connect_args={"connect_timeout": 2, "tcp_user_timeout": 10_000, "options": options},
+        pool_pre_ping=True,
+        **_POOL,
+    )

@@ -1,0 +1,77 @@
+"""Queries on datasets, their versions, and the blobs behind them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session, contains_eager
+
+from services.store.database import upsert
+from services.store.tables import BlobRow, DatasetRow, VersionRow
+
+
+def put_blob(session: Session, sha256: str, parquet: bytes) -> None:
+    """Store a table unless it is there already."""
+    statement = upsert(session, BlobRow).on_conflict_do_nothing()
+    session.execute(statement, {"sha256": sha256, "parquet": parquet})
+
+
+def get_blob(session: Session, sha256: str) -> bytes | None:
+    """A stored table, as Parquet."""
+    return session.scalar(select(BlobRow.parquet).where(BlobRow.sha256 == sha256))
+
+
+def lock_dataset(session: Session, owner: str, name: str) -> DatasetRow:
+    """The dataset, made if it is new, and held against other writers until the commit."""
+    new = upsert(session, DatasetRow).values(owner=owner, name=name, latest_version=0)
+    statement = new.on_conflict_do_update(index_elements=["owner", "name"], set_={"name": name})
+    return session.scalars(statement.returning(DatasetRow)).one()
+
+
+def add_version(
+    session: Session, dataset: DatasetRow, sha256: str, details: dict[str, Any]
+) -> VersionRow:
+    """Give a locked dataset its next version."""
+    dataset.latest_version += 1
+    row = VersionRow(
+        dataset=dataset, version=dataset.latest_version, sha256=sha256, details=details
+    )
+    session.add(row)
+    session.flush()
+    return row
+
+
+def find_version(
+    session: Session, owner: str, name: str, version: int | None = None
+) -> VersionRow | None:
+    """A version of a dataset; by default the latest."""
+    wanted = VersionRow.version == (version or DatasetRow.latest_version)
+    return session.scalar(_versions(owner).where(DatasetRow.name == name, wanted))
+
+
+def latest_versions(session: Session, owner: str, after: int, limit: int) -> Sequence[VersionRow]:
+    """Each dataset's latest version, in the order in which the datasets were made."""
+    latest = _versions(owner).where(VersionRow.version == DatasetRow.latest_version)
+    page = latest.where(DatasetRow.id > after).order_by(DatasetRow.id).limit(limit)
+    return session.scalars(page).all()
+
+
+def versions_of(
+    session: Session, owner: str, name: str, before: int | None, limit: int
+) -> Sequence[VersionRow]:
+    """A dataset's versions, newest first."""
+    query = _versions(owner).where(DatasetRow.name == name)
+    if before is not None:
+        query = query.where(VersionRow.version < before)
+    return session.scalars(query.order_by(VersionRow.version.desc()).limit(limit)).all()
+
+
+def some_names(session: Session, owner: str) -> Sequence[str]:
+    """The newest of an owner's dataset names, among which to suggest one."""
+    query = select(DatasetRow.name).where(DatasetRow.owner == owner)
+    return session.scalars(query.order_by(DatasetRow.id.desc()).limit(1_000)).all()
+
+
+def _versions(owner: str) -> Select[VersionRow]:
+    joined = select(VersionRow).join(VersionRow.dataset).options(contains_eager(VersionRow.dataset))
+    return joined.where(DatasetRow.owner == owner)

@@ -1,0 +1,65 @@
+"""Queries on results. Tables are stored in chunks, so that any size streams in bounded memory."""
+
+import zlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlalchemy import bindparam, insert, select
+from sqlalchemy.orm import Session
+
+from services.store.tables import ChunkRow, JobRow, ResultRow
+
+CHUNK_ROWS = 10_000
+
+_HEAD = (
+    select(JobRow.status, JobRow.error, ResultRow.head)
+    .outerjoin(ResultRow)
+    .where(JobRow.owner == bindparam("owner"), JobRow.id == bindparam("job"))
+)
+_CHUNKS = select(ChunkRow.table_name, ChunkRow.content).where(
+    ChunkRow.job_id == bindparam("job"), ChunkRow.first_row == bindparam("first_row")
+)
+
+
+class Chunk(NamedTuple):
+    """A stretch of a table's rows, ready to store."""
+
+    table_name: str
+    first_row: int
+    content: bytes
+
+    @classmethod
+    def of(cls, table_name: str, first_row: int, rows_json: bytes) -> "Chunk":
+        """Pack a JSON array of rows."""
+        return cls(table_name, first_row, zlib.compress(rows_json, level=1))
+
+
+class Found(NamedTuple):
+    """A job's state, and the head of its result if it has one."""
+
+    status: str
+    error: dict[str, str] | None
+    head: str | None
+
+
+def add_result(session: Session, job_id: str, head: str, chunks: Sequence[Chunk]) -> None:
+    """Store a result."""
+    connection = session.connection()
+    connection.execute(insert(ResultRow), {"job_id": job_id, "head": head})
+    if chunks:
+        connection.execute(insert(ChunkRow), [{"job_id": job_id, **c._asdict()} for c in chunks])
+
+
+def find_result(session: Session, owner: str, job_id: str) -> Found | None:
+    """What there is of the result of one of an owner's jobs."""
+    row = session.connection().execute(_HEAD, {"owner": owner, "job": job_id}).first()
+    return Found(*row) if row else None
+
+
+def read_chunks(
+    session: Session, job_id: str, first_row: int, table: str | None = None
+) -> dict[str, bytes]:
+    """The JSON arrays of the rows from `first_row`, for one table or for all that have them."""
+    query = _CHUNKS if table is None else _CHUNKS.where(ChunkRow.table_name == table)
+    found = session.connection().execute(query, {"job": job_id, "first_row": first_row})
+    return {name: zlib.decompress(content) for name, content in found}
