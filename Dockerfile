@@ -1,0 +1,15 @@
+FROM python:3.11-slim
+
+RUN useradd --create-home --uid 10001 baravard
+COPY . /source
+RUN pip install --no-cache-dir --constraint /source/constraints.txt /source && rm -r /source
+
+USER baravard
+WORKDIR /home/baravard
+# Compile the models' loops into the image, so that a new worker is ready in seconds.
+ENV NUMBA_CACHE_DIR=/home/baravard/.cache/numba
+RUN python -c "from services.execution.compute import load_models; load_models()"
+
+EXPOSE 8000
+ENTRYPOINT ["baravard"]
+CMD ["serve"]

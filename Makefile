@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: demo test test-slow lint benchmarks pins
+
+demo: $(VENV)/.test
+	$(BIN)/python examples/demo.py
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+test-slow: $(VENV)/.test
+	$(BIN)/python -m pytest --numprocesses 2 -m slow --timeout 3600
+
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# `make benchmarks ONLY="panel service"` runs some; RECORD=1 rewrites their pages in docs/.
+benchmarks: $(VENV)/.benchmark
+	$(BIN)/python -m benchmarks $(if $(RECORD),--record) $(ONLY)
+
+# Pin what is installed, after changing the dependencies in pyproject.toml.
+pins:
+	$(BIN)/python -m pip list --format freeze --exclude baravard --exclude pip > constraints.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.test $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[test,$*]'
+	touch $@

@@ -1,0 +1,72 @@
+"""Installed outside the checkout, the service runs a job."""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+from tests.support.jobs import small_job
+from tests.support.servers import program
+from tests.support.stack import ROOT, Stack
+
+
+class InstalledStack(Stack):
+    @property
+    def environment(self):
+        return {name: value for name, value in super().environment.items() if name != "PYTHONPATH"}
+
+
+def install(folder, requirement):
+    """Make an environment with only this requirement of its own, and give its `bin`.
+
+    The dependencies are borrowed from the present one, but not its link to the checkout, since the
+    `.pth` files of a borrowed directory are not read.
+    """
+    venv.create(folder)
+    python = folder / "bin" / "python"
+    packages = Path(sysconfig.get_path("purelib", vars={"base": str(folder)}))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    options = ["--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed", "--quiet"]
+    subprocess.run([python, "-m", "pip", "install", *options, requirement], check=True, cwd=folder)
+    return packages
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a commit in a repository of its own."""
+    folder, git = tmp_path_factory.mktemp("git") / "baravard", program("git")
+    shutil.copytree(
+        ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "baravard-data")
+    )
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init"], ["add", "."], [*identity, "commit", "-m", "All"]):
+        subprocess.run([git, *arguments], cwd=folder, check=True, capture_output=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory, repository):
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder]
+    subprocess.run([*build, repository], check=True, capture_output=True)
+    return install(folder / "env", next(folder.glob("*.whl")))
+
+
+def test_the_wheel_runs_a_job(installed, tmp_path):
+    with InstalledStack(tmp_path, command=[installed.parents[2] / "bin" / "baravard"]) as stack:
+        assert stack.api.run(small_job())["summary"]["n_obs"] == 480
+
+
+def test_a_git_url_installs_the_very_same_files(installed, repository, tmp_path):
+    def files(packages):
+        paths = (p for p in packages.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
+        return {p.relative_to(packages): p.read_bytes() for p in paths if "dist-info" not in str(p)}
+
+    from_git = install(tmp_path / "env", f"git+{repository.as_uri()}")
+    assert files(from_git) == files(installed)
+    assert Path("migrations/versions/0001_initial.py") in files(from_git)
+    subprocess.run([tmp_path / "env/bin/baravard", "migrate"], cwd=tmp_path, check=True)

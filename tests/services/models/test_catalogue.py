@@ -1,0 +1,31 @@
+import subprocess
+import sys
+
+import pytest
+
+from services.models.catalogue import all_models
+from tests.support.models import run
+
+
+@pytest.mark.parametrize("model", all_models().values(), ids=all_models())
+def test_an_example_keeps_to_its_entry_and_repeats_exactly(model):
+    example = model.example()
+    tables = {role: source["columns"] for role, source in example.get("data", {}).items()}
+    first, second = (run(model.name, example["spec"], **tables).findings for _ in range(2))
+    assert first.heads
+    assert all(first.rows(table) == second.rows(table) for table in first.heads)
+
+
+@pytest.mark.parametrize("model", all_models().values(), ids=all_models())
+def test_every_field_of_a_spec_is_described(model):
+    schema = model.spec.model_json_schema()
+    assert not [name for name, field in schema["properties"].items() if "description" not in field]
+
+
+def test_the_api_imports_no_solver():
+    code = (
+        "import sys, api.app; from services.models.catalogue import all_models\n"
+        "for model in all_models().values(): model.info()\n"
+        "print(sorted({'numba', 'scipy', 'statsmodels', 'casadi', 'highspy'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
