@@ -239,7 +239,8 @@ def stationary_covariance(transition: Floats, shocks: Floats) -> Floats:
     """The V of V = T V T' + Q for a stable T, by doubling: V <- V + T V T' and T <- T T."""
     m = len(transition)
     work = np.empty((4, m, m))
-    total, power = work[2], work[3]
+    total: Floats = work[2]
+    power = work[3]
     _copy(shocks, total)
     _copy(transition, power)
     for step in range(_DOUBLINGS if m else 0):
