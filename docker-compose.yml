@@ -9,6 +9,7 @@ x-baravard: &baravard
   environment:
     BARAVARD_DATABASE_URL: postgresql://baravard:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/baravard
     BARAVARD_BROKER_URL: redis://redis:6379/0
+    BARAVARD_REQUIRE_KEYS: "true"
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_healthy}

@@ -11,13 +11,13 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from api import openapi
+from api.access import RateLimit
 from api.problems import handle_errors
-from api.routes import datasets, health, jobs, models, results
+from api.routes import batches, datasets, jobs, models, operations, results, schedules, webhooks
 from api.waiting import Waiter
 from services.models.catalogue import all_models
 from services.service import Service
-from services.settings import Settings
-from services.store.tables import now
+from services.store.base import now
 
 
 def create_app(service: Service) -> FastAPI:
@@ -32,8 +32,9 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service, app.state.waiter, app.state.started_at = service, Waiter(service), now()
+    app.state.rate_limit = RateLimit(service.limits.max_requests_per_second)
     handle_errors(app)
-    for module in (jobs, results, datasets, models, health):
+    for module in (jobs, results, datasets, models, batches, schedules, webhooks, operations):
         app.include_router(module.routes)
     inferred = app.openapi
 
@@ -46,11 +47,11 @@ def create_app(service: Service) -> FastAPI:
     return app
 
 
-def run_api(settings: Settings, listener: socket.socket) -> None:
+def run_api(service: Service, listener: socket.socket) -> None:
     """Answer on a listening socket until a signal says to stop."""
     all_models()
     config = uvicorn.Config(
-        create_app(Service(settings)),
+        create_app(service),
         log_config=None,
         access_log=False,
         server_header=False,

@@ -1,7 +1,7 @@
 """Request bodies, read within their limits and checked before any route sees them."""
 
 import re
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncGenerator, Callable, Coroutine
 from typing import Any
 
 import numpy as np
@@ -40,8 +40,10 @@ async def read_upload(request: Request) -> bytes:
     chunks = _chunks(request, "max_upload_bytes")
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         return b"".join([chunk async for chunk in chunks])
+    parser = MultiPartParser(request.headers, chunks, max_files=1)
+    parser.spool_max_size = 0  # In memory however large: it is read whole next, and needs no disk.
     try:
-        form = await MultiPartParser(request.headers, chunks, max_files=1).parse()  # type: ignore[arg-type]
+        form = await parser.parse()
     except (MultiPartException, ValueError) as error:
         raise InputError(f"The form cannot be read: {error}", code="unreadable_file") from None
     try:
@@ -66,7 +68,7 @@ class _JsonRequest(Request):
         return self._document
 
 
-async def _chunks(request: Request, limit: str) -> AsyncIterator[bytes]:
+async def _chunks(request: Request, limit: str) -> AsyncGenerator[bytes]:
     limits: Limits = request.app.state.service.limits
     size = 0
     limits.require(limit, int(request.headers.get("content-length", 0)), "bytes", TooLargeError)

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, Query, Request
 
 from api.bodies import StrictRoute
+from api.waiting import Waiter
 from services.paging import Paging
 from services.service import Service
 
@@ -25,8 +26,9 @@ async def _service(request: Request) -> Service:
     return service
 
 
-async def _owner() -> str:
-    return "default"
+async def _waiter(request: Request) -> Waiter:
+    waiter: Waiter = request.app.state.waiter
+    return waiter
 
 
 async def _paging(
@@ -48,8 +50,7 @@ async def _patience(
 
 
 TheService = Annotated[Service, Depends(_service)]
-Reader = Annotated[str, Depends(_owner)]
-Writer = Annotated[str, Depends(_owner)]
+TheWaiter = Annotated[Waiter, Depends(_waiter)]
 PageWanted = Annotated[Paging, Depends(_paging)]
 Patience = Annotated[float, Depends(_patience)]
 IdempotencyKey = Annotated[

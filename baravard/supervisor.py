@@ -5,6 +5,7 @@ import fcntl
 import logging
 import os
 import signal
+import socket
 import subprocess
 import threading
 import time
@@ -12,11 +13,12 @@ from collections.abc import Iterator, Mapping
 
 import psutil
 
-from baravard.parts import LIFELINE, LISTENER, listen, start_command
+from baravard.listener import LISTENER, listen
+from baravard.parts import LIFELINE, start_command
 from migrations import migrate
 from schemas.errors import ConflictError, UnavailableError
+from services.service import Service
 from services.settings import Settings
-from services.store.database import Database
 
 log = logging.getLogger(__name__)
 
@@ -65,10 +67,7 @@ def supervise(settings: Settings) -> None:
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    with _sole_use(settings), listen(settings) as listener:
-        database = Database(settings.database_address)
-        migrate(database)
-        database.engine.dispose()
+    with _sole_use(settings), _prepare(settings) as listener:
         lifeline = {LIFELINE: os.pipe()[0]}  # The other end stays open until this process ends.
         parts = [
             Part("worker", lifeline),
@@ -86,6 +85,15 @@ def supervise(settings: Settings) -> None:
         for part in parts:
             part.finish(deadline)
     log.info("stopped")
+
+
+def _prepare(settings: Settings) -> socket.socket:
+    """Bring the database up to date, and open the API's socket."""
+    service = Service(settings)
+    migrate(service.database)
+    listener = listen(service)
+    service.database.engine.dispose()
+    return listener
 
 
 @contextlib.contextmanager

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from alembic import command
 from alembic.config import Config
+from alembic.util import CommandError
 from sqlalchemy import Connection, func, select
 
+from schemas.errors import ConflictError
 from services.store.database import Database
 
 _LOCK = 0xBA7A  # Any number that all who migrate this database agree on.
@@ -23,4 +25,8 @@ def migrate(database: Database) -> None:
     with database.write() as session:
         if not database.is_sqlite:
             session.execute(select(func.pg_advisory_xact_lock(_LOCK)))
-        command.upgrade(alembic_config(session.connection()), "head")
+        try:
+            command.upgrade(alembic_config(session.connection()), "head")
+        except CommandError as error:
+            detail = f"The database is from a newer release of Baravard ({error}). Upgrade."
+            raise ConflictError(detail) from None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from http import HTTPStatus
-from typing import Any
+from typing import Any, Self
 
 from pydantic import Field
 
@@ -42,6 +42,12 @@ class BaravardError(Exception):
         self.detail = detail
         self.code = code or self.code
         self.errors = list(errors)
+
+    def under(self, pointer: str) -> Self:
+        """This error, for a request that lies at `pointer` inside a larger one."""
+        inner = self.errors or [FieldError(pointer="", detail=self.detail)]
+        errors = [FieldError(pointer=pointer + e.pointer, detail=e.detail) for e in inner]
+        return type(self)(f"In {pointer}: {self.detail}", code=self.code, errors=errors)
 
     def problem(self) -> Problem:
         """This error as a response body."""

@@ -3,12 +3,13 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SkipValidation, model_validator
+from pydantic import Field, HttpUrl, SkipValidation, computed_field, model_validator
 
 from schemas.base import Cell, Contract, Notice, Reply
 from schemas.datasets import DatasetName
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Trigger = Literal["new_data", "cron", "manual"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 
 LARGEST_INTEGER = 2**31 - 1
@@ -48,6 +49,8 @@ class JobRequest(Contract):
     """The same request on the same data gives the same numbers."""
     labels: dict[Label, Label] = Field({}, max_length=32)
     """Your own notes, by which jobs can be listed."""
+    callback_url: HttpUrl | None = None
+    """Where to send a signed webhook when the job ends."""
 
 
 class Job(Reply):
@@ -64,3 +67,35 @@ class Job(Reply):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    batch_id: str | None = None
+    schedule_id: str | None = None
+    trigger: Trigger | None = None
+    """For a schedule's run, what set it off."""
+    previous_id: str | None = None
+    """For a schedule's run that succeeded, the last run before it that did."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def diff_url(self) -> str | None:
+        """Where to read what moved since that run."""
+        return self.previous_id and f"/v1/results/{self.previous_id}/diff/{self.id}"
+
+
+class BatchRequest(Contract):
+    """Jobs to queue together: if one is refused, none is queued."""
+
+    jobs: list[JobRequest] = Field(min_length=1)
+
+
+class Batch(Reply):
+    """The state of jobs that were submitted together."""
+
+    id: str
+    status: Status
+    """`succeeded` if all jobs did. Once all have ended, `failed` if any did, else `cancelled`."""
+    progress: float
+    n_jobs: int
+    counts: dict[Status, int]
+    jobs: list[Job]
+    """In the order of the request."""
+    created_at: datetime

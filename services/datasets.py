@@ -4,13 +4,15 @@ from sqlalchemy.orm import Session
 
 from schemas.base import Cell, Page
 from schemas.datasets import DatasetVersion
-from schemas.errors import NotFoundError
-from schemas.names import quoted, unknown
+from schemas.errors import ConflictError, NotFoundError
+from schemas.names import listing, quoted, unknown
 from services.ingest.reader import read_file
 from services.ingest.table import open_stored
 from services.paging import Paging
+from services.retention import delete_unused_tables
 from services.service import Service
 from services.store import datasets as store
+from services.store import schedules
 from services.store.tables import VersionRow
 
 
@@ -28,6 +30,7 @@ def upload(service: Service, owner: str, name: str, content: bytes) -> tuple[Dat
         if latest and latest.sha256 == sha256:
             return view(latest), False
         store.put_blob(session, sha256, parquet)
+        schedules.flag_new_data(session, dataset.id)
         return view(store.add_version(session, dataset, sha256, details)), True
 
 
@@ -63,6 +66,22 @@ def list_rows(
     start = paging.cursor or 0
     rows = open_stored(parquet).slice(start, paging.to_fetch).to_pylist()
     return paging.page(rows, dict, lambda _: start + paging.limit)
+
+
+def delete(service: Service, owner: str, name: str) -> None:
+    """Delete a dataset with all its versions. Results that were made from it stay whole."""
+    with service.database.write() as session:
+        dataset = store.lock_dataset(session, owner, name)
+        require_version(session, owner, name)
+        users = zip(("schedules", "unfinished jobs"), store.users_of(session, dataset), strict=True)
+        if needs := [f"the {kind} {listing(names)}" for kind, names in users if names]:
+            raise ConflictError(
+                f"The dataset {quoted(name)} is needed by {' and '.join(needs)}. "
+                "Delete or cancel those first.",
+                code="dataset_in_use",
+            )
+        store.delete_dataset(session, dataset)
+    delete_unused_tables(service)
 
 
 def require_version(

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from schemas.errors import UnavailableError
 from services.service import Service
 from services.store import queue
-from services.store.tables import now
+from services.store.base import now
 
 FRESH = timedelta(seconds=10)
 _ANSWER_SECONDS = 1.0

@@ -1,21 +1,18 @@
 """Submitting, reading and cancelling jobs."""
 
-import hashlib
-import json
 import logging
 from collections.abc import Collection, Mapping
 
-from pydantic import BaseModel
-from sqlalchemy.exc import IntegrityError
-
 from schemas.base import Page
-from schemas.errors import ConflictError, InputError, NotFoundError
-from schemas.jobs import Job, JobRequest
+from schemas.errors import ConflictError, NotFoundError
+from schemas.jobs import UNFINISHED, Job, JobRequest
 from schemas.names import quoted
+from services.ending import end_job
+from services.idempotency import create_once
 from services.paging import Paging
 from services.service import Service
 from services.store import jobs as store
-from services.store import queue
+from services.store.tables import JobRow
 from services.submission import enqueue, prepare
 
 log = logging.getLogger(__name__)
@@ -23,22 +20,18 @@ log = logging.getLogger(__name__)
 
 def submit(service: Service, owner: str, request: JobRequest, key: str | None = None) -> Job:
     """Queue a job. With an idempotency key that has been used, give the job that it made."""
-    digest = fingerprint(request) if key else None
-    if key and (earlier := _replay(service, owner, key, digest)):
-        return earlier
-    prepared = prepare(service, owner, request)
-    job = prepared.row(owner)
-    job.idempotency_key, job.request_hash = key, digest
-    try:
+
+    def create(digest: str | None) -> JobRow:
+        prepared = prepare(service, owner, request)
         with service.database.write() as session:
-            enqueue(service, session, owner, [(job, prepared)])
-    except IntegrityError:
-        if key and (twin := _replay(service, owner, key, digest)):
-            return twin
-        raise ConflictError("A dataset of this job has just been deleted.") from None
-    service.doorbell.ring()
-    log.info("job_queued", extra={"job_id": job.id, "model": job.model})
-    return Job.model_validate(job)
+            (job,) = enqueue(
+                service, session, owner, [prepared], idempotency_key=key, request_hash=digest
+            )
+        service.doorbell.ring()
+        log.info("job_queued", extra={"job_id": job.id, "model": job.model})
+        return job
+
+    return Job.model_validate(create_once(service, JobRow, owner, key, request, create))
 
 
 def read(service: Service, owner: str, job_id: str) -> Job:
@@ -67,7 +60,7 @@ def cancel(service: Service, owner: str, job_id: str) -> Job:
     """Cancel a job. If it is running, its worker finds the lease gone and stops it."""
     read(service, owner, job_id)
     with service.database.write() as session:
-        if queue.end(session, job_id, None, "cancelled", None):
+        if end_job(session, job_id, None, "cancelled"):
             log.info("job_cancelled", extra={"job_id": job_id})
     job = read(service, owner, job_id)
     if job.status != "cancelled":
@@ -75,24 +68,15 @@ def cancel(service: Service, owner: str, job_id: str) -> Job:
     return job
 
 
+def delete(service: Service, owner: str, job_id: str) -> None:
+    """Delete a job that has ended, with its result."""
+    if read(service, owner, job_id).status in UNFINISHED:
+        raise ConflictError("The job has not ended. Cancel it first.", code="job_unfinished")
+    with service.database.write() as session:
+        store.delete_job(session, job_id)
+
+
 def ended_among(service: Service, ids: Collection[str]) -> list[Job]:
     """Those of some jobs that have ended."""
     with service.database.read() as session:
         return [Job.model_validate(row) for row in store.ended_among(session, ids)]
-
-
-def fingerprint(request: BaseModel) -> str:
-    """A hash of a request that ignores spacing, the order of fields and fields left at defaults."""
-    given = request.model_dump(exclude_defaults=True, warnings=False)
-    return hashlib.sha256(json.dumps(given, sort_keys=True, default=str).encode()).hexdigest()
-
-
-def _replay(service: Service, owner: str, key: str, digest: str | None) -> Job | None:
-    with service.database.read() as session:
-        job = store.find_by_key(session, owner, key)
-    if job and job.request_hash != digest:
-        raise InputError(
-            f"The Idempotency-Key {quoted(key)} was used for a different request. Use a new key.",
-            code="idempotency_key_reused",
-        )
-    return Job.model_validate(job) if job else None

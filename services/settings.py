@@ -2,12 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import BeforeValidator, Field, IPvAnyNetwork, PositiveFloat, PositiveInt, SecretStr
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from schemas.limits import Limits
+
+
+def _split(given: Any) -> Any:
+    return given.replace(",", " ").split() if isinstance(given, str) else given
 
 
 class Settings(BaseSettings, Limits):
@@ -27,6 +31,16 @@ class Settings(BaseSettings, Limits):
     """The address on which the API listens."""
     port: int = Field(8000, ge=1, le=65_535)
     """Its port."""
+    require_keys: bool = False
+    """Ask for an API key even before the first one has been made."""
+    allow_anonymous: bool = False
+    """Without keys, listen and answer beyond loopback. Anyone who can connect may do anything."""
+    webhook_networks: Annotated[list[IPvAnyNetwork], NoDecode, BeforeValidator(_split)] = []
+    """Private networks to which webhooks may go, such as `10.0.0.0/8,127.0.0.1`."""
+    webhook_timeout_seconds: PositiveFloat = 10
+    """How long a receiver has to answer."""
+    retention_days: float | None = Field(None, gt=0, le=36_500)
+    """Delete jobs and their results this long after they end. Default: never."""
     workers: PositiveInt = Field(default_factory=lambda: min(os.cpu_count() or 1, 8))
     """Long jobs that a worker runs at once. Default: the cores, up to 8."""
     threads_per_job: PositiveInt = 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy.orm import Session
 
@@ -17,7 +18,9 @@ from services.models.catalogue import find_model
 from services.results import open_result
 from services.service import Service
 from services.store import datasets, jobs
+from services.store.base import new_id
 from services.store.tables import JobRow
+from services.webhooks.guard import check_callback
 
 
 @dataclass(frozen=True)
@@ -38,17 +41,10 @@ class Prepared:
     spec: Spec
     inputs: dict[str, Input]
 
-    def row(self, owner: str) -> JobRow:
-        """The job to store."""
-        data = {role: given.origin.model_dump() for role, given in self.inputs.items()}
-        return JobRow(
-            owner=owner,
-            model=self.request.model,
-            spec=self.spec.model_dump(mode="json"),
-            data=data,
-            seed=self.request.seed,
-            labels=self.request.labels,
-        )
+    @property
+    def origins(self) -> dict[str, Any]:
+        """Where each role's table comes from, as it is stored."""
+        return {role: given.origin.model_dump() for role, given in self.inputs.items()}
 
 
 def prepare(service: Service, owner: str, request: JobRequest) -> Prepared:
@@ -59,27 +55,47 @@ def prepare(service: Service, owner: str, request: JobRequest) -> Prepared:
         raise InputError.at("/model", error.detail, error.code) from None
     spec = model.read_spec(request.spec, service.limits)
     model.check_roles(request.data)
+    if request.callback_url:
+        check_callback(str(request.callback_url), service.settings.webhook_networks)
     inputs = {role: _pin(service, owner, role, source) for role, source in request.data.items()}
     model.check(spec, {role: given.shape for role, given in inputs.items()}, service.limits)
     return Prepared(request, spec, inputs)
 
 
 def enqueue(
-    service: Service, session: Session, owner: str, new: Sequence[tuple[JobRow, Prepared]]
-) -> None:
+    service: Service, session: Session, owner: str, new: Sequence[Prepared], **columns: str | None
+) -> list[JobRow]:
     """Add jobs to the caller's transaction. Ring the doorbell once that has been committed."""
     waiting, turn = jobs.backlog(session, owner)
     service.limits.require("max_queued_jobs", waiting + len(new), "waiting jobs", TooManyError)
-    for offset, (job, prepared) in enumerate(new):
-        for given in prepared.inputs.values():
-            if given.parquet:
-                datasets.put_blob(session, given.origin.sha256, given.parquet)
-        job.turn = turn + offset
-        claims = [
-            {"role": role, "sha256": given.origin.sha256, "dataset_id": given.dataset_id}
-            for role, given in prepared.inputs.items()
+    inputs = (given for prepared in new for given in prepared.inputs.values())
+    blobs = {given.origin.sha256: given.parquet for given in inputs if given.parquet}
+    for sha256 in sorted(blobs):  # Locks that are always taken in one order cannot deadlock.
+        datasets.put_blob(session, sha256, blobs[sha256])
+    rows, claims = [], []
+    for offset, prepared in enumerate(new):
+        spec = prepared.spec.model_dump(mode="json")
+        row = job_row(owner, prepared.request, spec=spec, data=prepared.origins, **columns)
+        row.turn = turn + offset
+        rows.append(row)
+        claims += [
+            {
+                "job_id": row.id,
+                "role": role,
+                "sha256": pin.origin.sha256,
+                "dataset_id": pin.dataset_id,
+            }
+            for role, pin in prepared.inputs.items()
         ]
-        jobs.add_job(session, job, claims)
+    jobs.add_jobs(session, rows, claims)
+    return rows
+
+
+def job_row(owner: str, request: JobRequest, **columns: Any) -> JobRow:
+    """The row of a job, with what it takes from its request as it stands."""
+    url = request.callback_url and str(request.callback_url)
+    taken = {"model": request.model, "seed": request.seed, "labels": request.labels}
+    return JobRow(id=new_id(), owner=owner, callback_url=url, **taken, **columns)
 
 
 def _pin(service: Service, owner: str, role: str, source: DataSource) -> Input:

@@ -6,8 +6,10 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
+from fastapi.testclient import TestClient
 from hypothesis import settings
 
+from api.app import create_app
 from migrations import migrate
 from services.service import Service
 from services.settings import Settings
@@ -35,10 +37,17 @@ def service(request, tmp_path):
     service.database.engine.dispose()
 
 
+@pytest.fixture
+def local_api(service):
+    """The API on that service, in this process."""
+    with TestClient(create_app(service), base_url="http://localhost") as client:
+        yield client
+
+
 @pytest.fixture(scope="session")
 def embedded(tmp_path_factory):
     """A running embedded service that tests share, so they must choose names of their own."""
-    with Stack(tmp_path_factory.mktemp("embedded")) as stack:
+    with Stack(tmp_path_factory.mktemp("embedded"), webhook_networks="127.0.0.1") as stack:
         yield stack
 
 
@@ -47,7 +56,9 @@ def distributed(tmp_path_factory, postgres):
     """The same on PostgreSQL and Redis."""
     with Redis() as broker:
         servers = {"database_url": postgres.new_database(), "broker_url": broker.url}
-        with Stack(tmp_path_factory.mktemp("distributed"), **servers) as stack:
+        with Stack(
+            tmp_path_factory.mktemp("distributed"), webhook_networks="127.0.0.1", **servers
+        ) as stack:
             yield stack
 
 

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 from fastapi import Path, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
+from api.access import Reader, Writer
 from api.bodies import read_upload
-from api.dependencies import PageWanted, Reader, TheService, Writer, router
+from api.dependencies import PageWanted, TheService, router
 from schemas.base import Cell, Page
 from schemas.datasets import DATASET_NAME, DatasetVersion
 from schemas.jobs import LARGEST_INTEGER
@@ -76,3 +77,9 @@ def list_rows(
 ) -> Page[dict[str, Cell]]:
     """The rows of a version."""
     return datasets.list_rows(service, owner, name, version, paging)
+
+
+@routes.delete("/{name}", status_code=204)
+def delete_dataset(name: str, service: TheService, owner: Writer) -> None:
+    """Delete a dataset that no schedule or unfinished job needs. Its results stay whole."""
+    datasets.delete(service, owner, name)

@@ -2,20 +2,12 @@
 
 from typing import Annotated
 
-from fastapi import Query, Request, Response
+from fastapi import Query, Response
 from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
-from api.dependencies import (
-    IdempotencyKey,
-    PageWanted,
-    Patience,
-    Reader,
-    TheService,
-    Writer,
-    router,
-)
-from api.waiting import Waiter
+from api.access import Reader, Writer
+from api.dependencies import IdempotencyKey, PageWanted, Patience, TheService, TheWaiter, router
 from schemas.base import Page
 from schemas.jobs import Job, JobRequest, Status
 from services import jobs
@@ -31,17 +23,17 @@ Labels = Annotated[
 @routes.post("", status_code=202)
 async def submit_job(
     body: JobRequest,
-    request: Request,
     response: Response,
     service: TheService,
     owner: Writer,
+    waiter: TheWaiter,
     patience: Patience,
     idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Queue a job. Once this has answered 202, the job will end exactly once."""
     job = await run_in_threadpool(jobs.submit, service, owner, body, idempotency_key)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return await waiter(request).wait(owner, job, patience)
+    return await waiter.wait(owner, job, patience)
 
 
 @routes.get("")
@@ -60,11 +52,11 @@ def list_jobs(
 
 @routes.get("/{job_id}")
 async def read_job(
-    job_id: str, request: Request, service: TheService, owner: Reader, patience: Patience
+    job_id: str, service: TheService, owner: Reader, waiter: TheWaiter, patience: Patience
 ) -> Job:
     """A job's state."""
     job = await run_in_threadpool(jobs.read, service, owner, job_id)
-    return await waiter(request).wait(owner, job, patience)
+    return await waiter.wait(owner, job, patience)
 
 
 @routes.post("/{job_id}/cancel")
@@ -73,7 +65,7 @@ def cancel_job(job_id: str, service: TheService, owner: Writer) -> Job:
     return jobs.cancel(service, owner, job_id)
 
 
-def waiter(request: Request) -> Waiter:
-    """The application's one waiter."""
-    found: Waiter = request.app.state.waiter
-    return found
+@routes.delete("/{job_id}", status_code=204)
+def delete_job(job_id: str, service: TheService, owner: Writer) -> None:
+    """Delete a job that has ended, with its result."""
+    jobs.delete(service, owner, job_id)

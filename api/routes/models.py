@@ -1,6 +1,7 @@
 """The catalogue."""
 
-from api.dependencies import Reader, router
+from api.access import Reader
+from api.dependencies import router
 from schemas.base import Page
 from schemas.catalogue import ModelInfo, ModelSummary
 from services.models.catalogue import all_models, find_model

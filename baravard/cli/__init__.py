@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from baravard.cli import operate
+from baravard.cli import keys, operate
 from schemas.errors import BaravardError
 
 app = typer.Typer(
@@ -14,6 +14,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(operate.commands)
+app.add_typer(keys.commands, name="keys", rich_help_panel=operate.PANEL)
 
 
 def main() -> None:

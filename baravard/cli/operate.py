@@ -40,9 +40,11 @@ def api(host: Host = None, port: Port = None, data_dir: DataDir = None) -> None:
     """Run the API alone."""
     settings = load_settings(host=host, port=port, data_dir=data_dir)
     from api.app import run_api
-    from baravard.parts import inherited_listener, listen
+    from baravard.listener import inherited_listener, listen
+    from services.service import Service
 
-    run_api(settings, inherited_listener() or listen(settings))
+    service = Service(settings)
+    run_api(service, inherited_listener() or listen(service))
 
 
 @commands.command(rich_help_panel=PANEL, epilog="Example: baravard worker --workers 8")
@@ -74,6 +76,17 @@ def migrate(data_dir: DataDir = None) -> None:
 
     migrations.migrate(Database(load_settings(data_dir=data_dir).database_address))
     typer.echo("The database is up to date.")
+
+
+@commands.command(rich_help_panel=PANEL, epilog="Example: baravard backup /backups/monday.db")
+def backup(
+    file: Annotated[Path, typer.Argument(help="The new file to write.")], data_dir: DataDir = None
+) -> None:
+    """Copy the embedded database, also while the service runs."""
+    from services.store.database import Database
+
+    Database(load_settings(data_dir=data_dir).database_address).back_up(file)
+    typer.echo(f"Wrote {file}.")
 
 
 def load_settings(**options: Any) -> "Settings":

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from schemas.base import Notice
-from services.store import queue
+from services.ending import end_job
+from services.store import queue, tallies
 from services.store.queue import Claim
 
 log = logging.getLogger(__name__)
@@ -28,11 +29,12 @@ def retry_or_fail(session: Session, job: Claim, max_attempts: int) -> None:
     """After a lost attempt, queue the job again, unless it may well be what kills its process."""
     log.warning("attempt_lost", extra={"job_id": job.id, "attempt": job.attempts})
     if job.attempts < max_attempts:
-        queue.release(session, job, counted=True)
+        if queue.release(session, job, counted=True):
+            tallies.add(session, job.model, "retried")
         return
     error = Notice(
         code="worker_lost",
         detail=f"The job's process died in each of {job.attempts} attempts, perhaps for want of "
         "memory. Make the job smaller, or see the worker's log.",
     )
-    queue.end(session, job.id, job.lease, "failed", error)
+    end_job(session, job.id, job.lease, "failed", error)

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from schemas.base import Notice
 from schemas.errors import StorageFullError, UnavailableError
+from services.ending import end_job
 from services.execution.compute import OUT_OF_MEMORY, Computed
 from services.execution.outcomes import HandedBack, Lost, retry_or_fail
 from services.execution.pool import Pool
@@ -140,10 +141,10 @@ class Slot:
     def _write(self, session: Session, job: Claim, outcome: Outcome) -> str:
         """Write an outcome if the lease is still ours, and name what happened."""
         match outcome:
-            case Computed() if queue.end(session, job.id, job.lease, "succeeded", None):
+            case Computed() if end_job(session, job.id, job.lease, "succeeded"):
                 results.add_result(session, job.id, outcome.head, outcome.chunks)
                 return "job_succeeded"
-            case Notice() if queue.end(session, job.id, job.lease, "failed", outcome):
+            case Notice() if end_job(session, job.id, job.lease, "failed", outcome):
                 return "job_failed"
             case HandedBack() if queue.release(
                 session, job, counted=False, is_long=outcome.is_long

@@ -11,7 +11,7 @@ from sqlalchemy import URL, Engine, create_engine, event, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
-from schemas.errors import BaravardError, StorageFullError, UnavailableError
+from schemas.errors import BaravardError, InputError, StorageFullError, UnavailableError
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +41,16 @@ class Database:
                 # A plain BEGIN fails at once, without waiting, if it reads and then finds a writer.
                 session.connection().exec_driver_sql("BEGIN IMMEDIATE")
             yield session
+
+    def back_up(self, file: Path) -> None:
+        """Write a consistent copy of an SQLite database, which may be in use meanwhile."""
+        if not self.is_sqlite:
+            raise InputError("Back up PostgreSQL with pg_dump; docs/operations.md shows how.")
+        if file.exists() or not file.parent.is_dir():
+            raise InputError(f"{file} must be a new file in a directory that exists.")
+        with self.read() as session:
+            session.connection().exec_driver_sql("SELECT 1 FROM alembic_version").close()
+            session.connection().exec_driver_sql("VACUUM INTO ?", (str(file),))
 
     @contextmanager
     def _session(self, engine: Engine) -> Iterator[Session]:

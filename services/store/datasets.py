@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, delete, exists, or_, select
 from sqlalchemy.orm import Session, contains_eager
 
 from services.store.database import upsert
-from services.store.tables import BlobRow, DatasetRow, VersionRow
+from services.store.tables import BlobRow, DatasetRow, InputRow, NeedRow, ScheduleRow, VersionRow
 
 
 def put_blob(session: Session, sha256: str, parquet: bytes) -> None:
-    """Store a table unless it is there already."""
-    statement = upsert(session, BlobRow).on_conflict_do_nothing()
+    """Store a table. If it is there already, lock it so that nobody takes it for unused."""
+    new = upsert(session, BlobRow)
+    statement = new.on_conflict_do_update(index_elements=["sha256"], set_={"sha256": sha256})
     session.execute(statement, {"sha256": sha256, "parquet": parquet})
 
 
@@ -70,6 +71,25 @@ def some_names(session: Session, owner: str) -> Sequence[str]:
     """The newest of an owner's dataset names, among which to suggest one."""
     query = select(DatasetRow.name).where(DatasetRow.owner == owner)
     return session.scalars(query.order_by(DatasetRow.id.desc()).limit(1_000)).all()
+
+
+def users_of(session: Session, dataset: DatasetRow) -> tuple[Sequence[str], Sequence[str]]:
+    """The names of the schedules, and the ids of the unfinished jobs, that need a dataset."""
+    schedules = select(ScheduleRow.name).join(NeedRow).where(NeedRow.dataset_id == dataset.id)
+    jobs = select(InputRow.job_id).where(InputRow.dataset_id == dataset.id).distinct()
+    return session.scalars(schedules).all(), session.scalars(jobs).all()
+
+
+def delete_dataset(session: Session, dataset: DatasetRow) -> None:
+    """Delete a dataset with its versions."""
+    session.connection().execute(delete(DatasetRow).where(DatasetRow.id == dataset.id))
+
+
+def delete_unused_blobs(session: Session) -> None:
+    """Delete the tables that no version and no unfinished job refers to."""
+    used = (exists().where(table.sha256 == BlobRow.sha256) for table in (VersionRow, InputRow))
+    unused = select(BlobRow.sha256).where(~or_(*used)).with_for_update(skip_locked=True)
+    session.connection().execute(delete(BlobRow).where(BlobRow.sha256.in_(unused)))
 
 
 def _versions(owner: str) -> Select[VersionRow]:

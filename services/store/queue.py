@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Update, bindparam, delete, func, select, update
+from sqlalchemy import ColumnElement, Row, Update, bindparam, delete, func, select, update
 from sqlalchemy.orm import Session
 
 from schemas.base import Notice
 from schemas.jobs import UNFINISHED, Status
+from services.store.base import new_id, now
 from services.store.database import upsert
-from services.store.tables import BlobRow, InputRow, JobRow, WorkerRow, new_id, now
+from services.store.tables import BlobRow, InputRow, JobRow, WorkerRow
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ _CLAIM_ANY = _claiming(order=[JobRow.turn, JobRow.number])
 _CLAIM_SHORT = _claiming(~JobRow.is_long, order=[JobRow.turn.desc(), JobRow.number.desc()])
 _UNFINISHED = update(JobRow).where(JobRow.id == bindparam("job"), JobRow.status.in_(UNFINISHED))
 _HELD = update(JobRow).where(JobRow.id == bindparam("job"), JobRow.lease == bindparam("held"))
+_STATE = [column for column in JobRow.__table__.columns if column.name not in ("spec", "data")]
+_END_HELD, _END_UNFINISHED = _HELD.returning(*_STATE), _UNFINISHED.returning(*_STATE)
 _INPUTS = (
     select(InputRow.role, BlobRow.parquet).join(BlobRow).where(InputRow.job_id == bindparam("job"))
 )
@@ -85,13 +88,17 @@ def release(session: Session, held: Claim, *, counted: bool, is_long: bool = Fal
 
 def end(
     session: Session, job_id: str, lease: str | None, status: Status, error: Notice | None
-) -> bool:
-    """End a job, once. With a lease only its holder can; without, any unfinished job is ended."""
+) -> Row[Any] | None:
+    """End a job, once, and give its row. With a lease only its holder can; without, anyone."""
     values = {"status": status, "error": error and error.model_dump(), "finished_at": now()}
     done = {"progress": 1.0} if status == "succeeded" else {}
-    ended = _change(session, job_id, lease, **values | done | _NO_LEASE)
+    statement, keys = (_END_HELD, {"held": lease}) if lease else (_END_UNFINISHED, {})
+    connection = session.connection()
+    ended = connection.execute(
+        statement, {"job": job_id} | keys | values | done | _NO_LEASE
+    ).first()
     if ended:
-        session.connection().execute(_FREE_INPUTS, {"job": job_id})
+        connection.execute(_FREE_INPUTS, {"job": job_id})
     return ended
 
 
@@ -119,11 +126,13 @@ def count_workers(session: Session, since: datetime) -> int:
     return session.scalar(select(func.count()).where(WorkerRow.seen_at >= since)) or 0
 
 
-def _change(session: Session, job_id: str, held: str | None, **values: Any) -> bool:
-    statement, keys = (
-        (_HELD, {"job": job_id, "held": held}) if held else (_UNFINISHED, {"job": job_id})
-    )
-    return session.connection().execute(statement, keys | values).rowcount == 1
+def forget_workers(session: Session, before: datetime) -> None:
+    """Delete the workers last seen before then."""
+    session.execute(delete(WorkerRow).where(WorkerRow.seen_at < before))
+
+
+def _change(session: Session, job_id: str, held: str, **values: Any) -> bool:
+    return session.connection().execute(_HELD, {"job": job_id, "held": held} | values).rowcount == 1
 
 
 def _after(seconds: float) -> datetime:

@@ -1,73 +1,14 @@
 """The schema. A change here needs a migration, and a test holds the two together."""
 
-import uuid
-from datetime import UTC, datetime
-from typing import Any, ClassVar
+from datetime import datetime
+from typing import Any
 
-from sqlalchemy import (
-    JSON,
-    BigInteger,
-    DateTime,
-    Dialect,
-    Double,
-    ForeignKey,
-    Index,
-    Integer,
-    MetaData,
-    Text,
-    TypeDecorator,
-    UniqueConstraint,
-)
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+from sqlalchemy import ForeignKey, Index, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-# SQLite counts up by itself only in a column of exactly the type INTEGER.
-Serial = BigInteger().with_variant(Integer(), "sqlite")
+from services.store.base import Base, Serial, new_id, now
 
-
-def now() -> datetime:
-    """The present moment."""
-    return datetime.now(UTC)
-
-
-def new_id() -> str:
-    """An identifier that cannot be guessed."""
-    return str(uuid.uuid4())
-
-
-class Moment(TypeDecorator[datetime]):
-    """A time in UTC. SQLite would otherwise forget the zone."""
-
-    impl = DateTime(timezone=True)
-    cache_ok = True
-
-    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        """Store in UTC."""
-        return value and value.astimezone(UTC)
-
-    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        """Read as UTC."""
-        return value and value.replace(tzinfo=value.tzinfo or UTC).astimezone(UTC)
-
-
-class Base(DeclarativeBase):
-    """JSON is stored as text on both databases, since `jsonb` would reorder keys."""
-
-    metadata = MetaData(
-        naming_convention={
-            "pk": "pk_%(table_name)s",
-            "fk": "fk_%(table_name)s_%(column_0_name)s",
-            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
-            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
-        }
-    )
-    type_annotation_map: ClassVar = {
-        str: Text,
-        int: BigInteger,
-        float: Double,
-        datetime: Moment,
-        dict[str, Any]: JSON(none_as_null=True),
-        list[Any]: JSON,
-    }
+METADATA = Base.metadata
 
 
 class BlobRow(Base):
@@ -118,10 +59,11 @@ class JobRow(Base):
         Index(None, "owner", "status", "number"),
         Index(None, "owner", "model", "number"),
         Index(None, "status", "turn", "number"),
+        Index(None, "schedule_id", "number"),
     )
 
     number: Mapped[int] = mapped_column(Serial, primary_key=True)
-    id: Mapped[str] = mapped_column(unique=True, default=new_id)
+    id: Mapped[str] = mapped_column(unique=True)
     owner: Mapped[str]
     idempotency_key: Mapped[str | None]
     request_hash: Mapped[str | None]
@@ -132,6 +74,12 @@ class JobRow(Base):
     """Each role's `DataOrigin`."""
     seed: Mapped[int]
     labels: Mapped[dict[str, Any]]
+    callback_url: Mapped[str | None]
+    batch_id: Mapped[str | None] = mapped_column(ForeignKey("batches.id"), index=True)
+    schedule_id: Mapped[str | None] = mapped_column(ForeignKey("schedules.id", ondelete="SET NULL"))
+    trigger: Mapped[str | None]
+    previous_id: Mapped[str | None]
+    """For a schedule's run that succeeded: the last one before it that did."""
 
     status: Mapped[str] = mapped_column(default="queued")
     progress: Mapped[float] = mapped_column(default=0.0)
@@ -139,7 +87,7 @@ class JobRow(Base):
     error: Mapped[dict[str, Any] | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     started_at: Mapped[datetime | None]
-    finished_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None] = mapped_column(index=True)
 
     turn: Mapped[int]
     """Jobs start in the order of their turns, which go round the owners."""
@@ -157,9 +105,7 @@ class InputRow(Base):
     job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
     role: Mapped[str] = mapped_column(primary_key=True)
     sha256: Mapped[str] = mapped_column(ForeignKey("blobs.sha256"), index=True)
-    dataset_id: Mapped[int | None] = mapped_column(
-        ForeignKey("datasets.id", ondelete="SET NULL"), index=True
-    )
+    dataset_id: Mapped[int | None] = mapped_column(ForeignKey("datasets.id"), index=True)
 
 
 class LabelRow(Base):
@@ -202,3 +148,105 @@ class WorkerRow(Base):
 
     name: Mapped[str] = mapped_column(primary_key=True)
     seen_at: Mapped[datetime]
+
+
+class TallyRow(Base):
+    """Running totals of how attempts ended, which outlast the jobs themselves."""
+
+    __tablename__ = "tallies"
+
+    model: Mapped[str] = mapped_column(primary_key=True)
+    outcome: Mapped[str] = mapped_column(primary_key=True)
+    """A final status, or `retried`."""
+    code: Mapped[str] = mapped_column(primary_key=True)
+    bucket: Mapped[int] = mapped_column(primary_key=True)
+    count: Mapped[int]
+    seconds: Mapped[float]
+
+
+class BatchRow(Base):
+    """Jobs that were submitted together."""
+
+    __tablename__ = "batches"
+    __table_args__ = (UniqueConstraint("owner", "idempotency_key"),)
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    owner: Mapped[str]
+    idempotency_key: Mapped[str | None]
+    request_hash: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class ScheduleRow(Base):
+    """A job request, and when to submit it again."""
+
+    __tablename__ = "schedules"
+    __table_args__ = (Index(None, "owner", "number"),)
+
+    number: Mapped[int] = mapped_column(Serial, primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True, default=new_id)
+    owner: Mapped[str]
+    name: Mapped[str]
+    job: Mapped[dict[str, Any]]
+    on_new_data: Mapped[bool]
+    cron: Mapped[str | None]
+    timezone: Mapped[str]
+    paused: Mapped[bool]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    has_new_data: Mapped[bool] = mapped_column(default=False, index=True)
+    """Set in the transaction of a new version, and cleared in that of the run which uses it."""
+    next_run_at: Mapped[datetime | None] = mapped_column(index=True)
+
+
+class NeedRow(Base):
+    """A dataset that a schedule reads, and whether it `follows` the latest version."""
+
+    __tablename__ = "schedule_datasets"
+
+    schedule_id: Mapped[str] = mapped_column(
+        ForeignKey("schedules.id", ondelete="CASCADE"), primary_key=True
+    )
+    dataset_id: Mapped[int] = mapped_column(ForeignKey("datasets.id"), primary_key=True, index=True)
+    follows: Mapped[bool]
+
+
+class DeliveryRow(Base):
+    """A webhook to send, and the log of the attempts so far."""
+
+    __tablename__ = "deliveries"
+    __table_args__ = (Index(None, "owner", "number"),)
+
+    number: Mapped[int] = mapped_column(Serial, primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True, default=new_id)
+    owner: Mapped[str]
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), index=True)
+    url: Mapped[str]
+    body: Mapped[str]
+    status: Mapped[str] = mapped_column(default="pending")
+    attempts: Mapped[list[Any]] = mapped_column(default=list)
+    next_attempt_at: Mapped[datetime | None] = mapped_column(default=now, index=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class SecretRow(Base):
+    """The secret with which an owner's webhooks are signed."""
+
+    __tablename__ = "webhook_secrets"
+
+    owner: Mapped[str] = mapped_column(primary_key=True)
+    secret: Mapped[str]
+
+
+class KeyRow(Base):
+    """An API key, of which only the hash is kept."""
+
+    __tablename__ = "api_keys"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    sha256: Mapped[str] = mapped_column(unique=True)
+    owner: Mapped[str]
+    read_only: Mapped[bool]
+    note: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    revoked_at: Mapped[datetime | None]

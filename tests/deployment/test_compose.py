@@ -8,7 +8,7 @@ import yaml
 
 from tests.support.jobs import small_job
 from tests.support.servers import Redis
-from tests.support.stack import PARTS, ROOT, Stack
+from tests.support.stack import PARTS, ROOT, Api, Stack
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
@@ -39,7 +39,9 @@ def test_the_commands_run_a_job(tmp_path, postgres):
             stack.wait_until_ready()
             probe = [replaced(word, local) for word in SERVICES["api"]["healthcheck"]["test"][2:]]
             subprocess.run([sys.executable, *probe], check=True)
-            assert stack.api.run(small_job())["summary"]["n_obs"] == 480
+            assert stack.api.get("/v1/jobs").status_code == 401
+            with Api(stack.url, stack.cli("keys", "create").stdout.strip()) as api:
+                assert api.run(small_job())["summary"]["n_obs"] == 480
         finally:
             stack.kill()
 

@@ -1,10 +1,23 @@
 """Requests and checks that tests of the service share."""
 
+from services.execution.compute import load_models
+from services.execution.pool import Pool
+from services.execution.slot import Slot
 from services.models.catalogue import find_model
 
 
 def small_job(**fields):
     return find_model("panel.regression").info().example | fields
+
+
+def run_queued(service):
+    """Do a worker's part in this process, until no job waits."""
+    load_models()
+    slot = Slot(service, Pool(places=1))
+    try:
+        slot.run_jobs()
+    finally:
+        slot.close()
 
 
 def problem(reply, status, code=None):

@@ -5,9 +5,10 @@ from datetime import timedelta
 
 from schemas.jobs import JobRequest
 from services import jobs
+from services.ending import end_job
 from services.execution.sweep import sweep
 from services.store import queue
-from services.store.tables import now
+from services.store.base import now
 from tests.support.jobs import small_job
 
 
@@ -22,7 +23,7 @@ def claim(service, short_only=False):
 
 def succeed(service, held):
     with service.database.write() as session:
-        return queue.end(session, held.id, held.lease, "succeeded", None)
+        return end_job(session, held.id, held.lease, "succeeded")
 
 
 def test_each_job_is_claimed_once_however_many_ask(service):

@@ -1,0 +1,81 @@
+"""Schedules and their runs."""
+
+from fastapi import Response
+from starlette.concurrency import run_in_threadpool
+
+from api.access import Reader, Writer
+from api.dependencies import PageWanted, Patience, TheService, TheWaiter, router
+from api.routes.results import read_result
+from schemas.base import Page
+from schemas.jobs import Job
+from schemas.results import Result
+from schemas.schedules import Schedule, ScheduleChange, ScheduleRequest
+from services import jobs, runs, schedules
+
+routes = router("/v1/schedules", "schedules")
+
+
+@routes.post("", status_code=201)
+def create_schedule(
+    body: ScheduleRequest, response: Response, service: TheService, owner: Writer
+) -> Schedule:
+    """Run a job whenever its data get a new version, on a cron expression, or both."""
+    schedule = schedules.create(service, owner, body)
+    response.headers["Location"] = f"/v1/schedules/{schedule.id}"
+    return schedule
+
+
+@routes.get("")
+def list_schedules(paging: PageWanted, service: TheService, owner: Reader) -> Page[Schedule]:
+    """Schedules, newest first."""
+    return schedules.list_schedules(service, owner, paging)
+
+
+@routes.get("/{schedule_id}")
+def read_schedule(schedule_id: str, service: TheService, owner: Reader) -> Schedule:
+    """One schedule."""
+    return schedules.read(service, owner, schedule_id)
+
+
+@routes.patch("/{schedule_id}")
+def edit_schedule(
+    schedule_id: str, body: ScheduleChange, service: TheService, owner: Writer
+) -> Schedule:
+    """Pause, resume or edit a schedule."""
+    return schedules.edit(service, owner, schedule_id, body)
+
+
+@routes.delete("/{schedule_id}", status_code=204)
+def delete_schedule(schedule_id: str, service: TheService, owner: Writer) -> None:
+    """Delete a schedule. Its runs and their results stay."""
+    schedules.delete(service, owner, schedule_id)
+
+
+@routes.post("/{schedule_id}/runs", status_code=202)
+async def run_schedule(
+    schedule_id: str,
+    response: Response,
+    service: TheService,
+    owner: Writer,
+    waiter: TheWaiter,
+    patience: Patience,
+) -> Job:
+    """Run a schedule now."""
+    job = await run_in_threadpool(runs.run_now, service, owner, schedule_id)
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return await waiter.wait(owner, job, patience)
+
+
+@routes.get("/{schedule_id}/runs")
+def list_runs(
+    schedule_id: str, paging: PageWanted, service: TheService, owner: Reader
+) -> Page[Job]:
+    """A schedule's runs, newest first."""
+    schedules.read(service, owner, schedule_id)
+    return jobs.list_jobs(service, owner, paging, schedule_id=schedule_id)
+
+
+@routes.get("/{schedule_id}/latest", response_model=Result)
+def read_latest_result(schedule_id: str, service: TheService, owner: Reader) -> Response:
+    """The result of the successful run on the newest data."""
+    return read_result(schedules.latest_result_id(service, owner, schedule_id), service, owner)

@@ -1,0 +1,1 @@
+"""A family of one model, which misbehaves to order."""
