@@ -2,9 +2,10 @@
 
 The API, one worker with `--workers 2`, both servers and the client all share the machine.
 
-- Throughput is 2,000 regressions on 50 rows, from their submission in two batches to the last stored
-  result. The peer is a Celery task that only adds to a counter, on the same Redis with the same three
-  processes, late acknowledgement and a prefetch of one, timed from the first publication.
+- Throughput is 2,000 regressions on 50 rows, from their submission in two batches to the last
+  stored result. The peer is a Celery task that only adds to a counter, on the same Redis with the
+  same three processes, late acknowledgement and a prefetch of one, timed from the first
+  publication.
 - The waiting clients each submit a job with `Prefer: wait` while the worker is frozen, so that all
   are waiting at once, and then fetch their result.
 - Reading is the median time of five requests together: a job, its result, the newest 100 jobs, and

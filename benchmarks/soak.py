@@ -1,10 +1,10 @@
 """A soak under repeated kills.
 
-5,000 small jobs are submitted one by one to the distributed set-up, each with an idempotency key and
-sent again until it is accepted. Meanwhile, about once a second, a seeded choice of a model process, a
-pool child, a worker, the API, the scheduler or Redis is killed with SIGKILL and started again. The
-lease is 2 seconds. A second worker is never killed, and the memory of its processes is read after the
-first fifth of the jobs and at the end.
+5,000 small jobs are submitted one by one to the distributed set-up, each with an idempotency key
+and sent again until it is accepted. Meanwhile, about once a second, a seeded choice of a model
+process, a pool child, a worker, the API, the scheduler or Redis is killed with SIGKILL and started
+again. The lease is 2 seconds. A second worker is never killed, and the memory of its processes is
+read after the first fifth of the jobs and at the end.
 
 A job is lost unless it succeeded with the numbers of an undisturbed run. It is doubled if there are
 more jobs, or more recorded successes, than were submitted.
