@@ -1,0 +1,1 @@
+"""Time series: descriptives, unit roots, VAR and VECM."""

@@ -1,0 +1,56 @@
+"""The Gaussian likelihood of a system, information criteria, and the choice of its order."""
+
+import numpy as np
+
+from schemas.specs.series.common import SystemSpec
+from services.models.core.arrays import Floats
+from services.models.core.context import Context
+from services.models.core.linear import triangular_factor
+from services.models.core.output import Columns, from_rows
+from services.models.core.unit_root import penalty
+from services.models.series.system import Source, System, lagged
+
+_USUAL_MAX_LAGS = 8
+
+
+def criteria(squares: Floats, n_obs: int, n_parameters: int) -> dict[str, float]:
+    """The likelihood -T/2 (K + K ln 2pi + ln|E'E/T|) from E'E, and the criteria per observation."""
+    log_det = np.linalg.slogdet(squares / n_obs)[1]
+    value = -n_obs / 2 * (len(squares) * (1 + np.log(2 * np.pi)) + log_det)
+    return {"log_likelihood": value} | {
+        f"{name}_per_obs": (penalty(name, n_obs) * n_parameters - 2 * value) / n_obs
+        for name in ("aic", "bic", "hq")
+    }
+
+
+def choose_order(source: Source, spec: SystemSpec, context: Context) -> tuple[int, Columns]:
+    """The order in levels, and the table `lag_selection` if orders were compared."""
+    if isinstance(spec.lags, int) and spec.max_lags is None:
+        return spec.lags, {}
+    most = spec.max_lags or _USUAL_MAX_LAGS
+    while most > 1 and source.degrees(most) < len(spec.variables):
+        most -= 1
+    table = _compare_orders(source.system(most))
+    if isinstance(spec.lags, int):
+        return spec.lags, table
+    order = 1 + int(np.argmin(table[f"{spec.lags}_per_obs"][1:]))
+    if order == most:
+        context.warn(
+            "lags_at_maximum",
+            f"{spec.lags} chose {order} lags, the most compared. A higher order may fit better, "
+            "or the sample may be too short for the criterion.",
+        )
+    return order, table
+
+
+def _compare_orders(system: System) -> Columns:
+    """Orders 0..p on one sample. The residuals of each are a tail of the same QR."""
+    n_obs, k, p = system.n_obs, len(system.names), system.p
+    triangle = triangular_factor(system.given, lagged(system.y, p), system.y[p:])
+    rows = []
+    for order in range(p + 1):
+        m = len(system.given_names) + k * order
+        squares = triangle[m:, -k:].T @ triangle[m:, -k:]
+        fpe = np.linalg.det(squares / n_obs) * np.power((n_obs + m) / (n_obs - m), k)
+        rows.append({"lags": order} | criteria(squares, n_obs, k * m) | {"fpe": fpe})
+    return from_rows(rows)

@@ -1,0 +1,1 @@
+"""The vector autoregression, its structural forms and the comparison of two."""

@@ -1,0 +1,147 @@
+"""`series.var`: the tables of one scenario, and its comparison with a second."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.specs.series.var import VarSpec
+from schemas.terms import parse_term
+from services.models.core import responses
+from services.models.core.context import Context, Data
+from services.models.core.inference import (
+    HypothesisTest,
+    chi_square_test,
+    run_tests,
+    tabulate_tests,
+)
+from services.models.core.output import Columns, Output, from_rows, grid
+from services.models.series.dynamics import solve_many
+from services.models.series.residual_tests import residual_tests
+from services.models.series.selection import criteria
+from services.models.series.var.reduced import block_wald
+from services.models.series.var.scenario import Scenario
+
+
+def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
+    """Fit, identify, test and trace a VAR."""
+    share = 0.5 if spec.compare else 1
+    model = Scenario(
+        data["main"], spec, replace(context, progress=lambda f: context.progress(share * f))
+    )
+    system, equations = model.system, model.equations
+    tables = {
+        "coefficients": equations.coefficient_table(spec.confidence),
+        "equations": equations.fit_table(centred=spec.deterministic != "none"),
+        "lag_selection": model.selection,
+        "tests": tabulate_tests(run_tests(_tests(model, context), context)),
+        "granger": equations.granger_table(0, model.p),
+        "asymmetry": _asymmetry(model),
+        "structural": model.structural_table(),
+        "forecast": _forecast(model),
+        "historical_decomposition": _history(model, context),
+    }
+    tables |= model.dynamics.tables(spec, model.draws())
+    if spec.compare:
+        tables |= _comparison(model, data, context)
+    summary = {
+        "n_obs": system.n_obs,
+        "lags": model.p,
+        **criteria(model.fit.squares, system.n_obs, int(equations.free.sum())),
+        "stable": model.spectral_radius < 1,
+        "spectral_radius": model.spectral_radius,
+    }
+    converged = {"converged": model.short_run.converged} if model.short_run else {}
+    return Output(summary | converged, tables)
+
+
+def _tests(model: Scenario, context: Context) -> dict[str, Callable[[], HypothesisTest]]:
+    k, free, pattern = len(model.block), model.equations.free, model.short_run
+    tests = residual_tests(model.equations, int(free[: k * model.p].sum()), model.spec, context)
+    if pattern and (df := k * (k + 1) // 2 - len(pattern.point)):
+        tests["overidentification"] = lambda: chi_square_test(
+            pattern.likelihood_ratio, df, "The restrictions on A and B hold."
+        )
+    if model.block.any():
+        tests["block_exogeneity"] = lambda: chi_square_test(
+            block_wald(model.unrestricted, model.block, model.p, model.divisor),
+            int((~free).sum()),
+            "The block does not depend on the past of the other variables.",
+        )
+    return tests
+
+
+def _asymmetry(model: Scenario) -> Columns:
+    """In each other equation that holds them, the test that the pair's lags have equal effects."""
+    spec, equations = model.spec, model.equations
+    if not spec.asymmetry:
+        return {}
+    pair, k = spec.positions("asymmetry", spec.asymmetry), len(spec.variables)
+    first, second = (np.eye(len(equations.terms))[j : k * model.p : k] for j in pair)
+    return from_rows(
+        {"equation": name} | equations.wald(i, first - second)
+        for i, name in enumerate(spec.variables)
+        if i not in pair and equations.free[pair, i].any()
+    )
+
+
+def _forecast(model: Scenario) -> Columns:
+    if not model.spec.forecast:
+        return {}
+    given = model.source.future(model.system, model.spec.forecast)
+    drift = given @ model.fit.coefficients[len(model.block) * model.p :]
+    return model.dynamics.forecast_table(model.system.y, drift, model.spec.confidence)
+
+
+def _history(model: Scenario, context: Context) -> Columns:
+    """What each shock has added to each variable since the first fitted row."""
+    system, impact, names = model.system, model.dynamics.impact, model.spec.variables
+    if model.spec.identification == "generalized":
+        return {}
+    if "remainder" in names:
+        raise ModelError("No variable may be called 'remainder', which names a part. Rename it.")
+    cells = 4 * system.n_obs * len(names) * (len(names) + 1)
+    context.require("max_result_cells", cells, "cells in the historical decomposition")
+    shocks = np.linalg.solve(impact, model.equations.residuals.T).T
+    parts = solve_many(model.dynamics.lags, impact * shocks[:, None, :])
+    parts = np.dstack([parts, system.y[model.p :] - parts.sum(axis=2)])
+    keys = grid(variable=names, shock=[*names, "remainder"], time=system.times[model.p :])
+    return keys | {"value": np.moveaxis(parts, 0, -1).ravel()}
+
+
+def _comparison(first: Scenario, data: Data, context: Context) -> dict[str, Columns]:
+    spec = first.spec.compared()
+    own = replace(context, warnings=[], progress=lambda f: context.progress((1 + f) / 2))
+    try:
+        second = Scenario(data.get("compared", data["main"]), spec, own)
+        paths, draws = second.dynamics.responses(spec), second.draws()
+    except ModelError as error:
+        raise ModelError(f"In the compared scenario: {error.detail}", code=error.code) from None
+    for warning in own.warnings:
+        context.warn(warning.code, f"In the compared scenario: {warning.detail}")
+    return {
+        "comparison": _ratios(first, second),
+        "compared_irf": responses.irf_tables(paths, spec.variables, draws, spec.confidence)["irf"],
+        "compared_structural": second.structural_table(),
+    }
+
+
+def _ratios(first: Scenario, second: Scenario) -> Columns:
+    trees = {parse_term(name) for name in second.spec.variables}
+    names = [name for name in first.spec.variables if parse_term(name) in trees]
+    before, after = (
+        abs(model.dynamics.responses(model.spec))[:, places][:, :, places]
+        for model in (first, second)
+        for places in [model.spec.positions("compare", names)]
+    )
+    peak = (after.max(axis=0) / before.max(axis=0)).T.ravel()
+    size = (after.sum(axis=0) / before.sum(axis=0)).T.ravel()
+    threshold = first.spec.fade_threshold * before.max(axis=0)
+    return grid(shock=names, response=names) | {
+        "peak_ratio": peak,
+        "size_ratio": size,
+        "duration": responses.durations(before, threshold),
+        "compared_duration": responses.durations(after, threshold),
+        "damped": (peak < 1) & (size < 1),
+    }

@@ -1,0 +1,1 @@
+"""The cointegrated VAR in error-correction form."""
