@@ -1,5 +1,6 @@
 """Request bodies, read within their limits and checked before any route sees them."""
 
+import io
 import re
 from collections.abc import AsyncGenerator, Callable, Coroutine
 from typing import Any
@@ -39,7 +40,7 @@ async def read_upload(request: Request) -> bytes:
     """The file that was sent: the body itself, or the field `file` of a form."""
     chunks = _chunks(request, "max_upload_bytes")
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return b"".join([chunk async for chunk in chunks])
+        return await _joined(chunks)
     parser = MultiPartParser(request.headers, chunks, max_files=1)
     parser.spool_max_size = 0  # In memory however large: it is read whole next, and needs no disk.
     try:
@@ -78,8 +79,16 @@ async def _chunks(request: Request, limit: str) -> AsyncGenerator[bytes]:
         yield chunk
 
 
+async def _joined(chunks: AsyncGenerator[bytes]) -> bytes:
+    """Unlike a join, this never holds the body twice."""
+    whole = io.BytesIO()
+    async for chunk in chunks:
+        whole.write(chunk)
+    return whole.getvalue()
+
+
 async def _read_json_bytes(request: Request) -> bytes:
-    content = b"".join([chunk async for chunk in _chunks(request, "max_json_bytes")])
+    content = await _joined(_chunks(request, "max_json_bytes"))
     kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if not (kind.startswith("application/") and kind.endswith(("/json", "+json"))):
         raise MediaTypeError("Send JSON, with the header `Content-Type: application/json`.")

@@ -31,11 +31,11 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:
         faults = error.errors()
-        parameters = {f["loc"][1]: None for f in faults if f["loc"][0] != "body"}
+        parameters = dict.fromkeys(
+            n for f in faults if f["loc"][0] != "body" for n in f["loc"][1:2]
+        )
         inside = [{**fault, "loc": fault["loc"][1:]} for fault in faults]
-        if parameters:
-            return problem_response(InputError.from_validation(inside, parameters))
-        return problem_response(InputError.from_validation(inside, error.body))
+        return problem_response(InputError.from_validation(inside, parameters or error.body))
 
     @app.exception_handler(HTTPException)
     async def refused(request: Request, error: HTTPException) -> Response:

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.base import Notice, Reply
+from schemas.base import Cell, Notice, Reply
+from schemas.uploads import ReadingReport
 
 ColumnType = Literal["integer", "number", "boolean", "text", "date", "period"]
 NUMERIC_TYPES = ("integer", "number", "boolean")
@@ -33,6 +34,18 @@ class Shape(Reply):
         return {column.name: column.type for column in self.columns}
 
 
+class RowChanges(Reply):
+    """How a version differs from the one before. The lists give keys, the first 1,000 of each."""
+
+    key: list[str]
+    n_added: int
+    n_revised: int
+    n_removed: int
+    added: list[dict[str, Cell]]
+    revised: list[dict[str, Cell]]
+    removed: list[dict[str, Cell]]
+
+
 class DatasetVersion(Shape):
     """One version of a dataset."""
 
@@ -40,5 +53,8 @@ class DatasetVersion(Shape):
     version: int
     sha256: str
     """Of the table's names, types and values, whatever file they came in."""
+    reading: ReadingReport
     warnings: list[Notice]
+    changes: RowChanges | None = None
+    """Given for appended rows, and for a whole table that came with a `key`."""
     created_at: datetime

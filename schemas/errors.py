@@ -118,7 +118,9 @@ class InputError(BaravardError):
             FieldError(pointer=pointer, detail="; or ".join(messages))
             for pointer, messages in list(details.items())[:20]
         ]
-        detail = " ".join(f"{e.pointer or 'body'}: {e.detail.rstrip('.')}." for e in errors[:5])
+        detail = " ".join(
+            f"{e.pointer}: {e.detail.rstrip('.')}.".removeprefix(": ") for e in errors[:5]
+        )
         code = next((c for c in _FIELD_CODES if c in codes), None)
         return cls(detail.replace("?.", "?"), code=code, errors=errors)
 

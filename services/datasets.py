@@ -1,4 +1,4 @@
-"""Storing datasets and reading them back."""
+"""Reading and deleting datasets."""
 
 from sqlalchemy.orm import Session
 
@@ -6,32 +6,12 @@ from schemas.base import Cell, Page
 from schemas.datasets import DatasetVersion
 from schemas.errors import ConflictError, NotFoundError
 from schemas.names import listing, quoted, unknown
-from services.ingest.reader import read_file
-from services.ingest.table import open_stored
+from services.ingest.table import stored_rows
 from services.paging import Paging
 from services.retention import delete_unused_tables
 from services.service import Service
 from services.store import datasets as store
-from services.store import schedules
 from services.store.tables import VersionRow
-
-
-def upload(service: Service, owner: str, name: str, content: bytes) -> tuple[DatasetVersion, bool]:
-    """Store a file's table as a dataset's next version, unless it is the latest already.
-
-    Returns the version, and whether it is new.
-    """
-    table = read_file(content, service.limits)
-    sha256, parquet = table.sha256, table.to_parquet()
-    details = table.shape.model_dump() | {"warnings": [w.model_dump() for w in table.warnings]}
-    with service.database.write() as session:
-        dataset = store.lock_dataset(session, owner, name)
-        latest = store.find_version(session, owner, name)
-        if latest and latest.sha256 == sha256:
-            return view(latest), False
-        store.put_blob(session, sha256, parquet)
-        schedules.flag_new_data(session, dataset.id)
-        return view(store.add_version(session, dataset, sha256, details)), True
 
 
 def read(service: Service, owner: str, name: str, version: int | None = None) -> DatasetVersion:
@@ -60,11 +40,9 @@ def list_rows(
 ) -> Page[dict[str, Cell]]:
     """The rows of a version, in their stored order."""
     with service.database.read() as session:
-        parquet = store.get_blob(session, require_version(session, owner, name, version).sha256)
-    if parquet is None:
-        raise NotFoundError(f"The dataset {quoted(name)} has just been deleted.")
+        parquet = parquet_of(session, require_version(session, owner, name, version))
     start = paging.cursor or 0
-    rows = open_stored(parquet).slice(start, paging.to_fetch).to_pylist()
+    rows = stored_rows(parquet, start, paging.to_fetch).to_pylist()
     return paging.page(rows, dict, lambda _: start + paging.limit)
 
 
@@ -95,6 +73,13 @@ def require_version(
         raise NotFoundError(detail, code="unknown_version")
     detail = unknown("dataset", name, store.some_names(session, owner))
     raise NotFoundError(detail, code="unknown_dataset")
+
+
+def parquet_of(session: Session, row: VersionRow) -> bytes:
+    """A version's table."""
+    if parquet := store.get_blob(session, row.sha256):
+        return parquet
+    raise NotFoundError(f"The dataset {quoted(row.dataset.name)} has just been deleted.")
 
 
 def view(row: VersionRow) -> DatasetVersion:

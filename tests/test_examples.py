@@ -1,6 +1,8 @@
 """Every study's example runs through the service."""
 
 import hashlib
+import subprocess
+import sys
 
 import pytest
 import yaml
@@ -40,3 +42,10 @@ def test_a_job_runs(embedded, path):
         return {"dataset": name}
 
     assert api.run(read_job(path, upload, lambda request: api.run(request)["id"]))["figures"]
+
+
+def test_a_new_quarter_brings_a_signed_webhook_and_a_diff(stack):
+    command = [sys.executable, ROOT / "examples/new_quarter.py", stack.url]
+    output = subprocess.check_output(command, text=True)
+    assert output.startswith("Rows: 31 -> 32\n")
+    assert output.count(" errors)") == 3

@@ -11,7 +11,8 @@ from api.dependencies import PageWanted, TheService, router
 from schemas.base import Cell, Page
 from schemas.datasets import DATASET_NAME, DatasetVersion
 from schemas.jobs import LARGEST_INTEGER
-from services import datasets
+from schemas.uploads import UploadOptions
+from services import datasets, uploads
 
 routes = router("/v1/datasets", "datasets")
 
@@ -19,6 +20,7 @@ NewName = Annotated[
     str, Path(pattern=DATASET_NAME, max_length=128, description="Letters, digits, `_`, `.`, `-`.")
 ]
 Version = Annotated[int | None, Query(ge=1, le=LARGEST_INTEGER, description="Default: the latest.")]
+Options = Annotated[UploadOptions, Query()]
 
 _FILE = {"type": "string", "format": "binary"}
 _UPLOAD: dict[str, Any] = {
@@ -40,11 +42,36 @@ _UPLOAD: dict[str, Any] = {
 
 @routes.put("/{name}", **_UPLOAD)
 async def upload_dataset(
-    name: NewName, request: Request, response: Response, service: TheService, owner: Writer
+    name: NewName,
+    options: Options,
+    request: Request,
+    response: Response,
+    service: TheService,
+    owner: Writer,
 ) -> DatasetVersion:
     """Store a file as the dataset's next version. Its format is told from its bytes."""
     content = await read_upload(request)
-    version, is_new = await run_in_threadpool(datasets.upload, service, owner, name, content)
+    version, is_new = await run_in_threadpool(
+        uploads.replace, service, owner, name, content, options
+    )
+    response.status_code = 201 if is_new else 200
+    return version
+
+
+@routes.post("/{name}/rows", **_UPLOAD)
+async def append_rows(
+    name: str,
+    options: Options,
+    request: Request,
+    response: Response,
+    service: TheService,
+    owner: Writer,
+) -> DatasetVersion:
+    """Append a file's rows as a new version. With `key`, those that the table has are revised."""
+    content = await read_upload(request)
+    version, is_new = await run_in_threadpool(
+        uploads.append, service, owner, name, content, options
+    )
     response.status_code = 201 if is_new else 200
     return version
 

@@ -1,88 +1,173 @@
-"""Reading a table from a file's bytes or from inline columns."""
+"""The one reader: a file's format is told from its bytes, never from its name.
 
-import json
+unpack -> cells or columns -> find the table -> turn it round -> type the columns
+"""
+
+import itertools
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
-from schemas.datasets import ColumnType
 from schemas.errors import InputError
 from schemas.limits import Limits
-from schemas.names import quoted
-from schemas.specs.fields import distinct
-from services.ingest.table import TypedTable, open_stored
+from schemas.names import find_name, fold, listing, quoted, unknown
+from schemas.periods import parse_period
+from services.ingest import binary, publishers, reshape
+from services.ingest.cells import Grid, all_of, as_label
+from services.ingest.columns import type_columns
+from services.ingest.containers import unpack
+from services.ingest.decoding import to_utf8
+from services.ingest.delimited import read_delimited
+from services.ingest.html_tables import read_html
+from services.ingest.json_tables import from_lists, read_json
+from services.ingest.layout import find_table
+from services.ingest.reading import RawTable, Reading, unreadable
+from services.ingest.sheets import choose_sheet
+from services.ingest.table import TypedTable
+
+_TYPED_FORMATS = ("parquet", "stata", "spss")
+_JSON = re.compile(rb'\s*(/[/*][^\n]*\s*)?(\{\s*["}]|\[\s*([\[\]{"]|[-\d][^\]\n]*[,\]]))')
+_MARKUP = re.compile(
+    rb"\s*<(\?xml|!|(html|head|body|meta|table|div|style|title|p|h\d)[\s>])", re.IGNORECASE
+)
+_OTHER_FILES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"Rar!", b"7z\xbc\xaf", b"PK\x05\x06")
+_YEAR_NAMES = ("year", "سال", "period")
 
 
-def read_file(content: bytes, limits: Limits) -> TypedTable:
-    """Read CSV, JSON or Parquet, told apart by the bytes."""
+def read_file(content: bytes, reading: Reading) -> TypedTable:
+    """The table in a file. `reading` gets the report of what was assumed."""
     try:
-        if content.startswith(b"PAR1"):
-            return _typed(open_stored(content), limits)
-        if content.lstrip()[:1] in (b"[", b"{"):
-            return read_columns(_json_columns(json.loads(content)), limits)
-        options = pyarrow.csv.ConvertOptions(null_values=[""], strings_can_be_null=True)
-        return _typed(
-            pyarrow.csv.read_csv(pa.BufferReader(content), convert_options=options), limits
+        found = _open(unpack(content, reading), reading)
+        raw = find_table(found, reading) if isinstance(found, Grid) else found
+        _require_rows(raw)
+        raw = _arranged(RawTable([as_label(name) for name in raw.names], raw.columns), reading)
+        infer = (
+            reading.report.format not in _TYPED_FORMATS
+            or reading.options.transpose
+            or bool(reading.options.reshape)
         )
-    except (
-        pa.ArrowException,
-        ValueError,
-        TypeError,
-        AttributeError,
-        OSError,
-        RecursionError,
-    ) as error:
-        raise InputError(f"The file cannot be read: {error}", code="unreadable_file") from None
+        table = _typed(raw, reading, infer=infer)
+    except UnicodeError:
+        raise unreadable("The file holds half of a Unicode character (a lone surrogate).") from None
+    if reading.options.pivot:
+        table = _typed(reshape.pivot(table, reading.options.pivot, reading), reading, infer=False)
+    publishers.warn_of_aggregates(table.arrow, reading)
+    return _oldest_first(table, reading)
 
 
 def read_columns(columns: Mapping[str, Sequence[Any]], limits: Limits) -> TypedTable:
-    """Read a table given as lists of JSON values by column."""
-    lengths = {len(values): name for name, values in columns.items()}
-    if len(lengths) > 1:
-        found = ", ".join(f"{quoted(name)} has {length}" for length, name in lengths.items())
-        raise InputError(f"The columns differ in length: {found}.", code="ragged_columns")
-    arrays = {}
-    for name, values in columns.items():
-        try:
-            arrays[name] = pa.array(values)
-        except (pa.ArrowException, OverflowError):
-            arrays[name] = pa.array([None if value is None else str(value) for value in values])
-    return _typed(pa.table(arrays), limits)
+    """A table that a program sent as lists by column. Its text stays text."""
+    reading = Reading(limits)
+    return _typed(from_lists(columns, reading), reading, infer=False)
 
 
-def _json_columns(document: Any) -> Mapping[str, Sequence[Any]]:
-    if isinstance(document, dict):
-        columns: Mapping[str, Sequence[Any]] = document.get("columns", document)
-        return columns
-    names = dict.fromkeys(name for row in document for name in row)
-    return {name: [row.get(name) for row in document] for name in names}
+def require_options_used(table: TypedTable, reading: Reading) -> None:
+    """Refuse an option that names something which the file does not have."""
+    options, report = reading.options, reading.report
+    for name in options.text:
+        if not find_name(name, table.arrow.column_names) and name != options.pivot:
+            raise unreadable(f"`text`: {unknown('column', name, table.arrow.column_names)}")
+    for option in ("member", "sheet", "separator", "header_row"):
+        if getattr(options, option) is not None and getattr(report, option) is None:
+            raise unreadable(f"`{option}` does not apply to this {report.format} file.")
 
 
-def _typed(table: pa.Table, limits: Limits) -> TypedTable:
-    if not table.num_rows:
+def _open(content: bytes, reading: Reading) -> Grid | RawTable:
+    kind = reading.report.format = reading.report.format or binary.binary_format(content)
+    if kind == "parquet":
+        return binary.read_parquet(content, reading)
+    if kind:
+        found = binary.read_natively(content, kind, reading)
+        if "columns" in found:
+            return from_lists(found["columns"], reading)
+        return choose_sheet(found["sheets"], found["hidden"], reading)
+    if content.startswith(_OTHER_FILES):
+        raise unreadable("This kind of file holds no table to read. Send CSV, xlsx or Parquet.")
+    text = _unfenced(to_utf8(content, reading))
+    if _JSON.match(text):
+        return read_json(text.decode(), reading)
+    if _MARKUP.match(text):
+        reading.report.format = "html"
+        return choose_sheet(read_html(text.decode(), reading), (), reading)
+    return read_delimited(text, reading)
+
+
+def _unfenced(text: bytes) -> bytes:
+    """A table copied out of Markdown brings the lines of backticks round it."""
+    if not text.startswith(b"```"):
+        return text
+    return b"\n" + text.partition(b"\n")[2].rstrip().removesuffix(b"```")
+
+
+def _arranged(raw: RawTable, reading: Reading) -> RawTable:
+    options = reading.options
+    eurostat = publishers.split_eurostat_keys(raw)
+    raw = eurostat or raw
+    if options.transpose:
+        raw = reshape.transpose(raw, reading)
+    if options.reshape:
+        raw = reshape.to_long(raw, reading)
+    if eurostat:
+        values, flags = zip(*map(publishers.split_flags, raw.columns), strict=True)
+        if options.reshape:
+            return RawTable([*raw.names, "flag"], [*values, flags[-1]])
+        reading.warn("flags_dropped", "Status flags were left out; `reshape=long` keeps them.")
+        return RawTable(raw.names, list(values))
+    _require_rows(raw)
+    return publishers.join_years_and_months(raw, reading)
+
+
+def _typed(raw: RawTable, reading: Reading, *, infer: bool) -> TypedTable:
+    _require_rows(raw)
+    reading.require_size(len(raw.columns[0]), len(raw.columns))
+    return type_columns(
+        RawTable(_distinct_names(raw.names, reading), raw.columns), reading, infer=infer
+    )
+
+
+def _require_rows(raw: RawTable) -> None:
+    if not raw.columns or not len(raw.columns[0]):
         raise InputError("The table has no rows.", code="empty_table")
-    distinct(table.column_names)
-    limits.require("max_rows", table.num_rows, "rows")
-    limits.require("max_columns", table.num_columns, "columns")
-    limits.require("max_cells", table.num_rows * table.num_columns, "cells")
-    typed = [_typed_column(name, table[name]) for name in table.column_names]
-    arrow = pa.table([column for column, _ in typed], names=table.column_names)
-    return TypedTable(arrow, [kind for _, kind in typed])
 
 
-def _typed_column(name: str, column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, ColumnType]:
-    if pa.types.is_boolean(column.type):
-        return column, "boolean"
-    if pa.types.is_integer(column.type):
-        return column.cast(pa.int64()), "integer"
-    if pa.types.is_floating(column.type) or pa.types.is_null(column.type):
-        numbers = column.cast(pa.float64())
-        return pc.if_else(pc.is_finite(numbers), numbers, None), "number"
-    if pa.types.is_nested(column.type):
+def _distinct_names(given: list[str], reading: Reading) -> list[str]:
+    """Name the nameless, and number repeated totals. Any other repeat would be a silent choice."""
+    names, totals = [], Counter[str]()
+    for position, cell in enumerate(given, start=1):
+        name = re.sub(r"^'(?='*[-=+@])", "", cell.strip()) or f"column_{position}"
+        if not cell.strip() and position > 1:
+            reading.warn("column_named", f"Column {position} had no name, and is now {name}.")
+        totals[name] += name.lower().startswith("total")
+        names.append(f"{name} ({totals[name]})" if totals[name] > 1 else name)
+    if repeated := [name for name, count in Counter(map(fold, names)).items() if count > 1]:
         raise InputError(
-            f"The column {quoted(name)} holds lists or objects.", code="unreadable_file"
+            f"Several columns are named {listing(repeated)}. Rename them, or check `header_row`.",
+            code="duplicate_columns",
         )
-    return column.cast(pa.string()), "date" if pa.types.is_date(column.type) else "text"
+    return names
+
+
+def _oldest_first(table: TypedTable, reading: Reading) -> TypedTable:
+    """Turn a series that runs backwards, since a model without `time` takes rows in order."""
+    for name, kind in itertools.islice(table.shape.types.items(), 5):
+        column = table.arrow[name]
+        period = parse_period(str(column[0].as_py())) if len(column) > 2 else None
+        is_counted = period and (period.frequency == "day" or fold(name).lower() in _YEAR_NAMES)
+        is_time = kind in ("date", "period") or (kind == "integer" and is_counted)
+        if (
+            is_time
+            and not column.null_count
+            and len(column) > 2
+            and all_of(pc.greater(column[:-1], column[1:]))
+        ):
+            reading.warn(
+                "rows_reversed", f"The rows ran backwards in {quoted(name)}, and were turned."
+            )
+            return TypedTable(
+                table.arrow.take(pa.array(range(len(column) - 1, -1, -1))), table.types
+            )
+    return table

@@ -2,15 +2,18 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from schemas.base import Notice
 from schemas.datasets import ColumnInfo, ColumnType, Shape
+
+_ROWS_A_GROUP = 100_000
 
 
 @dataclass(frozen=True)
@@ -19,9 +22,17 @@ class TypedTable:
 
     arrow: pa.Table
     types: list[ColumnType]
-    warnings: list[Notice] = field(default_factory=list)
 
-    @property
+    @classmethod
+    def of(
+        cls, names: Sequence[str], columns: Sequence[tuple[pa.ChunkedArray, ColumnType]]
+    ) -> "TypedTable":
+        """A table of columns that each come with their type."""
+        return cls(
+            pa.table([values for values, _ in columns], list(names)), [kind for _, kind in columns]
+        )
+
+    @cached_property
     def shape(self) -> Shape:
         """Its size and its columns."""
         pairs = zip(self.arrow.column_names, self.types, strict=True)
@@ -34,22 +45,47 @@ class TypedTable:
         layout = [self.arrow.num_rows, self.arrow.column_names, self.types]
         digest = hashlib.sha256(json.dumps(layout).encode())
         for column in self.arrow.columns:
-            digest.update(pc.is_null(column).to_numpy())
+            digest.update(np.packbits(pc.is_null(column).to_numpy()).data)
             known = column.drop_null()
             if pa.types.is_string(column.type):
-                digest.update(pc.binary_length(known).to_numpy().astype("<i8"))
-                digest.update("".join(known.to_pylist()).encode())
+                digest.update(pc.binary_length(known).to_numpy())
+                for chunk in filter(len, known.chunks):
+                    digest.update(_characters(chunk))
             else:
                 digest.update(known.to_numpy())
         return digest.hexdigest()
 
+    def select(self, names: Sequence[str]) -> "TypedTable":
+        """Some of its columns."""
+        types = self.shape.types
+        return TypedTable(self.arrow.select(names), [types[name] for name in names])
+
     def to_parquet(self) -> bytes:
         """The form in which it is stored."""
+        # Measured numbers seldom repeat, and finding that out is most of the time of writing.
+        repeating = [name for name, kind in self.shape.types.items() if kind != "number"]
         sink = pa.BufferOutputStream()
-        pq.write_table(self.arrow, sink, row_group_size=100_000, write_statistics=False)
+        pq.write_table(
+            self.arrow, sink, _ROWS_A_GROUP, use_dictionary=repeating, write_statistics=False
+        )
         return bytes(sink.getvalue())
 
 
 def open_stored(parquet: bytes) -> pa.Table:
     """A stored table's columns."""
     return pq.ParquetFile(pa.BufferReader(parquet)).read(use_threads=False)
+
+
+def stored_rows(parquet: bytes, start: int, count: int) -> pa.Table:
+    """Some rows of a stored table, unpacking only the groups that they lie in."""
+    file = pq.ParquetFile(pa.BufferReader(parquet))
+    first, last = start // _ROWS_A_GROUP, (start + count) // _ROWS_A_GROUP
+    groups = file.read_row_groups(range(first, min(last + 1, file.num_row_groups)))
+    return groups.slice(start % _ROWS_A_GROUP, count)
+
+
+def _characters(texts: pa.Array) -> pa.Buffer:
+    """The cells of a string array end to end, without a copy."""
+    _, offsets, characters = texts.buffers()
+    start, stop = np.frombuffer(offsets, np.int32)[[texts.offset, texts.offset + len(texts)]]
+    return characters[start:stop]

@@ -1,0 +1,80 @@
+"""Getting a file out of a gzip or a zip."""
+
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from pathlib import PurePosixPath
+from typing import IO
+
+from schemas.errors import TooLargeError
+from schemas.names import find_name, listing, unknown
+from services.ingest.reading import Reading, ambiguous, unreadable
+
+_WORKBOOK_PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+_COMPANIONS = ("metadata", "readme", "license", "licence")
+_BROKEN = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+)
+
+
+def unpack(content: bytes, reading: Reading) -> bytes:
+    """The file itself. If it is a workbook, which is a zip too, the report gets its format."""
+    try:
+        for _ in range(3):
+            if content.startswith(b"\x1f\x8b"):
+                content = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)), reading)
+            elif content.startswith(b"PK\x03\x04") and not reading.report.format:
+                content = _from_zip(content, reading)
+    except _BROKEN as error:
+        raise unreadable(f"The compressed file is damaged, cut short or locked: {error}") from None
+    return content
+
+
+def _from_zip(content: bytes, reading: Reading) -> bytes:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    names = archive.namelist()
+    if kind := next((kind for part, kind in _WORKBOOK_PARTS.items() if part in names), None):
+        size = sum(entry.file_size for entry in archive.infolist())
+        reading.limits.require("max_unpacked_bytes", size, "bytes once unpacked", TooLargeError)
+        reading.report.format = kind
+        return content
+    reading.report.member = _choose(names, reading.options.member)
+    return _read_within_limit(archive.open(reading.report.member), reading)
+
+
+def _choose(names: list[str], wanted: str | None) -> str:
+    if wanted:
+        if found := find_name(wanted, names):
+            return found
+        raise unreadable(unknown("member", wanted, names))
+    files = [
+        name
+        for name in names
+        if not name.endswith("/")
+        and not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(name).parts)
+    ]
+    data = [
+        name for name in files if not any(word in name.lower() for word in _COMPANIONS)
+    ] or files
+    if len(data) != 1:
+        raise ambiguous(
+            f"The zip holds {len(data)} files: {listing(data)}. Choose one with `member`."
+        )
+    return data[0]
+
+
+def _read_within_limit(stream: IO[bytes] | gzip.GzipFile, reading: Reading) -> bytes:
+    """The size that an archive declares may be false, so the bytes are counted as they come."""
+    unpacked = io.BytesIO()
+    while block := stream.read(2**20):
+        size = unpacked.tell() + unpacked.write(block)
+        reading.limits.require("max_unpacked_bytes", size, "bytes once unpacked", TooLargeError)
+    return unpacked.getvalue()

@@ -1,0 +1,23 @@
+"""Telling rows apart by some of their columns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Codes = NDArray[np.int64]
+
+
+def row_codes(table: pa.Table, names: Sequence[str]) -> tuple[Codes, Codes]:
+    """Each row's combination of values, numbered as they appear, and the first row of each."""
+    codes = np.zeros(len(table), np.int64)
+    for name in names:
+        own = _numbered(table[name])
+        codes = _numbered(pa.array(codes * (own.max(initial=0) + 1) + own))
+    return codes, np.unique(codes, return_index=True)[1]
+
+
+def _numbered(values: pa.Array) -> Codes:
+    return np.asarray(pc.index_in(values, value_set=pc.unique(values)), np.int64)
