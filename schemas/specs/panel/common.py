@@ -40,6 +40,15 @@ def check_marginal_effects(effects: list[MarginalEffect], x: list[str]) -> None:
                 raise ValueError(f"marginal_effects: {quoted(term)} is part of no term in `x`")
 
 
+class PanelSpec(Spec):
+    """A model that follows entities through time."""
+
+    entity: ColumnSet
+    """The column, or columns, that identify a unit."""
+    time: Column
+    """The period, which lags follow."""
+
+
 class EffectsSpec(Spec):
     """One equation with absorbed effects, on a panel or on gravity data."""
 

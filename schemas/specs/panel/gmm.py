@@ -5,19 +5,14 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from schemas.names import quoted
-from schemas.specs.base import Spec
-from schemas.specs.fields import Column, ColumnSet, Confidence, Lags, Term, Terms
-from schemas.specs.panel.common import MarginalEffect, check_marginal_effects
+from schemas.specs.fields import Confidence, Lags, Term, Terms
+from schemas.specs.panel.common import MarginalEffect, PanelSpec, check_marginal_effects
 from schemas.terms import Node, parse_term, unlagged
 
 
-class GmmSpec(Spec):
+class GmmSpec(PanelSpec):
     """A dynamic panel, estimated by difference or system GMM."""
 
-    entity: ColumnSet
-    """The column, or columns, that identify a unit."""
-    time: Column
-    """The period, which lags follow."""
     y: Term
     """The outcome."""
     lags: Lags = 1

@@ -6,6 +6,7 @@ data, and conjugate gradients solve it in far fewer passes than alternating proj
 weakly connected design (Abowd, Creecy and Kramarz 2002).
 """
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -45,15 +46,22 @@ class Absorber:
             sets[self._largest],
             self.sets[: self._largest] + self.sets[self._largest + 1 :],
         )
-        self._weights = np.ones(len(first.codes)) if weights is None else np.array(weights)
         self._first = first.codes.astype(np.uint32)
-        self._totals = first.sums(self._weights)
         self._starts = np.cumsum([0, *map(len, others)])
         self._others = np.empty((len(others), len(first.codes)), np.uint32)
-        self._scale = np.empty(self._starts[-1])
         for row, (groups, start) in enumerate(zip(others, self._starts, strict=False)):
             self._others[row] = groups.codes + start
-            self._scale[start : start + len(groups)] = groups.sums(self._weights) ** -0.5
+        self._weigh(np.ones(len(first.codes)) if weights is None else np.array(weights), TOLERANCE)
+
+    def reweighted(self, weights: Floats, tolerance: float = TOLERANCE) -> "Absorber":
+        """The same sets under other weights, solved to `tolerance` of each column's length.
+
+        For a warm start, demean what an earlier absorber returned: it differs from the data only by
+        effects, so the result is the same and far less is left to remove.
+        """
+        other = copy.copy(self)
+        other._weigh(np.array(weights), tolerance)
+        return other
 
     def demean(self, values: Floats) -> Floats:
         """A vector (n) or each column of a matrix (n, k), freed of the effects."""
@@ -77,6 +85,12 @@ class Absorber:
         """The rank of all the dummies together."""
         return dummy_rank(self.sets)
 
+    def _weigh(self, weights: Floats, tolerance: float) -> None:
+        self._weights, self._tolerance = weights, tolerance
+        ones, n_levels = np.ones(len(weights)), len(self.sets[self._largest])
+        self._totals = _level_sums(ones, self._first[None], weights, n_levels)
+        self._scale = _level_sums(ones, self._others, weights, self._starts[-1]) ** -0.5
+
     def _project(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         """The residuals, the effects of the largest set, and those of the others."""
         rest = np.array(values, float)
@@ -97,7 +111,7 @@ class Absorber:
             return self._scale * _level_sums(work, self._others, self._weights, size)
 
         target = self._scale * _level_sums(within, self._others, self._weights, size)
-        floor = TOLERANCE * np.sqrt(self._weights * within @ within)
+        floor = self._tolerance * np.sqrt(self._weights * within @ within)
         system = LinearOperator((size, size), matvec=product, dtype=np.float64)
         solution, failed = cg(system, target, rtol=0, atol=floor, maxiter=10 * size + 1_000)
         if failed:

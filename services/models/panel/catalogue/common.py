@@ -59,6 +59,11 @@ CURVE_PLOT = Lines(
     facets=["variable"],
     baseline=0,
 )
+EFFECTS_WARNINGS = {
+    "covariance_adjusted": "Negative eigenvalues of a two-way covariance were set to 0.",
+    "effects_not_unique": "The table `effects` is one of many solutions.",
+    "unmatched_countries": "The role `countries` lacks some origins or destinations.",
+}
 MISSING_MAIN_EFFECT = "A moderator enters only in products."
 
 

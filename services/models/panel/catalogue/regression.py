@@ -74,12 +74,10 @@ REGRESSION = Model(
         "few_clusters",
         approximate_df="Three or more sets have over 5,000 levels outside the largest, so their "
         "rank is bounded from above.",
-        covariance_adjusted="Negative eigenvalues of a two-way covariance were set to 0.",
-        effects_not_unique="The table `effects` is one of many solutions.",
         hausman_indefinite="The textbook Hausman test has no value on these data.",
         zero_entity_variance="The random effects have no variance, so the fit is the pooled one.",
-        unmatched_countries="The role `countries` lacks some origins or destinations.",
         missing_main_effect=common.MISSING_MAIN_EFFECT,
+        **common.EFFECTS_WARNINGS,
     ),
     conventions=[
         "With an entity, errors are clustered by it unless you say otherwise. Stata's `xtreg`, "

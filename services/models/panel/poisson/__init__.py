@@ -1,0 +1,1 @@
+"""`panel.poisson`: pseudo-maximum likelihood with absorbed effects."""

@@ -1,0 +1,132 @@
+"""Poisson pseudo-maximum likelihood by Newton's method, with the effects absorbed at each step.
+
+The estimate solves sum w (y - mu) z = 0 for every regressor and dummy z, where
+mu = exp(x'b + effects + offset) (Santos Silva and Tenreyro 2006). A step is the regression of
+(y - mu)/mu on them with weights w mu. As in Correia, Guimaraes and Zylkin (2020), early steps
+absorb the effects only roughly, and each starts from the regressors as the last one left them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from schemas.errors import ModelError
+from services.models.core.absorb import Absorber
+from services.models.core.arrays import Floats
+from services.models.core.linear import LeastSquares, least_squares
+
+TOLERANCE = 1e-10
+MOST_ITERATIONS = 200
+_ROUGH, _FINE = 1e-3, 1e-10  # How exactly the effects are absorbed, at first and at last.
+_SETTLED = 1e-3  # The deviance is blind to small flows, so their log fits must come to rest too.
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The data: y, offset and weights (n), regressors (n, k) of full rank, and the effects."""
+
+    y: Floats
+    x: Floats
+    offset: Floats
+    weights: Floats
+    effects: Absorber | None
+
+    @cached_property
+    def _log_y(self) -> Floats:
+        return np.log(np.where(self.y > 0, self.y, 1))
+
+    def deviance(self, log_mean: Floats, mean: Floats) -> float:
+        """2 sum w (y ln(y/mu) - (y - mu))."""
+        return float(2 * self.weights @ (self.y * (self._log_y - log_mean) - (self.y - mean)))
+
+
+@dataclass(frozen=True)
+class PoissonFit:
+    """The maximum, with the parts of its sandwich covariance."""
+
+    coefficients: Floats  # (k,)
+    bread: Floats  # (k, k)
+    scores: Floats  # (n, k)
+    log_mean: Floats  # (n,)
+    deviance: float
+    iterations: int
+
+
+def fit_poisson(data: Counts, progress: Callable[[float], None]) -> PoissonFit:
+    """Iterate until the deviance moves by under 1e-10 of itself."""
+    start = _starting_mean(data)
+    working = np.log(start) - data.offset + data.y / start - 1
+    x, coefficients, index = _regress(data, data.x, working, start, _ROUGH)
+    log_mean = data.offset + index
+    mean = np.exp(log_mean)
+    deviance, tolerance = data.deviance(log_mean, mean), _ROUGH
+    rounding = 1e-14 * float(data.weights @ data.y)  # The deviance that an exact fit is left with.
+    for iteration in range(2, MOST_ITERATIONS + 1):
+        mean = np.maximum(mean, 1e-100 * start)
+        x, slopes, step = _regress(data, x, data.y / mean - 1, mean, tolerance)
+        length, mean, lowered = _descend(data, log_mean, step, deviance + rounding)
+        log_mean, coefficients = log_mean + length * step, coefficients + length * slopes
+        change, deviance = abs(deviance - lowered) / (lowered + rounding / TOLERANCE), lowered
+        if change < TOLERANCE and tolerance < 1e-6 and np.abs(step).max() < _SETTLED:
+            x, solution = _weighted_fit(data, x, np.zeros(len(x)), mean, _FINE)[::2]
+            scores = x * (data.weights * (data.y - mean))[:, None]
+            return PoissonFit(coefficients, solution.bread, scores, log_mean, deviance, iteration)
+        tolerance = float(np.clip(change / 10, _FINE, tolerance))
+        progress(0.9 * np.log(tolerance) / np.log(_FINE))
+    raise _not_converged(f"the deviance still moved after {MOST_ITERATIONS} iterations")
+
+
+def _starting_mean(data: Counts) -> Floats:
+    """Half-way from y to a fit that matches the totals of each set of effects in turn."""
+    mean = np.exp(np.maximum(data.offset - data.offset.max(), -200))
+    flows = data.weights * data.y
+    mean *= flows.sum() / (data.weights @ mean)
+    for groups in data.effects.sets if data.effects else []:
+        mean *= (groups.sums(flows) / groups.sums(data.weights * mean))[groups.codes]
+    return np.asarray(data.y + mean) / 2
+
+
+def _regress(
+    data: Counts, x: Floats, target: Floats, mean: Floats, tolerance: float
+) -> tuple[Floats, Floats, Floats]:
+    """The demeaned regressors, and the slopes and fitted values of the weighted regression."""
+    x, within, solution = _weighted_fit(data, x, target, mean, tolerance)
+    return x, solution.coefficients, target - within + x @ solution.coefficients
+
+
+def _weighted_fit(
+    data: Counts, x: Floats, target: Floats, mean: Floats, tolerance: float
+) -> tuple[Floats, Floats, LeastSquares]:
+    weights = data.weights * mean
+    if not np.isfinite(weights * target**2).all():
+        raise _not_converged("the fitted values left the range of numbers")
+    if data.effects:
+        effects = data.effects.reweighted(weights, tolerance)
+        x, target = effects.demean(x), effects.demean(target)
+    roots = np.sqrt(weights)
+    solution = least_squares(x * roots[:, None], target * roots)
+    if not solution.kept.all():
+        raise _not_converged("the regressors are collinear in the rows that carry the weight")
+    return x, target, solution
+
+
+def _descend(
+    data: Counts, log_mean: Floats, step: Floats, ceiling: float
+) -> tuple[float, Floats, float]:
+    """Halve a step until the deviance is under `ceiling`; its length, mean and deviance."""
+    for length in 0.5 ** np.arange(60):
+        trial = log_mean + length * step
+        mean = np.exp(trial)
+        if (deviance := data.deviance(trial, mean)) <= ceiling:
+            return length, mean, deviance
+    raise _not_converged("no step lowers the deviance")
+
+
+def _not_converged(cause: str) -> ModelError:
+    return ModelError(
+        f"The Poisson fit did not converge: {cause}. Look for extreme values of y, the regressors "
+        "or the offset; regressors usually enter in logs.",
+        code="not_converged",
+    )

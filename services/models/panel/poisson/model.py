@@ -1,0 +1,127 @@
+"""`panel.poisson`: from a table and a spec to a labelled result."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.names import listing
+from schemas.specs.panel.common import EffectsSpec
+from schemas.specs.panel.poisson import PoissonSpec
+from schemas.specs.panel.regression import RegressionSpec
+from services.models.core.absorb import Absorber
+from services.models.core.arrays import Floats
+from services.models.core.context import Context, Data
+from services.models.core.covariance import clustered, count_clusters, sandwich
+from services.models.core.design import CONST, Sample, report_dropped_terms
+from services.models.core.groups import Groups
+from services.models.core.inference import Estimates, chi_square_test, run_tests, tabulate_tests
+from services.models.core.observations import Observations
+from services.models.core.output import Columns, Output
+from services.models.panel.effects import effects_table
+from services.models.panel.poisson.estimator import Counts, PoissonFit, fit_poisson
+from services.models.panel.poisson.selection import select
+from services.models.panel.regression import model as regression
+from services.models.panel.sample import complete_rows
+
+
+def estimate(data: Data, spec: PoissonSpec, context: Context) -> Output:
+    """Fit E y = exp(x'b + effects + offset)."""
+    sample = complete_rows(data, spec, context, filter(None, [spec.offset]))
+    terms, dropped_terms = select(sample, spec, context)
+    dropped_rows = sample.report()
+    if not terms:
+        raise ModelError(
+            f"No regressor is left: each of {listing(spec.x)} is absorbed by the effects or "
+            "separated. Absorb fewer effects, or use terms that vary within them.",
+            code="no_regressors",
+        )
+    counts = _counts(sample, spec, sample.matrix(terms.values()))
+    fit = fit_poisson(counts, context.progress)
+    clusters = [sample.groups(columns) for columns in spec.cluster or []]
+    estimates = Estimates(list(terms), fit.coefficients, _covariance(fit, clusters, context))
+    totals, growth = _totals(sample.rows, spec.y)
+    tables = {
+        "coefficients": estimates.table(spec.confidence) | _effect_pct(estimates, counts.x),
+        "tests": _tests(estimates, context),
+        "totals": totals,
+        "log_linear": _log_linear(data, spec, context) if spec.compare_log_linear else {},
+        "dropped_rows": dropped_rows,
+        "dropped_terms": report_dropped_terms(dropped_terms, context),
+    }
+    if counts.effects:
+        remainder = fit.log_mean - counts.offset - counts.x @ fit.coefficients
+        tables["effects"] = effects_table(spec.effects or [], counts.effects, remainder, context)
+    summary = {
+        "n_obs": len(sample),
+        "n_zeros": int(np.count_nonzero(counts.y == 0)),
+        "n_clusters": min(map(len, clusters), default=None),
+        "deviance": fit.deviance,
+        "r_squared": np.corrcoef(counts.y, np.exp(fit.log_mean))[0, 1] ** 2,
+        "iterations": fit.iterations,
+    }
+    return Output(summary | growth, tables)
+
+
+def _counts(sample: Sample, spec: PoissonSpec, x: Floats) -> Counts:
+    if len(x) <= x.shape[1]:
+        detail = f"{len(x)} rows are too few for {x.shape[1]} coefficients. Use fewer terms."
+        raise ModelError(detail, code="too_few_rows")
+    sets = [sample.groups(effect) for effect in spec.effects or []]
+    return Counts(
+        y=sample.values(spec.y),
+        x=x,
+        offset=sample.values(spec.offset) if spec.offset else np.zeros(len(x)),
+        weights=sample.values(spec.weight) if spec.weight else np.ones(len(x)),
+        effects=Absorber(sets) if sets else None,
+    )
+
+
+def _covariance(fit: PoissonFit, clusters: list[Groups], context: Context) -> Floats:
+    if not clusters:
+        return sandwich(fit.bread, fit.scores) * len(fit.scores) / (len(fit.scores) - 1)
+    count = count_clusters(clusters, context)
+    return clustered(fit.bread, fit.scores, clusters, context) * count / (count - 1)
+
+
+def _effect_pct(estimates: Estimates, x: Floats) -> Columns:
+    is_dummy = ((x == 0) | (x == 1)).all(axis=0) & ~np.isin(estimates.names, CONST)
+    return {"effect_pct": np.where(is_dummy, 100 * np.expm1(estimates.values), np.nan)}
+
+
+def _tests(estimates: Estimates, context: Context) -> Columns:
+    slopes = [name for name in estimates.names if name != CONST]
+    tests = {
+        "wald": lambda: chi_square_test(estimates.wald(slopes), len(slopes), "All slopes are 0")
+    }
+    return tabulate_tests(run_tests(tests, context))
+
+
+def _totals(rows: Observations, term: str) -> tuple[Columns, dict[str, Any]]:
+    """The table `totals` and the summary's growth rates, all for one period of the calendar."""
+    if not rows.timeline:
+        return {}, {}
+    y = rows.values(term)
+    known = np.isfinite(y) & (rows.periods.codes >= 0)
+    periods = rows.periods.take(known)
+    totals, steps = periods.sums(y[known]), periods.means(rows.positions[known].astype(float))
+    rates = (totals[1:] / totals[:-1]) ** (1 / np.diff(steps)) - 1
+    table: Columns = {"time": periods.labels, "total": totals, "growth": np.append(np.nan, rates)}
+    if not len(rates):
+        return table, {"growth_compound": None, "growth_mean": None}
+    compound = (totals[-1] / totals[0]) ** (1 / (steps[-1] - steps[0])) - 1
+    return table, {"growth_compound": compound, "growth_mean": rates.mean()}
+
+
+def _log_linear(data: Data, spec: PoissonSpec, context: Context) -> Columns:
+    """The coefficients of `panel.regression` for log y, whose own warnings are not passed on."""
+    options = spec.model_dump(include={*EffectsSpec.model_fields, "covariance"})
+    y = f"log({spec.y})" + (f" - ({spec.offset})" if spec.offset else "")
+    quiet = replace(context, warnings=[], progress=lambda _: None)
+    try:
+        output = regression.estimate(data, RegressionSpec(**options | {"y": y}), quiet)
+    except ModelError as error:
+        context.warn("test_skipped", f"The log-linear comparison was skipped. {error.detail}")
+        return {}
+    return output.tables["coefficients"]

@@ -1,0 +1,75 @@
+"""The rows and the terms on which a Poisson estimate exists."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.names import quoted
+from schemas.specs.panel.poisson import PoissonSpec
+from schemas.terms import Node, Number
+from services.models.core.absorb import Absorber
+from services.models.core.arrays import Floats
+from services.models.core.collinearity import dependent_columns
+from services.models.core.context import Context
+from services.models.core.design import CONST, Sample
+from services.models.core.groups import Groups
+from services.models.panel.poisson.separation import PositiveRows
+from services.models.panel.sample import drop_singletons
+
+
+def select(
+    sample: Sample, spec: PoissonSpec, context: Context
+) -> tuple[dict[str, Node], dict[str, str]]:
+    """Drop rows until the estimate exists. Gives the terms kept, and why each other one went."""
+    _refuse_negative(sample, spec.y)
+    _drop_uninformative(sample, spec)
+    terms = ({} if spec.effects else {CONST: Number(1.0)}) | sample.expand(spec.x)
+    dropped: dict[str, str] = {}
+    separated = 0
+    while len(sample) and terms:
+        x, sets = sample.matrix(terms.values()), [sample.groups(s) for s in spec.effects or []]
+        positive = PositiveRows(sample.values(spec.y), x, sets)
+        if not positive.identified.all():
+            lost = _unidentified(list(terms), x, sets)
+            dropped |= dict.fromkeys(lost, "separated") if separated else lost
+            terms = {name: tree for name, tree in terms.items() if name not in lost}
+        found = np.zeros(len(sample.used), bool)
+        found[sample.used] = positive.separated(context)
+        if not found.any():
+            break
+        separated += sample.drop(found, "separated")
+        _drop_uninformative(sample, spec)
+    if separated:
+        context.warn(
+            "separation",
+            f"The regressors and effects predict {separated:,} zeros perfectly, so no finite "
+            "estimate fits those rows. They were dropped, with any term that varied only there.",
+        )
+    return terms, dropped
+
+
+def _refuse_negative(sample: Sample, term: str) -> None:
+    y = sample.rows.values(term)
+    if (bad := np.flatnonzero(sample.rows.indexed & np.isfinite(y) & (y < 0))).size:
+        raise ModelError(
+            f"A Poisson outcome cannot be negative, and {quoted(term)} is in {len(bad):,} rows, "
+            f"the first being {sample.rows.describe(bad[0])}. Give y in levels, not in logs."
+        )
+
+
+def _drop_uninformative(sample: Sample, spec: PoissonSpec) -> None:
+    """Drop the levels whose y is always 0, and singletons, until neither is left."""
+    positive = sample.rows.values(spec.y) > 0
+    sets = [sample.rows.groups(effect) for effect in spec.effects or [[]]]
+    while len(sample):
+        for groups in sets:
+            empty = np.bincount(groups.codes[sample.used & positive], minlength=len(groups)) == 0
+            if empty.any():
+                sample.drop(empty[groups.codes], "all_zero")
+        if not spec.drop_singletons or not drop_singletons(sample, spec.effects or []):
+            return
+
+
+def _unidentified(names: Sequence[str], x: Floats, sets: Sequence[Groups]) -> dict[str, str]:
+    return dependent_columns(names, Absorber(sets).demean(x) if sets else x, x)
