@@ -24,6 +24,7 @@ from services.models.core.groups import Groups
 
 TOLERANCE = 1e-13
 EXACT_RANK_LEVELS = 5_000
+_ROUNDING = 1e-14
 
 Codes = NDArray[np.uint32]  # Unsigned, so that compiled loops need not allow for negative indices.
 
@@ -97,11 +98,12 @@ class Absorber:
         first = _remove_means(rest, self._first, self._weights, self._totals)
         if not len(self._scale):
             return rest, first, np.empty(0)
-        others = self._solve(rest)
+        others = self._solve(rest, np.sqrt(self._totals @ first**2))
         _add_effects(rest, self._others, -others)
         return rest, first + _remove_means(rest, self._first, self._weights, self._totals), others
 
-    def _solve(self, within: Floats) -> Floats:
+    def _solve(self, within: Floats, removed: float) -> Floats:
+        """The other sets' effects. Means of the length `removed` left their rounding behind."""
         size, work = len(self._scale), np.empty(len(within))
 
         def product(scaled: Floats) -> Floats:
@@ -111,7 +113,7 @@ class Absorber:
             return self._scale * _level_sums(work, self._others, self._weights, size)
 
         target = self._scale * _level_sums(within, self._others, self._weights, size)
-        floor = self._tolerance * np.sqrt(self._weights * within @ within)
+        floor = self._tolerance * np.sqrt(self._weights * within @ within) + _ROUNDING * removed
         system = LinearOperator((size, size), matvec=product, dtype=np.float64)
         solution, failed = cg(system, target, rtol=0, atol=floor, maxiter=10 * size + 1_000)
         if failed:

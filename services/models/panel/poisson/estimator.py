@@ -85,7 +85,7 @@ def _starting_mean(data: Counts) -> Floats:
     mean *= flows.sum() / (data.weights @ mean)
     for groups in data.effects.sets if data.effects else []:
         mean *= (groups.sums(flows) / groups.sums(data.weights * mean))[groups.codes]
-    return np.asarray(data.y + mean) / 2
+    return np.asarray((data.y + mean) / 2)
 
 
 def _regress(

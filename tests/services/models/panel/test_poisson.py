@@ -125,3 +125,9 @@ def test_bad_outcomes_are_refused(flows):
 def test_a_search_that_is_cut_short_fails(flows, monkeypatch):
     monkeypatch.setattr(estimator, "MOST_ITERATIONS", 3)
     assert refused(GRAVITY, flows).code == "not_converged"
+
+
+def test_pair_effects_absorb_what_is_constant_in_a_pair(flows):
+    spec = GRAVITY | {"x": ["log(1.1 + i * j)", "x"], "effects": [["i", "j"], "t"]}
+    result = poisson(spec, flows.sample(frac=0.8, random_state=0))
+    assert result["dropped_terms"].reason.to_dict() == {"log(1.1 + i * j)": "absorbed"}
