@@ -98,7 +98,7 @@ class Absorber:
         first = _remove_means(rest, self._first, self._weights, self._totals)
         if not len(self._scale):
             return rest, first, np.empty(0)
-        others = self._solve(rest, np.sqrt(self._totals @ first**2))
+        others = self._solve(rest, float(np.sqrt(self._totals @ first**2)))
         _add_effects(rest, self._others, -others)
         return rest, first + _remove_means(rest, self._first, self._weights, self._totals), others
 

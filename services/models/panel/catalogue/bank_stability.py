@@ -8,6 +8,7 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Bars, Lines
 from schemas.specs.panel.bank_stability import BankStabilitySpec
 from services.models.core import vocabulary
+from services.models.core.dropped_entries import DROPPED
 from services.models.core.entry import Model
 from services.models.panel.catalogue import common
 
@@ -82,7 +83,7 @@ BANK_STABILITY = Model(
                 "z_rank": "The same for `mean_z_score`.",
             },
         ),
-        "dropped_rows": common.DROPPED["dropped_rows"],
+        "dropped_rows": DROPPED["dropped_rows"],
     },
     figures=[
         Lines(title="Mean Z-score", table="periods", x="time", y=["mean_z_score"]),

@@ -20,18 +20,6 @@ EFFECTS = TableInfo(
     keys={"effect": "The set.", "level": "Its level."},
     columns={"estimate": "The first set carries the level of y; later sets start from 0."},
 )
-DROPPED = {
-    "dropped_rows": TableInfo(
-        title="Rows dropped",
-        keys={"reason": "`missing`, `not_finite`, `singleton`, `all_zero` or `separated`."},
-        columns={"n_rows": "How many went for this reason."},
-    ),
-    "dropped_terms": TableInfo(
-        title="Terms dropped",
-        keys={"term": "A regressor that has no coefficient."},
-        columns={"reason": "`absorbed`, `collinear` or `separated`."},
-    ),
-}
 _CURVE_KEYS = {"variable": "As in the spec.", "at": "The moderator's value, or `observed`."}
 CURVES = {
     "marginal_effects": TableInfo(

@@ -1,0 +1,1 @@
+"""Spatial econometrics: autocorrelation, and regressions on cross-sections and panels."""

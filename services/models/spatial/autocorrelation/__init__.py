@@ -1,0 +1,1 @@
+"""`spatial.autocorrelation`: Moran, Geary and Getis-Ord, global and local."""

@@ -1,0 +1,1 @@
+"""`spatial.regression`: spatial lags and errors, by maximum likelihood."""

@@ -1,0 +1,187 @@
+"""The covariance of a spatial fit: the inverse expected information, or a sandwich by entity.
+
+The errors split into independent strata: the deviations from entity means and, under random
+effects, those means. In a stratum with r copies of N white errors e, the score of parameter a is
+D_a'e + (e'S_a e - r tr S_a)/2, so the information is D_a'D_b + r tr(S_a S_b)/2 (Magnus 1978).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from schemas.errors import ModelError
+from services.models.core.arrays import Floats
+from services.models.core.inference import Estimates
+from services.models.core.linear import pseudo_inverse
+from services.models.spatial.regression.structure import (
+    ENTITY_VARIANCE,
+    VARIANCE,
+    Effects,
+    Fit,
+    flat,
+)
+from services.models.spatial.weights import multiply
+
+
+@dataclass(frozen=True)
+class _Stratum:
+    copies: int
+    errors: Floats  # (N, t)
+    slopes: Floats  # (N, t, p): D, the derivatives of the errors' mean
+    spreads: dict[str, Floats]  # (N, N) each: S, the derivatives of their covariance
+
+
+@dataclass(frozen=True)
+class _Filtered:
+    """A fit after the filter B = I - lambda E, with the effects still in it."""
+
+    errors: Floats  # (N, T)
+    regressors: Floats  # (N, T, p): minus the derivatives of the errors
+    feedback: dict[str, Floats]  # (N, N) each: H, by which the errors enter those regressors
+
+
+def estimates_of(fit: Fit, *, cluster: bool = False) -> Estimates:
+    """The parameters other than variances, with their covariance and the law of their tests."""
+    model = fit.structure
+    size = len(fit.parameters) - 1 - (ENTITY_VARIANCE in fit.others)
+    matrix, df = covariance(fit, cluster=cluster)[:size, :size], None
+    if cluster:
+        df = len(model.y) - 1
+    elif model.is_least_squares:
+        matrix, df = matrix * fit.error_variance / fit.others[VARIANCE], model.df_residual
+    values = np.array(list(fit.parameters.values()))
+    return Estimates(list(fit.parameters)[:size], values[:size], matrix, df)
+
+
+def covariance(fit: Fit, *, cluster: bool = False) -> Floats:
+    """The covariance of `fit.parameters`. One that has no bearing on the likelihood gets NaN."""
+    names, filtered = list(fit.parameters), _filter(fit)
+    strata = [_within(fit, filtered)]
+    if fit.structure.effects.entity == "random":
+        strata.append(_between(fit, filtered))
+    information = np.sum([_information(stratum, names) for stratum in strata], axis=0)
+    informed = np.diag(information) > 0
+    bread, rank = (
+        pseudo_inverse(information) if np.isfinite(information).all() else (information, 0)
+    )
+    if rank < informed.sum():
+        raise ModelError(
+            "These data and neighbours do not tell the spatial parameters apart from each other "
+            "and the slopes. Add regressors, or choose a simpler `method`.",
+            code="not_identified",
+        )
+    if cluster:
+        n_entities = len(filtered.errors)
+        bread = bread @ _score_products(strata, names) @ bread * n_entities / (n_entities - 1)
+    return np.where(np.outer(informed, informed), bread, np.nan)
+
+
+def _filter(fit: Fit) -> _Filtered:
+    model, remainder = fit.structure, fit.remainder()
+    k, place = len(model.names), list(fit.parameters).index
+    regressors, feedback = np.zeros((*model.y.shape, len(fit.parameters))), {}
+    regressors[..., :k] = model.z
+    if model.lag:
+        regressors[..., place("rho")] = model.lag.lag(model.y)
+        feedback["rho"] = model.lag.multiplier(fit.others["rho"])
+    if model.error is None:
+        return _Filtered(remainder, regressors, feedback)
+    b = model.error.filter(fit.others["lambda"])
+    regressors = multiply(b, regressors)
+    regressors[..., place("lambda")] = model.error.lag(remainder)
+    if model.lag and model.lag is not model.error:  # Filters of one W commute, and B cancels.
+        inverse = model.error.solve(fit.others["lambda"], np.eye(len(model.y)))
+        feedback["rho"] = b @ feedback["rho"] @ inverse
+    feedback["lambda"] = model.error.multiplier(fit.others["lambda"])
+    return _Filtered(b @ remainder, regressors, feedback)
+
+
+def _expected(fit: Fit, filtered: _Filtered, errors: Floats) -> Floats:
+    """The regressors less what these errors put into them."""
+    regressors = filtered.regressors.copy()
+    for name, feedback in filtered.feedback.items():
+        regressors[..., list(fit.parameters).index(name)] -= feedback @ errors
+    return regressors
+
+
+def _within(fit: Fit, filtered: _Filtered) -> _Stratum:
+    model, variance = fit.structure, fit.others[VARIANCE]
+    is_random = model.effects.entity == "random"
+    demean = (Effects("fixed") if is_random else model.effects).demean
+    errors = demean(filtered.errors)
+    slopes = demean(_expected(fit, filtered, errors))
+    spreads = {name: feedback + feedback.T for name, feedback in filtered.feedback.items()}
+    spreads[VARIANCE] = np.diag(np.full(len(errors), 1 / variance))
+    if model.loses_unit_root:
+        for spread in spreads.values():
+            spread -= spread.mean(axis=0)
+            spread -= spread.mean(axis=1, keepdims=True)
+    scale = np.sqrt(variance)
+    return _Stratum(model.dimensions[1] - is_random, errors / scale, slopes / scale, spreads)
+
+
+def _between(fit: Fit, filtered: _Filtered) -> _Stratum:
+    """The entity means times sqrt(T). Their covariance is sigma2 I + T sigma2_entity QQ'."""
+    model, (n_entities, n_periods) = fit.structure, filtered.errors.shape
+    errors = filtered.errors.mean(axis=1, keepdims=True) * np.sqrt(n_periods)
+    slopes = _expected(fit, filtered, filtered.errors).mean(axis=1, keepdims=True)
+    slopes *= np.sqrt(n_periods)
+    variance, effects = fit.others[VARIANCE], n_periods * fit.others[ENTITY_VARIANCE]
+    if model.error is None or model.spillover == "lambda":  # Q is I.
+        total = variance + effects
+        spreads = {name: feedback + feedback.T for name, feedback in filtered.feedback.items()}
+        spreads[VARIANCE] = np.diag(np.full(n_entities, 1 / total))
+        spreads[ENTITY_VARIANCE] = n_periods * spreads[VARIANCE]
+        return _Stratum(1, errors / np.sqrt(total), slopes / np.sqrt(total), spreads)
+    phi = fit.others.get("phi", 0.0)
+    q = model.error.filter(fit.others["lambda"]) @ model.error.solve(phi, np.eye(n_entities))
+    whiten, colour = _roots(variance * np.eye(n_entities) + effects * (q @ q.T))
+    q = whiten @ q
+    halves = {"lambda": variance * whiten @ filtered.feedback["lambda"] @ whiten}
+    if model.lag:
+        halves["rho"] = whiten @ filtered.feedback["rho"] @ colour
+    if model.spillover == "phi":
+        halves["phi"] = effects * q @ model.error.multiplier(phi) @ q.T
+    spreads = {name: half + half.T for name, half in halves.items()}
+    spreads |= {VARIANCE: whiten @ whiten.T, ENTITY_VARIANCE: n_periods * (q @ q.T)}
+    return _Stratum(1, whiten @ errors, multiply(whiten, slopes), spreads)
+
+
+def _roots(matrix: Floats) -> tuple[Floats, Floats]:
+    """The symmetric inverse root and root, which keep each error with its own entity."""
+    values, vectors = linalg.eigh(matrix, overwrite_a=True, driver="evd")
+    return vectors / np.sqrt(values) @ vectors.T, vectors * np.sqrt(values) @ vectors.T
+
+
+def _information(stratum: _Stratum, names: list[str]) -> Floats:
+    slopes = flat(stratum.slopes)
+    return slopes.T @ slopes + stratum.copies / 2 * _inner_products(stratum.spreads, names)
+
+
+def _score_products(strata: list[_Stratum], names: list[str]) -> Floats:
+    """The middle of the sandwich, for errors that are independent between entities.
+
+    A score is a sum of terms in one entity's errors and of terms S_ij e_i'e_j in a pair's. All are
+    uncorrelated, so each enters by its own square. Summing by entity alone would count a pair's
+    term as two independent halves, and understate the variance of rho and lambda.
+    """
+    own = np.sum([np.einsum("it,itp->ip", s.errors, s.slopes) for s in strata], axis=0)
+    pairs: dict[str, Floats] = {}
+    for stratum in strata:
+        products = stratum.errors @ stratum.errors.T
+        squares = np.diag(products) - np.diag(products).mean()
+        np.fill_diagonal(products, 0)
+        for name, spread in stratum.spreads.items():
+            own[:, names.index(name)] += np.diag(spread) * squares / 2
+            pairs[name] = pairs.get(name, 0) + spread * products
+    return np.asarray(own.T @ own + _inner_products(pairs, names) / 2)
+
+
+def _inner_products(matrices: dict[str, Floats], names: list[str]) -> Floats:
+    """tr(S_a S_b) of symmetric matrices, placed by their parameters."""
+    products = np.zeros((len(names), len(names)))
+    for one, left in matrices.items():
+        for other, right in matrices.items():
+            products[names.index(one), names.index(other)] = left.ravel("K") @ right.ravel("K")
+    return products

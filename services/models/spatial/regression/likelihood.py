@@ -1,0 +1,170 @@
+"""The Gaussian likelihood of every spatial model, and its maximum.
+
+Given lambda, phi and the ratio of the variances, the data are whitened and reduced to one triangle.
+The slopes and sigma2 then have closed forms, and rho is a search along a line that no longer
+touches the data (Anselin 1988; Elhorst 2014). Only those first three need a general optimizer.
+"""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import linalg, optimize
+
+from schemas.errors import ModelError
+from services.models.core.arrays import Floats
+from services.models.core.grid_search import local_minima
+from services.models.core.linear import triangular_factor
+from services.models.core.optimize import Problem, maximize, with_gradient
+from services.models.spatial.regression.structure import (
+    ENTITY_VARIANCE,
+    VARIANCE,
+    Effects,
+    Fit,
+    Structure,
+    flat,
+)
+from services.models.spatial.weights import MARGIN, Weights, factor_positive
+
+# Random effects are searched as asinh(sqrt(T sigma2_entity/sigma2)), which has no edge at 0.
+_RATIO = "ratio"
+_RATIO_STARTS = np.array([0.3, 1.2, 2.5, 4.5])
+_LARGEST_RATIO = 20.0
+_MOST_STARTS = 3
+_EXACT = 1e-13  # Residuals this much smaller than y are rounding.
+
+
+class Likelihood:
+    """A model's data, reduced to what its likelihood needs."""
+
+    def __init__(self, model: Structure) -> None:
+        self.model = model
+        self._is_random = model.effects.entity == "random"
+        lagged = [model.lag.lag(model.y)] if model.lag else []
+        columns = np.dstack([model.z, *lagged, model.y])
+        self._width, self._size = columns.shape[2], float(np.linalg.norm(model.y))
+        self._means = columns.mean(axis=1) * np.sqrt(model.y.shape[1])
+        within = Effects("fixed") if self._is_random else model.effects
+        parts = [columns, model.error.lag(columns)] if model.error else [columns]
+        self._within = triangular_factor(*(flat(within.demean(part)) for part in parts))
+
+    def concentrate(self, searched: dict[str, float]) -> Fit:
+        """The best slopes, rho and variance, given the parameters that are searched."""
+        model, k = self.model, len(self.model.names)
+        rows, log_determinant = self._whiten(searched)
+        triangle = triangular_factor(rows)
+        if not abs(triangle[-1, -1]) > _EXACT * self._size:
+            raise ModelError(
+                "The regressors and effects fit y exactly, so there is no error to model. Check "
+                "that y varies and is not among the regressors.",
+                code="perfect_fit",
+            )
+        outcome, others = triangle[:, -1], {}
+        if model.lag:
+            others["rho"] = rho = self._best_rho(model.lag, triangle[k:, k:])
+            outcome = outcome - rho * triangle[:, k]
+            log_determinant += model.dimensions[1] * model.spectrum(model.lag).log_determinant(rho)
+        others |= {name: value for name, value in searched.items() if name != _RATIO}
+        others[VARIANCE] = variance = float(outcome[k:] @ outcome[k:]) / model.n_obs
+        if self._is_random:
+            ratio = np.sinh(searched[_RATIO]) ** 2
+            others[ENTITY_VARIANCE] = ratio * variance / model.y.shape[1] if ratio > 1e-7 else 0.0
+        value = log_determinant - model.n_obs / 2 * (np.log(2 * np.pi * variance) + 1)
+        slopes = linalg.solve_triangular(triangle[:k, :k], outcome[:k], check_finite=False)
+        return Fit(model, slopes, others, float(value))
+
+    def _whiten(self, searched: dict[str, float]) -> tuple[Floats, float]:
+        """Rows with the cross-products of the whitened [Z, Wy, y], and the log Jacobian."""
+        model, rows, log_determinant = self.model, self._within[:, : self._width], 0.0
+        if model.error:
+            rows = rows - searched["lambda"] * self._within[:, self._width :]
+            spectrum = model.spectrum(model.error)
+            log_determinant = model.dimensions[1] * spectrum.log_determinant(searched["lambda"])
+        if not self._is_random:
+            return rows, log_determinant
+        between, further = self._whiten_means(searched)
+        return np.vstack([rows, between]), log_determinant + further
+
+    def _whiten_means(self, searched: dict[str, float]) -> tuple[Floats, float]:
+        """The same for the entity means, whose covariance is c^2 (P'P)^-1 + (B'B)^-1.
+
+        Their quadratic form is the least |B(m - a)|^2 + |Pa|^2/c^2 over the effects a, which takes
+        one solve with the sparse P'P + c^2 B'B and no dense inverse.
+        """
+        error, c = self.model.error, np.sinh(searched[_RATIO])
+        if error is None or self.model.spillover == "lambda":
+            means = error.filter(searched["lambda"]) @ self._means if error else self._means
+            return means / np.hypot(1, c), -len(means) * np.log(np.hypot(1, c))
+        phi = searched.get("phi", 0.0)
+        b, p = error.filter(searched["lambda"]), error.filter(phi)
+        solve, log_determinant = factor_positive(p.T @ p + c**2 * (b.T @ b))
+        shrunk = solve(b.T @ (b @ self._means))
+        rows = np.vstack([b @ (self._means - c**2 * shrunk), c * (p @ shrunk)])
+        return rows, error.spectrum.log_determinant(phi) - log_determinant / 2
+
+    def _best_rho(self, weights: Weights, corner: Floats) -> float:
+        """The highest point of a grid, refined to a root of the score."""
+        (lag, shared), (_, own) = corner
+        spectrum, n_entities = self.model.spectrum(weights), self.model.dimensions[0]
+
+        def score(rho: float) -> float:
+            rest = shared - rho * lag
+            return float(n_entities * lag * rest / (rest**2 + own**2) - spectrum.trace(rho))
+
+        points, log_determinants = spectrum.grid
+        ssr = (shared - points * lag) ** 2 + own**2
+        best = int(np.argmax(log_determinants - n_entities / 2 * np.log(ssr)))
+        left, right = points[max(best - 1, 0)], points[min(best + 1, len(points) - 1)]
+        if not score(left) > 0 > score(right):
+            return float(points[best])
+        return float(optimize.brentq(score, left, right, xtol=1e-14 * spectrum.upper))
+
+
+def fit_model(model: Structure, progress: Callable[[float], None] = lambda _: None) -> Fit:
+    """Maximize the likelihood, from the best peaks of a grid."""
+    likelihood, axes = Likelihood(model), _starting_grid(model)
+    if not axes:
+        return likelihood.concentrate({})
+    is_ratio = np.array([name == _RATIO for name in axes])
+    lower, upper = np.array([_bounds(model, name) for name in axes]).T
+    units = np.where(is_ratio, 1, upper)  # The range of lambda depends on the scale of W.
+
+    def fit_at(point: Floats) -> Fit:
+        return likelihood.concentrate(dict(zip(axes, (point * units).tolist(), strict=True)))
+
+    grid = np.array(list(itertools.product(*axes.values()))) / units
+    losses = np.reshape([-fit_at(p).log_likelihood for p in grid], [*map(len, axes.values())])
+    rough = np.diag([model.n_obs if name == "lambda" else len(model.y) for name in axes]) / 2
+    objective = with_gradient(lambda point: fit_at(point).log_likelihood)
+    problem = Problem(objective, lower / units, upper / units, lambda _: rough)
+    found = maximize(problem, list(grid[local_minima(losses, _MOST_STARTS)]), progress)
+    return replace(fit_at(found.point), fault=found.fault)
+
+
+def at_bounds(fit: Fit) -> list[str]:
+    """The parameters that ended on the edge of their range."""
+    edges = [ENTITY_VARIANCE] if fit.others.get(ENTITY_VARIANCE) == 0 else []
+    for name in ("rho", "lambda", "phi"):
+        if name in fit.others:
+            lower, upper = np.multiply(_bounds(fit.structure, name), 1 - MARGIN)
+            edges += [] if lower < fit.others[name] < upper else [name]
+    return edges
+
+
+def _bounds(model: Structure, name: str) -> tuple[float, float]:
+    weights = model.lag if name == "rho" else model.error
+    if name == _RATIO or weights is None:
+        return -_LARGEST_RATIO, _LARGEST_RATIO
+    return weights.spectrum.lower * (1 - MARGIN), weights.spectrum.upper * (1 - MARGIN)
+
+
+def _starting_grid(model: Structure) -> dict[str, Floats]:
+    """The values of each searched parameter. Under random effects a point costs more."""
+    axes, is_random = {}, model.effects.entity == "random"
+    if model.error:
+        points = model.error.spectrum.grid[0]
+        axes["lambda"] = points[26:87:12] if is_random else points[2::4]
+        if model.spillover == "phi":
+            axes["phi"] = points[30:71:20]
+    return axes | ({_RATIO: _RATIO_STARTS} if is_random else {})
