@@ -45,9 +45,3 @@ def chessboard(side):
 def edge_list(w):
     place, neighbour = np.nonzero(w)
     return pd.DataFrame({"place": place, "neighbour": neighbour, "weight": w[place, neighbour]})
-
-
-def long_table(**arrays):
-    """Arrays of places by periods as a table with the columns `id` and `t`."""
-    place, period = np.indices(next(iter(arrays.values())).shape).reshape(2, -1)
-    return pd.DataFrame({"id": place, "t": period} | {k: v.ravel() for k, v in arrays.items()})

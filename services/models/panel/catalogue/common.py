@@ -52,6 +52,7 @@ EFFECTS_WARNINGS = {
     "effects_not_unique": "The table `effects` is one of many solutions.",
     "unmatched_countries": "The role `countries` lacks some origins or destinations.",
 }
+GAPS = "Some series have gaps, and were cut to their longest unbroken run."
 MISSING_MAIN_EFFECT = "A moderator enters only in products."
 
 
@@ -72,3 +73,12 @@ def simulated_firms(persistence: float = 0.0) -> dict[str, Any]:
         wage=np.exp(wage[burn_in:]),
         capital=np.exp(capital[burn_in:]),
     )
+
+
+def simulated_countries() -> dict[str, Any]:
+    """Fifteen countries over thirty years: income wanders, and consumption follows it."""
+    rng = np.random.default_rng(1999)
+    country, year = np.indices((15, 30))
+    income = rng.normal(8, 0.5, (15, 1)) + rng.normal(0, 0.04, year.shape).cumsum(axis=1)
+    consumption = 0.9 * income + rng.normal(0.5, 0.02, year.shape)
+    return inline(country=country + 1, year=year + 1990, income=income, consumption=consumption)

@@ -11,6 +11,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from services.models.core.arrays import Floats, Integers, Mask
+from services.models.core.context import Context
+from services.models.core.output import Columns, from_rows
 from services.models.panel.gmm.equations import Equations, differences
 
 
@@ -133,3 +135,30 @@ class Instruments:
                 product = value * (one @ two.T) if np.isscalar(value) else one @ (two * value).T
                 half[np.ix_(left, right)] += product / 2 if row == other else product
         return half + half.T
+
+
+def size_check(context: Context, n_equations: int = 1) -> Callable[[int, int], None]:
+    """A check that holds the instruments of all equations to the operator's limits."""
+
+    def check(columns: int, cells: int) -> None:
+        remedy = "(set `collapse` or `max_instrument_lag`)"
+        context.require("max_instruments", n_equations * columns, f"instruments {remedy}")
+        context.require("max_cells", cells, f"cells of instruments {remedy}")
+
+    return check
+
+
+def instrument_table(instruments: Instruments) -> Columns:
+    """The table `instruments`."""
+    counts = np.bincount(instruments.set_of_column, minlength=len(instruments.sets))
+    return from_rows(
+        {
+            "equation": chosen.equation,
+            "variable": chosen.variable,
+            "first_lag": chosen.first_lag,
+            "last_lag": chosen.last_lag,
+            "n_columns": count,
+        }
+        for chosen, count in zip(instruments.sets, counts, strict=True)
+        if count
+    )

@@ -19,10 +19,10 @@ from services.models.core.inference import (
     tabulate_tests,
 )
 from services.models.core.observations import Observations
-from services.models.core.output import Columns, Output, from_rows
+from services.models.core.output import Columns, Output
 from services.models.panel.curves import Curves
 from services.models.panel.gmm import specification
-from services.models.panel.gmm.instruments import Instruments
+from services.models.panel.gmm.instruments import instrument_table
 from services.models.panel.gmm.problem import DynamicPanel, Fit
 
 
@@ -40,7 +40,7 @@ def estimate(data: Data, spec: GmmSpec, context: Context) -> Output:
         "tests": _tests(panel, fit),
         "long_run": _long_run(panel, fit.estimates),
         **curves.tables(spec.marginal_effects, context),
-        "instruments": _instrument_table(fit.gmm.instruments),
+        "instruments": instrument_table(fit.gmm.instruments),
         "elimination": removed,
         "dropped_rows": dropped_rows,
         "dropped_terms": report_dropped_terms(panel.dropped_terms, context),
@@ -169,18 +169,3 @@ def _inner_text(term: str) -> str | None:
     variable, _, periods = inside[1:-1].rpartition(",")
     variable = (variable if periods.strip().isdecimal() else inside[1:-1]).strip()
     return _inner_text(variable) or variable
-
-
-def _instrument_table(instruments: Instruments) -> Columns:
-    counts = np.bincount(instruments.set_of_column, minlength=len(instruments.sets))
-    return from_rows(
-        {
-            "equation": chosen.equation,
-            "variable": chosen.variable,
-            "first_lag": chosen.first_lag,
-            "last_lag": chosen.last_lag,
-            "n_columns": count,
-        }
-        for chosen, count in zip(instruments.sets, counts, strict=True)
-        if count
-    )

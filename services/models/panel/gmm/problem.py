@@ -21,7 +21,13 @@ from services.models.core.linear import (
 from services.models.panel.gmm.equations import Equations, differences
 from services.models.panel.gmm.estimator import Gmm
 from services.models.panel.gmm.grid import Grid
-from services.models.panel.gmm.instruments import Instruments, InstrumentSet, lagged_sets, own_set
+from services.models.panel.gmm.instruments import (
+    Instruments,
+    InstrumentSet,
+    lagged_sets,
+    own_set,
+    size_check,
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,9 @@ class DynamicPanel:
     def fit(self, names: Sequence[str]) -> Fit:
         """Estimate with these regressors, on the rows of the full model."""
         spec, equations = self.spec, self.equations
-        instruments = Instruments(list(self._sets(names)), equations.present, self._check_size)
+        instruments = Instruments(
+            list(self._sets(names)), equations.present, size_check(self.context)
+        )
         gmm = Gmm(equations.stack(self._outcome), self._matrix(names), instruments, equations)
         covariance = gmm.covariance(spec.steps, robust=spec.covariance == "robust")
         return Fit(gmm, Estimates(list(names), gmm.step(spec.steps).coefficients, covariance))
@@ -124,8 +132,3 @@ class DynamicPanel:
             yield own_set(spec.time, self._matrix(dummies), equations, levels_only=equations.system)
         if equations.system:
             yield own_set(CONST, self._matrix([CONST]), equations, levels_only=True)
-
-    def _check_size(self, columns: int, cells: int) -> None:
-        remedy = "(set `collapse` or `max_instrument_lag`)"
-        self.context.require("max_instruments", columns, f"instruments {remedy}")
-        self.context.require("max_cells", cells, f"cells of instruments {remedy}")

@@ -12,6 +12,7 @@ from scipy.interpolate import BarycentricInterpolator
 
 from services.models.core.arrays import Floats, Mask
 from services.models.core.context import Context
+from services.models.core.draws import normal_draws
 from services.models.core.inference import Estimates, inference
 from services.models.core.output import Columns, grid
 from services.models.spatial.regression.dynamics import spectral_radius
@@ -43,7 +44,7 @@ class Impacts:
             errors = np.sqrt(np.sum(jacobian @ known * jacobian, axis=1))
             return keys | inference(value, errors, confidence, estimates.df)
         context.require("max_cells", draws * (len(value) + len(known)), "draws of impacts")
-        drawn = self._at(estimates, _draw(estimates.values, known, draws, context.rng))
+        drawn = self._at(estimates, normal_draws(estimates.values, known, draws, context.rng))
         if lost := int(np.isnan(drawn[:, np.isfinite(value)]).any(axis=1).sum()):
             context.warn(
                 "draws_dropped",
@@ -115,15 +116,7 @@ class Impacts:
         crossed = trace
         if durbin and durbin is not lag:
             crossed = float(np.trace(lag.solve(rho, durbin.sparse.toarray())))
-        return np.array([[len(lag) + rho * trace, crossed], totals]) / len(lag)
-
-
-def _draw(mean: Floats, covariance: Floats, draws: int, rng: np.random.Generator) -> Floats:
-    """Normal draws, made on the scale of correlations so that units do not matter."""
-    errors = np.sqrt(np.diag(covariance))
-    correlation = np.nan_to_num(covariance / np.outer(errors, errors))
-    standard = rng.multivariate_normal(0 * mean, correlation, draws, "ignore", method="eigh")
-    return np.asarray(mean + errors * standard)
+        return np.array([[1 + rho * trace / len(lag), crossed / len(lag)], totals / len(lag)])
 
 
 def _spread(draws: Floats, confidence: float) -> list[float]:

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from tests.support.models import refusal, run
-from tests.support.places import chessboard, columbus, edge_list, long_table
+from tests.support.panels import long_table
+from tests.support.places import chessboard, columbus, edge_list
 
 measure, refused = (partial(f, "spatial.autocorrelation") for f in (run, refusal))
 CRIME = {"entity": "id", "variables": ["crime"]}

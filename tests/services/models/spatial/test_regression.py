@@ -12,7 +12,8 @@ from schemas.limits import Limits
 from services.models.spatial import weights
 from services.models.spatial.regression import impacts
 from tests.support.models import refusal, run
-from tests.support.places import chessboard, edge_list, long_table
+from tests.support.panels import long_table
+from tests.support.places import chessboard, edge_list
 
 fit, refused = (partial(f, "spatial.regression") for f in (run, refusal))
 SPEC = {"entity": "id", "time": "t", "y": "y", "x": ["x"]}

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from tests.support.models import run
-from tests.support.places import chessboard, edge_list, long_table
+from tests.support.panels import long_table
+from tests.support.places import chessboard, edge_list
 
 pytestmark = pytest.mark.slow
 SPEC = {"entity": "id", "time": "t", "y": "y", "x": ["x"]}

@@ -1,0 +1,1 @@
+"""`panel.cointegration`: the tests of Kao and Pedroni."""

@@ -1,0 +1,1 @@
+"""`panel.pstr`: panel smooth transition regression."""

@@ -1,0 +1,152 @@
+"""`panel.pstr`: from a table and a spec to a labelled result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from schemas.specs.panel.pstr import PstrSpec
+from schemas.terms import parse_term
+from services.models.core.arrays import Floats
+from services.models.core.context import Context, Data
+from services.models.core.design import report_dropped_terms
+from services.models.core.inference import inference
+from services.models.core.output import Columns, Output, from_rows, grid, keyed, stack
+from services.models.panel.pstr.fit import PstrFit
+from services.models.panel.pstr.problem import SwitchingPanel
+from services.models.panel.pstr.selection import Selection
+from services.models.panel.pstr.specification import Expansion, by_variable
+
+THIN = 0.1
+_CURVE_POINTS = 101
+
+
+def estimate(data: Data, spec: PstrSpec, context: Context) -> Output:
+    """Fit y = mu_i + b0'x + sum of bj'z g_j + e by non-linear least squares."""
+    panel = SwitchingPanel(data, spec, context)
+    selection = Selection(panel)
+    stages, fit = selection.stages, selection.stages[-1].fit
+    drift = Expansion(
+        fit.null, np.vstack([panel.z, fit.switched]), panel.periods.codes.astype(float)
+    )
+    tables = {
+        **_parameter_tables(fit, spec.confidence),
+        "linearity": by_variable(selection.linearity),
+        "order_tests": by_variable(selection.order_tests),
+        "remaining_nonlinearity": stack(
+            keyed(table, transitions=len(stage.fit.g))
+            for stage in stages
+            if (table := by_variable(stage.remaining))
+        ),
+        "constancy": drift.joint("constancy", context).table(),
+        "selection": from_rows(_size(stage.fit) | stage.fit.criteria() for stage in stages),
+        "transition_curve": _curve(fit),
+        **_effect_tables(fit, selection.variable),
+        "dropped_rows": panel.dropped_rows,
+        "dropped_terms": report_dropped_terms(panel.dropped_terms | _redundant(fit), context),
+    }
+    _warn_of_regimes(fit, context)
+    summary: dict[str, Any] = {"n_obs": len(panel.y), "n_entities": len(panel.within.counts)}
+    summary |= {"transition": selection.variable} | _size(fit) | fit.criteria()
+    first = fit.g[0]
+    summary |= {"g_min": first.min(), "g_max": first.max(), "share_high": np.mean(first > 0.5)}
+    return Output(summary, tables)
+
+
+def _size(fit: PstrFit) -> dict[str, Any]:
+    return {"thresholds": max(len(t.c) for t in fit.transitions), "transitions": len(fit.g)}
+
+
+def _slope_keys(fit: PstrFit) -> list[tuple[str, str]]:
+    parts = (f"transition_{j + 1}" for j in range(len(fit.g)))
+    linear = [("linear", name) for name in fit.panel.names]
+    return linear + [(part, name) for part in parts for name in fit.panel.switching]
+
+
+def _redundant(fit: PstrFit) -> dict[str, str]:
+    keys = zip(_slope_keys(fit), fit.estimated, strict=True)
+    return {":".join(key): "collinear" for key, kept in keys if not kept}
+
+
+def _parameter_tables(fit: PstrFit, confidence: float) -> dict[str, Columns]:
+    covariance, df = fit.covariance()
+    errors, kept = np.sqrt(np.diag(covariance)), fit.estimated
+    equation, term = np.array(_slope_keys(fit), object)[kept].T
+    slopes = inference(fit.coefficients[kept], errors[: len(kept)][kept], confidence, df)
+    sums = _regime_sums(fit)[:, kept]
+    variances = np.sum(sums @ covariance[: len(kept), : len(kept)][kept][:, kept] * sums, axis=1)
+    regimes = inference(sums @ fit.coefficients[kept], np.sqrt(variances), confidence, df)
+    return {
+        "coefficients": {"equation": equation, "term": term} | slopes,
+        "transitions": _transitions(fit, errors[len(kept) :], confidence, df),
+        "regimes": grid(regime=range(len(fit.g) + 1), term=fit.panel.switching) | regimes,
+    }
+
+
+def _regime_sums(fit: PstrFit) -> Floats:
+    """The rows that add b0 + .. + b_j for each regime j and switching term."""
+    panel, count = fit.panel, len(fit.g)
+    base = np.eye(len(panel.names))[np.isin(panel.names, panel.switching)]
+    later = np.kron(np.tri(count + 1, count, -1), np.eye(len(base)))
+    return np.hstack([np.tile(base, (count + 1, 1)), later])
+
+
+def _transitions(fit: PstrFit, errors: Floats, confidence: float, df: int | None) -> Columns:
+    """Gamma gets no t-ratio, since at 0 the other parameters are not identified."""
+    table = from_rows(
+        {"transition": number, "parameter": name, "estimate": value}
+        for number, t in enumerate(fit.transitions, start=1)
+        for name, value in zip(("gamma", "c1", "c2"), (t.gamma, *t.c), strict=False)
+    )
+    values = np.array(table["estimate"])
+    found = inference(values, values * np.nan if fit.known else errors, confidence, df)
+    return table | {name: found[name] for name in ("std_error", "ci_lower", "ci_upper")}
+
+
+def _curve(fit: PstrFit) -> Columns:
+    even = np.linspace(0, 1, _CURVE_POINTS)
+    q = np.union1d(np.quantile(fit.q, even), np.interp(even, [0, 1], [fit.q.min(), fit.q.max()]))
+    numbered = enumerate(fit.transitions, start=1)
+    return stack(keyed({"q": q, "g": t(q)}, transition=number) for number, t in numbered)
+
+
+def _effects(fit: PstrFit, variable: str) -> Iterator[tuple[str, Floats, Floats]]:
+    """Each term with its slope and its marginal effect in every row."""
+    for name, tree in fit.panel.terms.items():
+        if name in fit.panel.names:
+            slope, is_q = fit.slopes(name), tree == parse_term(variable)
+            yield name, slope, slope + fit.effect_through_transitions() if is_q else slope
+
+
+def _effect_tables(fit: PstrFit, variable: str) -> dict[str, Columns]:
+    entities, periods = fit.panel.within.entities, fit.panel.periods
+    names, *effects = zip(*_effects(fit, variable), strict=True)
+    slopes, marginal = (np.column_stack(parts) for parts in effects)
+    by_row: Columns = {
+        "entity": np.repeat(entities.labels[entities.codes], len(names)),
+        "time": np.repeat(periods.labels[periods.codes], len(names)),
+        "term": np.tile(np.array(names, object), len(slopes)),
+        "q": np.repeat(fit.q, len(names)),
+        "g": np.repeat(fit.g[0], len(names)),
+    }
+    return {
+        "entity_slopes": grid(entity=entities.labels, term=names)
+        | {
+            "slope": entities.means(slopes).ravel(),
+            "marginal_effect": entities.means(marginal).ravel(),
+        },
+        "observations": by_row | {"slope": slopes.ravel(), "marginal_effect": marginal.ravel()},
+    }
+
+
+def _warn_of_regimes(fit: PstrFit, context: Context) -> None:
+    for number, g in enumerate(fit.g, start=1):
+        if (share := min(np.mean(g > 0.5), np.mean(g <= 0.5))) < THIN:
+            detail = f"Only {share:.1%} of the rows lie on one side of transition {number}."
+            context.warn("thin_regime", detail)
+        if g.min() > THIN or g.max() < 1 - THIN:
+            context.warn(
+                "regime_not_observed",
+                f"Transition {number} runs only from {g.min():.2f} to {g.max():.2f}, so a row of "
+                "`regimes` describes no observation. Read `entity_slopes`.",
+            )

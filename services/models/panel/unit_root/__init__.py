@@ -1,0 +1,1 @@
+"""`panel.unit_root`: LLC, IPS, Fisher and Hadri."""

@@ -1,0 +1,142 @@
+"""`panel.unit_root`: from a table and a spec to a labelled result."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from schemas.errors import ModelError
+from schemas.names import listing, quoted
+from schemas.specs.panel.unit_root import Test, UnitRootSpec
+from services.models.core.arrays import Floats
+from services.models.core.context import Context, Data
+from services.models.core.inference import HypothesisTest, NotApplicableError, tabulate_tests
+from services.models.core.observations import Observations
+from services.models.core.output import Columns, Output, from_rows, keyed, stack
+from services.models.panel.series import less_period_means, unbroken_runs, warn_of_lost
+from services.models.panel.unit_root import pooled
+from services.models.panel.unit_root.entities import entity_statistics
+
+_UNUSABLE = "constant, fitted exactly, or shorter than 2 lags + 7 periods"
+
+
+@dataclass(frozen=True)
+class _Tested:
+    """A variable, in levels or in differences."""
+
+    keys: dict[str, str | int]
+    entities: pd.DataFrame
+    results: dict[str, HypothesisTest]
+
+
+def estimate(data: Data, spec: UnitRootSpec, context: Context) -> Output:
+    """Test each variable, and its difference."""
+    table = Observations(data["main"], spec.entity, spec.time)
+    tested: list[_Tested] = []
+    orders = []
+    for number, variable in enumerate(spec.variables, start=1):
+        values = table.values(variable)
+        values = less_period_means(table, values) if spec.demean else values
+        series = [values, values - table.shift(values, 1)][: spec.max_difference + 1]
+        found = [_test(table, v, variable, d, spec, context) for d, v in enumerate(series)]
+        orders += list(_integration(found, spec.significance))
+        tested += [one for one in found if one.results]
+        context.progress(number / len(spec.variables))
+    if not tested:
+        raise ModelError(
+            f"Every entity's series of {listing(spec.variables)} is {_UNUSABLE}. Use fewer `lags`, "
+            "or bring more periods.",
+            code="too_few_rows",
+        )
+    _warn_of_size(tested, spec, context)
+    tables = {
+        "unit_root": stack(keyed(_results_table(one), **one.keys) for one in tested),
+        "integration": from_rows(orders),
+        "entities": stack(keyed(_entity_table(one, spec), **one.keys) for one in tested),
+    }
+    return Output({"n_entities": len(table.entities)}, tables)
+
+
+def _test(
+    table: Observations,
+    values: Floats,
+    variable: str,
+    difference: int,
+    spec: UnitRootSpec,
+    context: Context,
+) -> _Tested:
+    what = "the difference of " * difference + quoted(variable)
+    entities = entity_statistics(
+        unbroken_runs(table, np.isfinite(values), what, context), values, spec
+    )
+    if len(entities):
+        why = f"Left out of the tests of {what}, being {_UNUSABLE}"
+        warn_of_lost(table, entities.entity.to_numpy(), why, context)
+    results: dict[str, HypothesisTest] = {}
+    for test in spec.tests or get_args(Test):
+        try:
+            results |= _run(test, entities, spec.deterministic)
+        except NotApplicableError as reason:
+            if spec.tests and not difference:
+                detail = f"The test {test} does not apply to {what}: {reason}. Change `tests`."
+                raise ModelError(detail, code="test_not_applicable") from None
+            context.warn("test_skipped", f"The test {test} of {what} was skipped: {reason}.")
+    return _Tested({"variable": variable, "difference": difference}, entities, results)
+
+
+def _run(test: str, entities: pd.DataFrame, deterministic: str) -> dict[str, HypothesisTest]:
+    if not len(entities):
+        raise NotApplicableError(f"every entity's series is {_UNUSABLE}")
+    if test.startswith("fisher_"):
+        kind = test.removeprefix("fisher_")
+        return {
+            test: pooled.fisher(entities[kind], deterministic),
+            f"choi_{kind}": pooled.choi(entities[kind], deterministic),
+        }
+    compute = {"llc": pooled.llc, "ips": pooled.ips, "hadri": pooled.hadri}[test]
+    return {test: compute(entities, deterministic)}
+
+
+def _integration(found: list[_Tested], significance: float) -> Iterator[dict[str, object]]:
+    """For each test of the levels, the first difference that it finds stationary."""
+    for test in found[0].results:
+        stationary = (
+            difference
+            for difference, one in enumerate(found)
+            if test in one.results
+            and (one.results[test].p_value < significance) != (test == "hadri")
+        )
+        yield {"variable": found[0].keys["variable"], "test": test, "order": next(stationary, None)}
+
+
+def _warn_of_size(tested: list[_Tested], spec: UnitRootSpec, context: Context) -> None:
+    for test in ("llc", "ips"):
+        used = [one.entities for one in tested if test in one.results]
+        if any(pooled.is_below_table(test, entities, spec.deterministic) for entities in used):
+            detail = f"The series are shorter than the table of {test}, whose first row was used."
+            context.warn("short_panel", detail)
+    if spec.deterministic != "none" and any("llc" in one.results for one in tested):
+        context.warn(
+            "over_rejection",
+            "LLC rejects a true unit root too often in samples of ordinary length, most with a "
+            "trend. Trust its rejection only where `ips` agrees.",
+        )
+    if any("hadri" in one.results for one in tested):
+        context.warn(
+            "over_rejection",
+            "Hadri's test rejects stationarity too often in series that are short or persistent.",
+        )
+
+
+def _results_table(one: _Tested) -> Columns:
+    return tabulate_tests(one.results) | {"n_entities": [len(one.entities)] * len(one.results)}
+
+
+def _entity_table(one: _Tested, spec: UnitRootSpec) -> Columns:
+    p_values = special.ndtr(pooled.normal_scores(one.entities.adf, spec.deterministic))
+    table = one.entities.assign(adf_p_value=p_values)
+    names = ("entity", "n_obs", "lags", "adf", "adf_p_value", "pp", "kpss")
+    return {name: table[name].to_numpy() for name in names}

@@ -1,0 +1,1 @@
+"""`panel.var`: vector autoregressions on a panel."""

@@ -1,0 +1,81 @@
+"""Impulse responses of a panel VAR, and the draws behind their bands."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+from schemas.specs.panel.var import VarSpec
+from services.models.core import responses
+from services.models.core.arrays import Floats, Integers
+from services.models.core.context import Context
+from services.models.core.draws import normal_draws
+from services.models.panel.var.system import Refit, VarFit, lag_matrices
+
+_BATCH_CELLS = 2_000_000
+
+
+def scaled_responses(coefficients: Floats, sigma: Floats, lags: int, spec: VarSpec) -> Floats:
+    """The responses (..., horizon + 1, K, K) to shocks of the size that the spec asks for."""
+    impact = responses.impact_matrix(sigma, spec.identification)
+    if spec.shock_unit == "unit":
+        impact = impact / np.einsum("...ii->...i", impact)[..., None, :]
+    matrices = lag_matrices(coefficients, lags)
+    return responses.moving_average(matrices, spec.horizon, spec.shock_size * impact)
+
+
+def drawn_responses(fit: VarFit, spec: VarSpec, width: int, context: Context) -> Floats | None:
+    """The responses of each draw that could be fitted. A refit solves systems of `width` rows."""
+    if not spec.bootstrap:
+        return None
+    n_entities, size = len(fit.system.entities), len(fit.sigma)
+    draw: Callable[[int], tuple[Floats, Floats]] = _from_laws(fit, context.rng)
+    if spec.bands == "entities":
+        if n_entities < 2:
+            detail = "One entity cannot be resampled. For bands, set `bands` to 'monte_carlo'."
+            context.warn("bootstrap_draws_failed", detail)
+            return None
+        cells = n_entities * max(width // size, fit.system.columns.shape[1]) ** 2
+        context.require("max_cells", cells, "cells to resample (set `bands` to 'monte_carlo')")
+        draw = partial(_resample, fit.refitter(), n_entities, context.rng)
+    drawn, kept = np.empty((spec.bootstrap, spec.horizon + 1, size, size)), 0
+    batch = int(np.clip(_BATCH_CELLS // (n_entities + width**2 + drawn[0].size), 1, 250))
+    for done in range(0, spec.bootstrap, batch):
+        coefficients, sigma = draw(min(batch, spec.bootstrap - done))
+        sound = _are_sound(coefficients, sigma, np.sqrt(np.diag(fit.sigma)))
+        if len(sound):
+            paths = scaled_responses(coefficients[sound], sigma[sound], fit.system.lags, spec)
+            drawn[kept : kept + len(sound)], kept = paths, kept + len(sound)
+        context.progress(0.2 + 0.8 * done / spec.bootstrap)
+    if kept < spec.bootstrap:
+        detail = (
+            f"{spec.bootstrap - kept:,} of {spec.bootstrap:,} draws were singular, and left out."
+        )
+        context.warn("bootstrap_draws_failed", detail)
+    return drawn[:kept]
+
+
+def _resample(refit: Refit, n: int, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+    """Refit on n entities drawn with replacement; one that is drawn twice counts as two."""
+    picks = rng.integers(n, size=(count, n)) + n * np.arange(count)[:, None]
+    return refit(np.bincount(picks.ravel(), minlength=count * n).reshape(count, n).astype(float))
+
+
+def _from_laws(fit: VarFit, rng: np.random.Generator) -> Callable[[int], tuple[Floats, Floats]]:
+    """Coefficients from their normal law, and S from its inverse Wishart law."""
+
+    def draw(count: int) -> tuple[Floats, Floats]:
+        coefficients = normal_draws(fit.coefficients.ravel(), fit.covariance, count, rng)
+        sigma = stats.invwishart.rvs(fit.df_residual, fit.df_residual * fit.sigma, count, rng)
+        return coefficients.reshape(count, len(fit.sigma), -1), np.reshape(
+            sigma, (count, *fit.sigma.shape)
+        )
+
+    return draw
+
+
+def _are_sound(coefficients: Floats, sigma: Floats, scale: Floats) -> Integers:
+    """The draws that are finite and have a positive definite S."""
+    finite = np.flatnonzero(np.isfinite(coefficients.sum(axis=(1, 2)) + sigma.sum(axis=(1, 2))))
+    return finite[np.linalg.eigvalsh(sigma[finite] / np.outer(scale, scale))[:, 0] > 1e-12]

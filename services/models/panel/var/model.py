@@ -1,0 +1,179 @@
+"""`panel.var`: from a table and a spec to a labelled result."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.specs.panel.var import VarSpec
+from services.models.core import responses
+from services.models.core.context import Context, Data
+from services.models.core.design import CONST, report_dropped_terms
+from services.models.core.inference import (
+    HypothesisTest,
+    NotApplicableError,
+    chi_square_test,
+    inference,
+    run_tests,
+    tabulate_tests,
+    wald_statistic,
+)
+from services.models.core.observations import Observations
+from services.models.core.output import Columns, Output, from_rows, grid
+from services.models.panel.gmm.instruments import instrument_table
+from services.models.panel.var.bands import drawn_responses, scaled_responses
+from services.models.panel.var.gmm import VarGmm
+from services.models.panel.var.problem import PanelVar
+from services.models.panel.var.selection import best_order, lag_selection
+from services.models.panel.var.system import VarFit, lag_matrices
+
+LONG_PANEL = 30
+
+
+def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
+    """Fit y_it = mu_i + sum of A_j y_i,t-j + B x_it + e_it, and trace its shocks."""
+    table = Observations(data["main"], spec.entity, spec.time)
+    lags, selection = _choose_order(table, spec, context)
+    panel = PanelVar(table, spec, lags, context)
+    gmm = panel.gmm(panel.system) if spec.method == "gmm" else None
+    fit = gmm.fit(spec.steps or 2) if gmm else panel.fit(panel.system)
+    context.progress(0.2)
+    roots = responses.roots(lag_matrices(fit.coefficients, lags))
+    width = len(spec.variables) * (len(gmm.instruments) if gmm else len(fit.system.names))
+    tables = {
+        "coefficients": _coefficients(fit, spec),
+        "granger": _granger(fit, spec.variables, context),
+        **(_gmm_tables(gmm, spec, context) if gmm else {}),
+        "lag_selection": selection,
+        "residual_covariance": responses.covariance_table(fit.sigma, spec.variables),
+        "roots": responses.roots_table(roots),
+        **_response_tables(fit, spec, width, context),
+        "dropped_rows": panel.dropped_rows,
+        "dropped_terms": report_dropped_terms(panel.dropped_terms, context),
+    }
+    _warn_of_bias(fit, spec, context)
+    return Output(_summary(fit, gmm, float(abs(roots[0])), context), tables)
+
+
+def _choose_order(table: Observations, spec: VarSpec, context: Context) -> tuple[int, Columns]:
+    """The order to fit, and the table `lag_selection`, whose own lost rows are not reported."""
+    selection: Columns = {}
+    if spec.max_lags:
+        quiet = replace(context, warnings=[])
+        try:
+            selection = lag_selection(PanelVar(table, spec, spec.max_lags, quiet))
+        except ModelError as error:
+            if isinstance(spec.lags, str):
+                raise
+            context.warn("test_skipped", f"The table lag_selection was skipped. {error.detail}")
+        for notice in quiet.warnings:
+            if notice.code in ("test_skipped", "lags_discard_data"):
+                context.warn(notice.code, notice.detail)
+    if isinstance(spec.lags, int):
+        return spec.lags, selection
+    lags = best_order(selection, spec.lags)
+    if lags == spec.max_lags:
+        context.warn("lags_at_maximum", f"The criterion chose {lags} lags. Raise `max_lags`.")
+    return lags, selection
+
+
+def _coefficients(fit: VarFit, spec: VarSpec) -> Columns:
+    terms = [*fit.system.names, CONST][: fit.coefficients.shape[1]]
+    errors = np.sqrt(np.diag(fit.covariance))
+    table = inference(fit.coefficients.ravel(), errors, spec.confidence, fit.df_inference)
+    return grid(equation=spec.variables, term=terms) | table
+
+
+def _granger(fit: VarFit, names: list[str], context: Context) -> Columns:
+    """Wald tests that all lags of one variable, or of all the others, are 0 in an equation."""
+    numbers = np.arange(fit.coefficients.size).reshape(len(names), -1)
+    places = numbers[:, : len(names) * fit.system.lags].reshape(len(names), -1, len(names))
+
+    def test(equation: int, causes: list[int]) -> HypothesisTest:
+        chosen = places[equation][:, causes].ravel()
+        values, covariance = (
+            fit.coefficients.ravel()[chosen],
+            fit.covariance[np.ix_(chosen, chosen)],
+        )
+        return chi_square_test(wald_statistic(values, covariance), len(chosen), "")
+
+    rows = []
+    for equation, effect in enumerate(names if len(names) > 1 else []):
+        others = [j for j in range(len(names)) if j != equation]
+        for cause, causes in ({names[j]: [j] for j in others} | {"all": others}).items():
+            tests = {f"from {cause} to {effect}": partial(test, equation, causes)}
+            for result in run_tests(tests, context).values():
+                figures = {
+                    "statistic": result.statistic,
+                    "df": result.df,
+                    "p_value": result.p_value,
+                }
+                rows.append({"cause": cause, "effect": effect} | figures)
+    return from_rows(rows)
+
+
+def _gmm_tables(gmm: VarGmm, spec: VarSpec, context: Context) -> dict[str, Columns]:
+    def hansen() -> HypothesisTest:
+        if gmm.second is None:
+            raise NotApplicableError("there are too few entities for a second step")
+        null = "The over-identifying restrictions hold"
+        return chi_square_test(gmm.second.criterion, gmm.surplus, null)
+
+    size, n_entities = len(spec.variables), len(gmm.system.entities)
+    if size * gmm.n_instruments >= n_entities:
+        context.warn(
+            "too_many_instruments",
+            f"{size * gmm.n_instruments} moments for {n_entities} entities bias the estimates and "
+            "weaken Hansen's test. Set `collapse`, lower `max_instrument_lag`, or drop a variable.",
+        )
+    rank = gmm.second.weights_rank if gmm.second else size * gmm.n_instruments
+    if rank < size * len(gmm.instruments):
+        detail = "A weighting matrix is singular, and its pseudo-inverse was used."
+        context.warn("singular_weights", detail)
+    return {
+        "tests": tabulate_tests(run_tests({"hansen": hansen}, context)),
+        "instruments": instrument_table(gmm.instruments),
+    }
+
+
+def _response_tables(
+    fit: VarFit, spec: VarSpec, width: int, context: Context
+) -> dict[str, Columns]:
+    names, lags = spec.variables, fit.system.lags
+    context.require("max_result_cells", 17 * len(names) ** 2 * spec.horizon, "cells of responses")
+    matrices = lag_matrices(fit.coefficients, lags)
+    impact = responses.impact_matrix(fit.sigma, spec.identification)
+    standard = responses.moving_average(matrices, spec.horizon, impact)
+    variances = responses.error_variances(matrices, fit.sigma, spec.horizon)
+    scaled = scaled_responses(fit.coefficients, fit.sigma, lags, spec)
+    draws = drawn_responses(fit, spec, width, context)
+    return responses.irf_tables(scaled, names, draws, spec.confidence) | {
+        "fevd": responses.fevd_table(standard, names, variances),
+        "response_summary": responses.response_summary(scaled, names, spec.fade_threshold),
+    }
+
+
+def _warn_of_bias(fit: VarFit, spec: VarSpec, context: Context) -> None:
+    length = fit.system.entities.counts.mean()
+    if spec.method == "pooled":
+        detail = "If the entities have effects of their own, pooling overstates persistence."
+        context.warn("short_panel_bias", f"{detail} The method 'gmm' allows for them.")
+    elif spec.method != "gmm" and length < LONG_PANEL:
+        detail = f"With {length:.0f} rows an entity, '{spec.method}' understates persistence."
+        context.warn("short_panel_bias", f"{detail} The method 'gmm' has no such bias.")
+
+
+def _summary(fit: VarFit, gmm: VarGmm | None, radius: float, context: Context) -> dict[str, Any]:
+    if radius >= 1:
+        detail = f"The system has a root of modulus {radius:.3f}, so its responses do not fade."
+        context.warn("unstable_dynamics", detail)
+    summary = {
+        "n_obs": gmm.n_rows if gmm else len(fit.residuals),
+        "n_entities": len(fit.system.entities),
+        "lags": fit.system.lags,
+        "stable": radius < 1,
+        "spectral_radius": radius,
+    }
+    return summary | ({"n_instruments": gmm.n_instruments} if gmm else {})
