@@ -1,0 +1,143 @@
+"""`dsge.estimate`: the mode or the maximum, the chains, and the model at the estimate."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from schemas.figures import Bars, Figure
+from schemas.names import listing
+from schemas.specs.dsge.estimate import EstimateSpec
+from schemas.specs.dsge.solve import BASELINE
+from services.models.core.arrays import Floats
+from services.models.core.context import Context, Data
+from services.models.core.inference import Estimates
+from services.models.core.output import Output, keyed, n_rows
+from services.models.dsge.estimate import diagnostics, tables
+from services.models.dsge.estimate.posterior import Posterior
+from services.models.dsge.estimate.problem import Problem, Sampling, prepare
+from services.models.dsge.estimate.sampler import Chain, run_chain
+from services.models.dsge.peak import Peak, find_peak
+from services.models.dsge.tables import solution_tables, summary_of
+
+MIXED = 1.05
+_SEARCH_SHARE = 0.15  # Of the progress, when chains follow.
+
+
+def estimate(data: Data, spec: EstimateSpec, context: Context) -> Output:
+    """Estimate a model file on the data."""
+    problem = prepare(data["main"], spec, context)
+    decomposed = spec.variables or list(dict.fromkeys(problem.observed + problem.view.variables))
+    tables.require_room(problem, decomposed, context)
+    posterior, k = Posterior(problem), len(problem.unknowns)
+    peak = None if problem.method == "evaluate" else _search(problem, posterior, context)
+    point = peak.point if peak else posterior.start
+    estimates = Estimates(
+        problem.terms, point, peak.covariance if peak else np.full((k, k), np.nan)
+    )
+    solved = posterior.solved(point)
+    at_estimate = solution_tables(solved, context)
+    output = Output(_summary(problem, posterior, point, peak) | summary_of(solved))
+    output.tables["coefficients"] = tables.coefficients(problem, estimates, spec.confidence)
+    draws = None
+    if peak and problem.sampling:
+        chains = _run_chains(posterior, peak, problem.sampling, context)
+        draws = _report_chains(chains, problem, spec.confidence, output, context)
+    if problem.method == "bayesian":
+        output.tables["densities"] = tables.densities(problem.unknowns, estimates, draws)
+    output.tables |= tables.smoothed(problem, solved, posterior.history(point), decomposed)
+    output.tables |= {n: keyed(t, scenario=BASELINE) for n, t in at_estimate.items() if n_rows(t)}
+    output.figures.append(_decomposition_figure(spec.variables or problem.observed))
+    return output
+
+
+def _stage(context: Context, done: float, share: float) -> Callable[[float], None]:
+    return lambda fraction: context.progress(done + share * fraction)
+
+
+def _search(problem: Problem, posterior: Posterior, context: Context) -> Peak:
+    """From the file's start, the prior means, and a random point near the first."""
+    unknowns, start = problem.unknowns, posterior.start
+    lower, upper = np.array([(unknown.lower, unknown.upper) for unknown in unknowns]).T
+    means = np.array([u.prior.mean if u.prior else u.start for u in unknowns])
+    room = np.minimum(np.minimum(start - lower, upper - start), np.maximum(abs(start), 0.01))
+    shaken = start + room * context.rng.uniform(-0.5, 0.5, len(start))
+    others = [s for s in (means, shaken) if (s != start).any() and math.isfinite(posterior(s))]
+    progress = _stage(context, 0, _SEARCH_SHARE if problem.sampling else 1)
+    peak = find_peak(posterior, (lower, upper), [start, *others], progress)
+    peak.warn(problem.terms, context)
+    return peak
+
+
+def _summary(
+    problem: Problem, posterior: Posterior, point: Floats, peak: Peak | None
+) -> dict[str, object]:
+    likelihood = posterior.log_likelihood(point)
+    prior = posterior.log_prior(point) if problem.weighted else math.nan
+    laplace = math.nan
+    if peak and peak.definite and not peak.constrained:
+        laplace = likelihood + prior + np.linalg.slogdet(2 * math.pi * peak.covariance)[1] / 2
+    return {
+        "method": problem.method,
+        "n_obs": len(problem.data),
+        "n_parameters": len(point),
+        "converged": peak and not peak.fault,
+        "log_likelihood": likelihood,
+        "log_prior": prior,
+        "log_posterior": likelihood + prior,
+        "log_marginal_laplace": laplace,
+        "start": problem.series.labels[0],
+        "end": problem.series.labels[-1],
+        "presample": problem.presample,
+        "demean": problem.demean,
+    }
+
+
+def _run_chains(posterior: Posterior, peak: Peak, size: Sampling, context: Context) -> list[Chain]:
+    share, chains = (1 - _SEARCH_SHARE) / size.chains, []
+    for number, rng in enumerate(context.rng.spawn(size.chains)):
+        progress = _stage(context, _SEARCH_SHARE + number * share, share)
+        chains.append(
+            run_chain(posterior, peak.point, peak.spread, size.draws, size.dropped, rng, progress)
+        )
+    return chains
+
+
+def _report_chains(
+    chains: list[Chain], problem: Problem, confidence: float, output: Output, context: Context
+) -> Floats:
+    """Add the chains' summary and tables, and give their draws (chains, n, k)."""
+    assert problem.sampling
+    draws, terms = np.stack([chain.draws for chain in chains]), problem.terms
+    values = np.concatenate([chain.log_densities for chain in chains])
+    table = tables.posterior(terms, draws, confidence)
+    output.tables |= {
+        "posterior": table,
+        "chains": tables.chains(chains),
+        "traces": tables.traces(terms, draws, problem.sampling.dropped),
+    }
+    output.summary |= {
+        "n_draws": len(values),
+        "log_marginal_harmonic": diagnostics.harmonic_marginal(
+            draws.reshape(len(values), -1), values
+        ),
+        "acceptance_rate": np.mean([chain.acceptance_rate for chain in chains]),
+        "max_r_hat": np.max(table["r_hat"]),
+    }
+    if unmixed := [t for t, r_hat in zip(terms, table["r_hat"], strict=True) if not r_hat <= MIXED]:
+        detail = f"R-hat is above {MIXED} for {listing(unmixed)}. Take more draws."
+        context.warn("chains_not_mixed", detail)
+    return draws
+
+
+def _decomposition_figure(variables: list[str]) -> Figure:
+    return Bars(
+        title="Historical decomposition",
+        table="historical_decomposition",
+        where={"variable": list(variables)},
+        x="time",
+        y=["value"],
+        series=["shock"],
+        facets=["variable"],
+        stacked=True,
+    )

@@ -1,0 +1,143 @@
+"""A model that is differentiated once, and can then be solved at any parameters."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import casadi
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.names import listing
+from services.models.core.arrays import Floats, Mask
+from services.models.dsge.language.syntax import ModelFile
+from services.models.dsge.solution import steady
+from services.models.dsge.solution.algebra import Routine, Value, column
+from services.models.dsge.solution.calibration import Calibration
+from services.models.dsge.solution.first_order import FirstOrderForm
+from services.models.dsge.solution.perturbation import Solution, Solver, UnsolvedError
+from services.models.dsge.solution.symbolic import Graphs
+
+_GIVEN_TOLERANCE = 1e-5  # Dynare's, for the residuals of `steady_state_model`.
+_EXACT = 1e-14
+_NEGLIGIBLE = 1e-11  # A steady state this small is 0 but for rounding.
+
+
+@dataclass(slots=True)
+class Equilibrium:
+    """The steady state of the declared variables, the constants after it, and the rule round it."""
+
+    steady_state: Floats
+    constants: Floats
+    solution: Solution
+
+
+class Economy:
+    """The equations of a file. `constants` names its parameters and helpers."""
+
+    def __init__(self, file: ModelFile) -> None:
+        self.file, self._graphs = file, Graphs(file)
+        self.variables, self.shocks = file.named("variable"), file.named("shock")
+        self.constants = self._graphs.constant_names
+        entries, slopes, fixed = self._graphs.derivatives()
+        self.linear = file.linear and fixed
+        used = dict.fromkeys(dated for _, dated in entries)
+        self.form = form = FirstOrderForm(self.variables, self.shocks, used, file.equations[0].line)
+        self._solver = Solver(len(form.variables), form.states, form.forward)
+        self._jacobian = form.blank_jacobian()
+        columns = [form.column(dated) for _, dated in entries]
+        kept = [entry for entry, place in enumerate(columns) if place is not None]
+        self._cells = np.array([entries[i][0] * form.width + (columns[i] or 0) for i in kept], int)
+        self._linearize, self._needed = self._compose(column([slopes[i] for i in kept]))
+
+    def start(self, calibration: Calibration) -> tuple[Floats, Floats]:
+        """The constants and the guesses of a calibration, which must hold all that is needed."""
+        constants = calibration.vector(self.constants, np.nan)
+        if lacking := np.flatnonzero(self._needed & ~np.isfinite(constants)).tolist():
+            raise ModelError(
+                f"The model uses {listing(self.constants[i] for i in lacking)} without a finite "
+                "value. Assign one before the model is solved, or give it in `parameters`.",
+                code="invalid_parameter",
+            )
+        return constants, calibration.vector(self.variables, 0)
+
+    def solve(self, constants: Floats, guesses: Floats, *, rough: bool = True) -> Equilibrium:
+        """Find the steady state and the rule. Guesses that are not `rough` get one quick try."""
+        misses, _, point, after, slopes, magnitudes = self._linearize(constants, guesses)
+        if misses[0]:
+            root = self._root(constants, guesses, rough=rough)
+            _, _, point, after, slopes, magnitudes = self._linearize(constants, root)
+        self._jacobian.put(self._cells, slopes)
+        solution = self._solver.solve(self._jacobian, magnitudes.copy())
+        return Equilibrium(point.copy(), after.copy(), solution)
+
+    def in_logs(self, equilibrium: Equilibrium) -> Solution:
+        """The rule for deviations in logs."""
+        levels = equilibrium.steady_state
+        if not levels.min() > 0:
+            names = listing(self.variables[i] for i in np.flatnonzero(levels <= 0))
+            detail = f"`loglinear` needs a positive steady state, which is lacking for {names}."
+            raise ModelError(detail, code="invalid_parameter")
+        return equilibrium.solution.rescaled(np.append(levels, 1.0)[self._origins])
+
+    @cached_property
+    def _origins(self) -> list[int]:
+        """The declared variable behind each of the system's; -1 where it is a shock."""
+        places = {name: place for place, name in enumerate(self.variables)}
+        return [places.get(name, -1) for name, _ in self.form.variables]
+
+    def _compose(self, slopes: Value) -> tuple[Routine, Mask]:
+        """All that a solution needs as one routine, and the constants on which it depends."""
+        graphs = self._graphs
+        inputs = [graphs.constants, graphs.point]
+        residuals, left = graphs.residuals()
+        # Rounding alone puts the sides of an equation in billions further apart than a tolerance.
+        residuals /= casadi.fmax(1, 1e-6 * casadi.fabs(left))
+        after, point = graphs.steady_state_model()
+        residuals, slopes = casadi.Function("at", inputs, [residuals, slopes])(after, point)
+        tolerance = _GIVEN_TOLERANCE if self.file.steady_state_model else _EXACT
+        misses = residuals.numel() - casadi.sum1(casadi.fabs(residuals) <= tolerance)
+        sizes = [1.0 if self.linear else _magnitude(level) for level in point.elements()] + [1.0]
+        magnitudes = column([sizes[origin] for origin in self._origins])
+        needed = casadi.which_depends(
+            column([residuals, slopes, point]), graphs.constants, 1, False
+        )
+        outputs = [misses, residuals, point, after, slopes, magnitudes]
+        return Routine(inputs, outputs), np.array(needed, bool)
+
+    @cached_property
+    def _static(self) -> Routine:
+        graphs = self._graphs
+        residuals, _ = graphs.residuals()
+        by_rows = casadi.jacobian(residuals, graphs.point).T
+        return Routine([graphs.constants, graphs.point], [residuals, by_rows])
+
+    def _root(self, constants: Floats, guesses: Floats, *, rough: bool) -> Floats:
+        def system(point: Floats) -> tuple[Floats, Floats]:
+            residuals, jacobian = self._static(constants, point)
+            return residuals.copy(), jacobian.reshape(len(point), -1).copy()
+
+        if self.file.steady_state_model:
+            raise self._no_steady_state(constants, guesses, "steady_state_model is no solution")
+        lagged = np.isin(np.arange(len(guesses)), self.form.states)
+        priority = np.lexsort((guesses == 0, ~lagged))
+        find = steady.search if rough and not self.linear else steady.newton
+        if (root := find(system, guesses, priority)) is None:
+            cause = "None was found from the guesses in initval, at which the equations fail"
+            raise self._no_steady_state(constants, guesses, cause)
+        noise = (abs(root) < _EXACT) & (abs(system(root * (abs(root) >= _EXACT))[0]).max() < 1e-10)
+        return np.where(noise, 0.0, root)
+
+    def _no_steady_state(self, constants: Floats, guesses: Floats, cause: str) -> UnsolvedError:
+        residuals = self._linearize(constants, guesses)[1]
+        equations = [equation for equation in self.file.equations if "dynamic" not in equation.tags]
+        sizes = np.nan_to_num(abs(residuals), nan=np.inf)
+        worst = [i for i in np.argsort(-sizes, kind="stable")[:5] if sizes[i] > 1e-9]
+        listed = ", ".join(f"{equations[i].label}: {residuals[i]:.3g}" for i in worst)
+        detail = f"No steady state. {cause}. The largest residuals are in {listed}."
+        return UnsolvedError("no_steady_state", detail)
+
+
+def _magnitude(level: Value) -> Value:
+    """A variable's rough size. A level near 0, as of a balance, says little of how far it moves."""
+    size = casadi.fabs(level)
+    return casadi.if_else(size > _NEGLIGIBLE, casadi.fmax(size, 0.01), 1)

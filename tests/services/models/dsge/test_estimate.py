@@ -1,0 +1,208 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, signal, stats
+
+from benchmarks.dynare import us_series
+from schemas.specs.dsge.estimate import EstimateSpec
+from services.models.core.context import Context
+from services.models.dsge.estimate import diagnostics
+from services.models.dsge.estimate.model import estimate as estimator
+from services.models.dsge.estimate.priors import make_prior
+from tests.support.dsge import DYNARE, model_file
+from tests.support.models import refusal, run
+
+NOISE = pd.DataFrame({"y": np.random.default_rng(0).normal(1, 2, 30), "t": range(1990, 2020)})
+
+
+def estimate(source, data, seed=0, **spec):
+    return run("dsge.estimate", {"source": source} | spec, data, seed=seed)
+
+
+def autoregression(estimated, rest=""):
+    return f"""var y; varexo e; parameters mu rho; mu = 0; rho = 0;
+        model(linear); y - mu = rho*(y(-1) - mu) + e; end; shocks; var e; stderr 2; end;
+        estimated_params; {estimated} end; varobs y; {rest}"""
+
+
+def test_every_prior_shape_with_errors_of_measurement_in_logs_gives_dynares_numbers():
+    dynare = DYNARE["measured"]
+    data = pd.DataFrame(dynare["data"], columns=["y", "c", "x"])
+    result = estimate(model_file("measured"), data, method="evaluate")
+    for key in ("log_posterior", "log_prior"):
+        assert result.summary[key] == pytest.approx(dynare[key], rel=1e-6)
+    assert result["smoothed_shocks"]["value"][:, "u"].tolist() == pytest.approx(
+        dynare["u"], abs=1e-6
+    )
+    assert result["smoothed_variables"]["value"][:, "k"].tolist() == pytest.approx(dynare["k"])
+    assert (result.summary["start"], result.summary["end"]) == (3, 37)
+    assert "3 of c, 1 of x" in result.warnings["missing_values"]
+
+
+def test_the_mode_of_the_new_keynesian_model_is_dynares():
+    """Dynare 5.3, estimation(mode_compute=4), on 1983Q1 to 2007Q4 of statsmodels' macrodata."""
+    result = estimate(model_file("nk_us"), us_series(), start=96, end=195, draws=0)
+    assert result.summary["log_posterior"] == pytest.approx(-388.531056, abs=1e-5)
+    assert result.summary["log_marginal_laplace"] == pytest.approx(-413.8806, abs=5e-3)
+    tau = result["coefficients"].loc["tau"]
+    assert [tau["estimate"], tau["std_error"]] == pytest.approx([2.33243, 0.53494], rel=2e-3)
+    assert (result.summary["converged"], result.warnings) == (True, {})
+
+
+def test_maximum_likelihood_with_a_correlation_and_a_presample_is_dynares():
+    """Dynare 5.3, estimation(mode_compute=4, prefilter=1, presample=4), on macrodata."""
+    result = estimate(model_file("rbc_us"), us_series(), observed={"dx": "dinv"})
+    assert result.summary["log_likelihood"] == pytest.approx(-931.766761, abs=1e-5)
+    alpha = result["coefficients"].loc["alpha"]
+    assert [alpha["estimate"], alpha["std_error"]] == pytest.approx([0.37185, 0.039826], rel=2e-3)
+    assert result.summary["log_prior"] is None
+
+
+def test_the_decomposition_adds_up_to_the_data():
+    data = us_series()
+    result = estimate(model_file("medium"), data, method="evaluate", variables=["rate"])
+    level = result["steady_state"]["value"]["baseline", "rate"]
+    total = result["historical_decomposition"]["value"].groupby("time").sum() + level
+    np.testing.assert_allclose(total, data["rate"], atol=1e-7)
+
+
+def test_a_unit_root_that_is_not_observed_changes_nothing():
+    source, spec = model_file("nk_us"), {"method": "evaluate", "end": 202}
+    levels = source.replace("var y ", "var p y ").replace("4*pi;", "4*(p - p(-1)); p = p(-1) + pi;")
+    plain, wider = (estimate(text, us_series(), **spec) for text in (source, levels))
+    assert wider.summary["log_likelihood"] == pytest.approx(plain.summary["log_likelihood"])
+    np.testing.assert_allclose(wider["smoothed_shocks"], plain["smoothed_shocks"], atol=1e-8)
+    observed = {
+        "source": levels.replace("varobs dy infl", "varobs dy p"),
+        "observed": {"p": "infl"},
+    }
+    assert refusal("dsge.estimate", observed | spec, us_series()).code == "unit_root"
+
+
+def test_the_sampler_recovers_a_normal_posterior_and_its_marginal_likelihood():
+    """A normal prior on the mean of normal data whose variance is known."""
+    y, n = NOISE["y"], len(NOISE)
+    precision = 1 / 0.5**2 + n / 4
+    mean, sd = (2 / 0.5**2 + y.sum() / 4) / precision, precision**-0.5
+    marginal = stats.multivariate_normal(np.full(n, 2), 4 * np.eye(n) + 0.5**2).logpdf(y)
+    result = estimate(autoregression("mu, normal_pdf, 2, 0.5;"), NOISE, draws=8_000, burn_in=0.1)
+    mode, found = result["coefficients"].loc["mu"], result["posterior"].loc["mu"]
+    assert [mode["estimate"], mode["std_error"]] == pytest.approx([mean, sd], rel=1e-5)
+    assert result.summary["log_marginal_laplace"] == pytest.approx(marginal, abs=1e-5)
+    error = sd / np.sqrt(found["effective_draws"])
+    assert [found["mean"], found["std_dev"]] == pytest.approx([mean, sd], abs=3.5 * error)
+    interval = stats.norm.interval(0.95, mean, sd)
+    assert [found["hpd_lower"], found["hpd_upper"]] == pytest.approx(interval, abs=0.2 * sd)
+    assert result.summary["log_marginal_harmonic"] == pytest.approx(marginal, abs=0.08)
+    assert 0.2 < result.summary["acceptance_rate"] < 0.35
+    density = result["densities"]["posterior"]["mu"]
+    np.testing.assert_allclose(density, stats.norm.pdf(density.index, mean, sd), atol=0.04 / sd)
+
+
+@pytest.mark.slow
+def test_the_sampler_recovers_a_skewed_posterior():
+    """With an inverse gamma prior of v = 2 and s = 2 / pi, the variance stays inverse gamma."""
+    y = NOISE["y"][:8]
+    variance = stats.invgamma((2 + len(y)) / 2, scale=(2 / np.pi + y @ y) / 2)
+    source = autoregression("stderr e, inv_gamma_pdf, 1, inf;")
+    found = estimate(source, NOISE[:8], draws=100_000, burn_in=0.05)["posterior"].iloc[0]
+    mean = variance.expect(np.sqrt)
+    expected = [mean, np.sqrt(variance.median()), np.sqrt(variance.mean() - mean**2)]
+    assert found[["mean", "median", "std_dev"]].tolist() == pytest.approx(expected, rel=0.02)
+
+
+def test_chains_report_progress_and_follow_the_seed():
+    spec = EstimateSpec(source=autoregression("rho, beta_pdf, 0.5, 0.2;"), draws=600)
+    reports = []
+    contexts = Context(1, progress=reports.append), Context(1), Context(2)
+    with np.errstate(all="ignore"):
+        first, again, other = (
+            estimator({"main": NOISE}, spec, c).tables["traces"] for c in contexts
+        )
+    assert list(first["value"]) == list(again["value"]) != list(other["value"])
+    assert reports == sorted(reports)
+    assert len(reports) > 6
+    assert 0.8 < reports[-1] <= 1
+
+
+def test_effective_draws_and_r_hat_of_an_autoregression():
+    chains = signal.lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=(4, 50_000)))
+    r_hat, effective = diagnostics.mixing(chains)
+    assert (r_hat, effective) == (pytest.approx(1, abs=1e-3), pytest.approx(200_000 / 9, rel=0.05))
+    assert diagnostics.mixing(chains + np.arange(4)[:, None])[0] > 1.15
+
+
+@pytest.mark.parametrize(
+    "shape", ["normal", "beta", "gamma", "weibull", "uniform", "inv_gamma", "inv_gamma2"]
+)
+def test_a_prior_integrates_to_one_and_has_its_mean_and_deviation(shape):
+    shifted = {} if shape in ("normal", "uniform") else {"p3": 0.2}
+    prior = make_prior(f"{shape}_pdf", {"mean": 0.6, "sd": 0.1} | shifted)
+    x = np.linspace(max(prior.form.lower, -1), min(prior.form.upper, 9), 20_001)
+    density = prior.densities(x)
+    moments = [integrate.simpson(density * x**power, x=x) for power in range(3)]
+    assert moments == pytest.approx([1, 0.6, 0.37], rel=1e-5)
+
+
+def test_a_period_that_the_table_lacks_is_missing():
+    source, spec = autoregression("rho, 0.6;"), {"method": "evaluate", "time": "t"}
+    absent = estimate(source, NOISE.drop(index=10)[::-1], **spec)
+    empty = estimate(source, NOISE.assign(y=NOISE["y"].where(NOISE["t"] != 2000)), **spec)
+    assert absent.summary == empty.summary
+    assert absent["smoothed_shocks"].equals(empty["smoothed_shocks"].drop(index=2000))
+
+
+def test_estimates_that_cannot_be_trusted_say_so():
+    bounded = estimate(autoregression("mu, -1, -2, 0; stderr e, 1;"), NOISE)
+    assert "'mu'" in bounded.warnings["parameter_at_bound"]
+    expected = [0, np.sqrt((NOISE["y"] ** 2).mean())]
+    assert bounded["coefficients"]["estimate"].tolist() == pytest.approx(expected)
+    assert bounded["coefficients"]["std_error"].isna().tolist() == [True, False]
+    idle = autoregression("mu, 1; rho, 0.1;", "parameters twice; twice = 2*mu;")
+    assert estimate(idle, NOISE, demean=True, parameters={"mu": 3}).warnings.keys() == {
+        "derived_parameter",
+        "hessian_not_definite",
+        "not_converged",
+        "option_ignored",
+    }
+    short = estimate(autoregression("mu, normal_pdf, 0, 1;"), NOISE, draws=12, burn_in=0)
+    assert "chains_not_mixed" in short.warnings
+
+
+@pytest.mark.parametrize(
+    ("source", "spec", "code", "words"),
+    [
+        (autoregression(""), {}, "syntax_error", "estimated_params"),
+        (autoregression("rho, 1.5;"), {}, "no_stable_solution", "At the start values"),
+        (autoregression("rho, 0.5, 0, 0.4;"), {}, "invalid_parameter", "bounds"),
+        (autoregression("rho, beta_pdf, 0.5, 0.6;"), {}, "invalid_parameter", "below 0.5"),
+        (autoregression("rho, gamma_pdf, 0.5, inf;"), {}, "invalid_parameter", "infinite"),
+        (autoregression("rho, 0; mu, normal_pdf, 0, 1;"), {}, "invalid_parameter", "for 'rho'"),
+        (autoregression("rho, 0;"), {"draws": 99}, "invalid_parameter", "needs a prior"),
+        (autoregression("rho, 0;"), {"draws": 9, "method": "ml"}, "invalid_request", "bayesian"),
+        (autoregression("rho, 0;"), {"presample": 29}, "too_few_rows", "30 periods"),
+        (autoregression("rho, 0;"), {"observed": {"x": "y"}}, "unknown_name", "varobs"),
+        (autoregression("rho, 0;"), {"observed": {"y": "1/(y - y)"}}, "invalid_data", "infinite"),
+        (autoregression("rho, 0;"), {"start": "1990Q1"}, "invalid_time", "`time`"),
+        (autoregression("rho, 0;"), {"shock_std_dev": {"e": 0}}, "stochastic_singularity", "Add"),
+        (autoregression("rho, 0;", "estimation(nobs=31);"), {}, "too_few_rows", "row 31"),
+        (autoregression("rho, 0;", "observation_trends; y(1); end;"), {}, "unsupported", "trends"),
+        (autoregression("mu, normal_pdf, 0, 1;"), {"draws": 9}, "too_few_draws", "10 draws"),
+        (
+            autoregression("mu, normal_pdf, 0, 1;", "estimation(mh_replic=1e9);"),
+            {},
+            "limit_exceeded",
+            "draws",
+        ),
+    ],
+    ids=lambda case: case if isinstance(case, str) and len(case) < 30 else "",
+)
+def test_what_cannot_be_estimated_is_refused(source, spec, code, words):
+    error = refusal("dsge.estimate", {"source": source} | spec, NOISE)
+    assert (error.code, words in error.detail) == (code, True), error.detail
+
+
+def test_enough_shocks_that_cannot_tell_two_series_apart_are_singular():
+    source = """var y t; varexo e u; model(linear); y = e + u; t = 2*y; end;
+        estimated_params; stderr e, 1; stderr u, 1; end; varobs y t;"""
+    assert refusal("dsge.estimate", {"source": source}, NOISE).code == "stochastic_singularity"

@@ -1,0 +1,193 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+
+from tests.support.models import refusal, run
+
+WEDGES = ["efficiency", "labour", "investment", "government", "trade"]
+IRAN = {
+    "capital_share": 0.66,
+    "discount_factor": 0.985,
+    "depreciation": 0.01046,
+    "leisure_weight": 2.4,
+    "population_growth": 0.0043,
+    "productivity_growth": 0.00397,
+    "import_share": 0.09,
+}
+SERIES = ["output", "hours", "investment", "imports"]
+SPEC = {name: name for name in [*SERIES, "government"]} | {"parameters": IRAN, "detrend": False}
+MEANS, SHOCKS = np.array([0, 0, 0, np.log(4), 1]), np.array([0.01, 0.012, 0.015, 0.04, 0.03])
+
+# Dynare 5.3 on this calibration with P = 0.9 I: steady states, then slopes on ln k and the states.
+STEADY = {"output": 35.7063, "hours": 0.230989, "investment": 14.8659, "imports": 3.53140}
+RULES = {
+    "output": [0.560047, 1.419282, -0.337693, -0.354908, 0.013434, -0.040694],
+    "hours": [-0.293980, 0.942296, -0.993213, -1.043846, 0.039512, -0.119690],
+    "investment": [0.277679, 3.189266, -0.758828, -1.988091, -0.193819, -0.115921],
+    "imports": [0.560047, 1.419282, -0.337693, -0.354908, 0.013434, -1.139596],
+    "capital": [0.986570, 0.059298, -0.014109, -0.036965, -0.003604, -0.002155],
+}
+
+
+def simulated(n, size=1.0):
+    """Data from Dynare's rules, and the deviations of the states that were planted in them."""
+    rng, x, rows = np.random.default_rng(5), np.zeros(6), []
+    for _ in range(n):
+        x = np.append(x @ RULES["capital"], 0.9 * x[1:] + size * SHOCKS * rng.normal(size=5))
+        rows.append(x)
+    path = np.array(rows)
+    data = {name: level * np.exp(path @ RULES[name]) for name, level in STEADY.items()}
+    return pd.DataFrame(data).assign(government=4 * np.exp(path[:, 4])), path[:, 1:]
+
+
+def process(persistence=None):
+    matrices = {"p": 0.9 * np.eye(5) if persistence is None else persistence, "q": np.diag(SHOCKS)}
+    cells = {f"{m}_{w}": matrices[m][:, j] for m in "pq" for j, w in enumerate(WEDGES)}
+    return pd.DataFrame({"wedge": WEDGES, "mean": MEANS} | cells)[::-1]
+
+
+def account(data, given=None, **spec):
+    return run("dsge.wedges", SPEC | spec, data, process=process() if given is None else given)
+
+
+def by_wedge(result, column):
+    return result["wedges"][column].unstack()[WEDGES].to_numpy()
+
+
+def test_the_rules_are_dynares_and_planted_wedges_are_found_again():
+    data, planted = simulated(60)
+    result = account(data)
+    for name, rule in RULES.items():
+        assert result["policy"]["coefficient"][name].tolist() == pytest.approx(rule, abs=1e-6)
+    assert result["steady_state"]["value"][SERIES].to_dict() == pytest.approx(STEADY, rel=3e-6)
+    np.testing.assert_allclose(by_wedge(result, "state"), MEANS + planted, atol=2e-5)
+
+
+def test_the_ces_economy_has_dynares_steady_state_and_root():
+    result = account(simulated(20)[0], parameters=IRAN | {"substitution_elasticity": 0.4})
+    logs = np.log(result["steady_state"]["value"][["output", "hours", "capital"]])
+    assert logs.tolist() == pytest.approx([4.03091, -1.53009, 7.13137], abs=1e-5)
+    assert result["policy"]["coefficient"]["capital", "capital"] == pytest.approx(0.9864, abs=1e-4)
+
+
+@pytest.mark.parametrize("changes", [{}, {"substitution_elasticity": 0.4, "risk_aversion": 2.5}])
+def test_near_the_steady_state_the_exact_wedges_are_the_linear_ones(changes):
+    data, given = simulated(40, size=1e-3)[0], process().assign(mean=[1.1, 1.2, 0.1, 0.2, 0.05])
+    steady = account(data, given, parameters=IRAN | changes)["steady_state"]["value"]
+    for name in SERIES:
+        data[name] *= steady[name] / STEADY[name]
+    result = account(
+        data.assign(government=data["government"] / 4 * np.exp(1.2)),
+        given,
+        parameters=IRAN | changes,
+    )
+    a, tl, tx, g, tm = by_wedge(result, "state").T
+    linear = np.column_stack([np.exp(a), 1 - tl, 1 / (1 + tx), np.exp(g), tm])
+    assert (linear.std(axis=0) > 1e-5).all()
+    np.testing.assert_allclose(by_wedge(result, "level"), linear, atol=2e-7)
+
+
+def test_all_wedges_together_return_the_data_and_an_idle_one_still_drives_forecasts():
+    persistence = 0.9 * np.eye(5)
+    persistence[0, 1] = 0.08
+    data, _ = simulated(50)
+    result = account(data, process(persistence))
+    paths = result["counterfactuals"]["value"].unstack("economy")
+    np.testing.assert_allclose(paths[WEDGES].sum(axis=1), paths["data"], atol=1e-10)
+    np.testing.assert_allclose(paths["labour"] + paths["no_labour"], paths["data"], atol=1e-10)
+    steady = result["steady_state"]["value"]["hours"]
+    np.testing.assert_allclose(steady * np.exp(paths["data"]["hours"]), data["hours"])
+    first = by_wedge(result, "state")[0]
+    shortcut = result["policy"]["coefficient"]["hours", "efficiency"] * first[0]
+    assert abs(paths["efficiency"]["hours", 1] - shortcut) > 1e-4
+
+
+def test_episodes_indices_and_scaling():
+    data, _ = simulated(40)
+    people, trend = np.linspace(50, 60, 40), 1.00397 ** np.arange(40)
+    grown = data.mul(people * trend, axis=0).assign(hours=data["hours"], people=people)
+    spec = {"time": "year", "population": "people", "detrend": True, "base_period": 1990}
+    episodes = [{"name": "slump", "start": 1985, "end": 1995}]
+    result = account(grown.assign(year=range(1980, 2020))[::-1], episodes=episodes, **spec)
+    assert result.summary == pytest.approx(account(data).summary)
+    change = result["episodes"]["change"]["slump", "data", "output"]
+    assert change == pytest.approx(np.log(data["output"][15] / data["output"][5]))
+    moves = result["counterfactuals"]["value"][:, "output"].unstack(0).loc[1985:1995]
+    moves -= moves.iloc[0]
+    closeness = 1 / moves[WEDGES].sub(moves["data"], axis=0).pow(2).sum()
+    phi = result["phi"]["phi"]["slump"]["output"]
+    assert phi.to_dict() == pytest.approx((closeness / closeness.sum()).to_dict())
+    assert result["wedges"]["index"][1990].tolist() == pytest.approx([100] * 5)
+
+
+def test_the_moments_and_the_exchange_rate_regression_are_those_of_statsmodels():
+    data, planted = simulated(90)
+    noise = np.random.default_rng(1).normal(0, 0.02, (2, 90)).cumsum(axis=1)
+    data["official"], data["parallel"] = np.exp([noise[0], noise.sum(axis=0) + 2 * planted[:, 4]])
+    result = account(data, exchange_rates=["official", "parallel"])
+    wedge = np.log(by_wedge(result, "level")[:, 4])
+    x = sm.add_constant(np.log(data[["official", "parallel"]]))
+    peer = sm.OLS(wedge, x).fit(cov_type="HAC", cov_kwds={"maxlags": 3, "use_correction": False})
+    ours = result["exchange_rate_regression"]
+    np.testing.assert_allclose(ours[["estimate", "std_error"]].T, [peer.params, peer.bse])
+    wald = peer.wald_test("official + parallel = 0", scalar=True)
+    assert result["tests"]["p_value"]["premium_only"] == pytest.approx(wald.pvalue)
+    imports = result["counterfactuals"]["value"]["trade_residual", "imports", 1]
+    assert imports == pytest.approx(RULES["imports"][5] * np.expm1(peer.resid[0]), rel=1e-5)
+    cycle, output = (
+        sm.tsa.filters.hpfilter(pd.Series(s))[0] for s in (wedge, np.log(data["output"]))
+    )
+    expected = [cycle.std() / output.std(), cycle.shift(-2).corr(output)]
+    assert result["moments"].loc["wedge", "trade", 2].tolist() == pytest.approx(expected)
+
+
+def test_a_long_sample_gives_back_its_process_which_can_be_given_in_turn():
+    data, _ = simulated(400)
+    result = run("dsge.wedges", SPEC, data)
+    found, truth = result["coefficients"], np.concatenate([MEANS, [0.9] * 5, SHOCKS])
+    assert (abs(found["estimate"] - truth) < 3.5 * found["std_error"]).all()
+    assert (found["std_error"][5:] < 0.05 * truth[5:]).all()
+    assert result.summary["converged"]
+    again = account(data, result["process"].reset_index())
+    assert again.summary["log_likelihood"] == pytest.approx(result.summary["log_likelihood"])
+
+
+@pytest.mark.slow
+def test_a_full_process_fits_better_and_keeps_within_its_radius():
+    spec = SPEC | {"imports": None, "parameters": IRAN | {"import_share": None}}
+    spec, data = spec | {"max_spectral_radius": 0.8}, simulated(80)[0]
+    diagonal = run("dsge.wedges", spec, data)
+    full = run("dsge.wedges", spec | {"persistence": "full", "shock_covariance": "full"}, data)
+    assert (diagonal.summary["n_parameters"], full.summary["n_parameters"]) == (12, 30)
+    assert full.summary["log_likelihood"] > diagonal.summary["log_likelihood"]
+    for result in (diagonal, full):
+        assert result.summary["spectral_radius"] == pytest.approx(0.8, abs=1e-5)
+        assert "parameter_at_bound" in result.warnings
+
+
+@pytest.mark.parametrize(
+    ("spec", "given", "words"),
+    [
+        ({"government": "government - 4"}, process(), "'government - 4' has no logarithm"),
+        ({"hours": "40*hours"}, process(), "'40*hours' is no share of time"),
+        ({"investment": "3*investment"}, process(), "leaves no consumption"),
+        ({"output": "lag(output, 15)"}, process(), "Only 5 periods"),
+        ({"time": "gapped"}, process(), "gap after '18'"),
+        ({"base_period": 21}, process(), "base period"),
+        ({"episodes": [{"name": "late", "start": 15, "end": 25}]}, process(), "'late'"),
+        ({"episodes": [{"name": "all", "start": 1, "end": 5}]}, process(), "more than once"),
+        ({"exchange_rates": ["hours", "2*hours"]}, process(), "collinear"),
+        ({"imports": None}, process(), "need `imports`"),
+        ({"persistence": "full"}, process(), "estimated process"),
+        ({}, process()[1:], "one row for each"),
+        ({}, process().drop(columns="q_trade"), "q_trade"),
+        ({}, process(np.eye(5)), "stationary"),
+        ({}, process().assign(mean=-1.0), "no steady state"),
+        ({}, process().assign(q_trade=0.0), "singular"),
+    ],
+    ids=lambda case: case if isinstance(case, str) else "",
+)
+def test_bad_input_is_refused_by_its_cause(spec, given, words):
+    data = simulated(20)[0].assign(gapped=[*range(19), 20])
+    assert words in refusal("dsge.wedges", SPEC | spec, data, process=given).detail
