@@ -1,0 +1,1 @@
+"""Structural decomposition of the change between two tables."""

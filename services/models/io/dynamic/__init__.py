@@ -1,0 +1,1 @@
+"""Capital matrices and the dynamic Leontief model."""

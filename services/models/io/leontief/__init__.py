@@ -1,0 +1,1 @@
+"""The open model: multipliers, linkages, chains and shocks."""

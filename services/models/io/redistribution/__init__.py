@@ -1,0 +1,1 @@
+"""Transfers of income between groups of households."""

@@ -1,0 +1,1 @@
+"""A regional table from a national one."""

@@ -1,0 +1,1 @@
+"""Households inside the model, wholly or in part."""

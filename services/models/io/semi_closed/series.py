@@ -1,0 +1,108 @@
+"""The filter on each spending series of a job, and its tables."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from schemas.errors import ModelError
+from schemas.names import quoted
+from schemas.specs.io.semi_closed import SemiClosedSpec
+from services.models.core.arrays import Floats, Labels
+from services.models.core.context import Context
+from services.models.core.matrix import Axis
+from services.models.core.observations import Observations
+from services.models.core.output import Columns, from_rows, keyed, stack
+from services.models.io.semi_closed.filter import (
+    Filtered,
+    Parameters,
+    maximize_likelihood,
+    persistence_std_error,
+)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """An unbroken run of periods in which everything is known."""
+
+    periods: Labels
+    income: Floats
+    spending: Floats
+    """(variable, period)"""
+
+
+def filter_series(
+    frame: pd.DataFrame, spec: SemiClosedSpec, context: Context
+) -> tuple[Floats, dict[str, Columns]]:
+    """Each variable's coefficient in the base period, and the tables `filter` and `states`."""
+    sample = _sample(frame, spec, context)
+    periods = Axis(map(str, sample.periods[1:]), "`base_period` (the first period has no state)")
+    base = -1 if spec.base_period is None else periods.place(str(spec.base_period))
+    fits, states, coefficients = [], [], []
+    for name, spending in zip(spec.variables, sample.spending, strict=True):
+        parameters, std_error = _parameters(name, spending, sample.income, spec, context)
+        path = Filtered(spending, sample.income, parameters)
+        fits.append(
+            {"variable": name, "persistence": None, "persistence_std_error": std_error}
+            | asdict(parameters)
+            | {"log_likelihood": path.log_likelihood, "n_obs": len(path.innovations)}
+            | {"ljung_box_p_value": path.ljung_box_p_value()}
+        )
+        states.append(keyed(_states(path, spending, sample, spec), variable=name))
+        coefficients.append(states[-1][spec.state][base])
+        context.progress(len(fits) / (len(spec.variables) + 1))
+    return np.array(coefficients), {"filter": from_rows(fits), "states": stack(states)}
+
+
+def _sample(frame: pd.DataFrame, spec: SemiClosedSpec, context: Context) -> Sample:
+    rows = Observations(frame, time=spec.time)
+    values = np.array([rows.values(term) for term in (str(spec.income), *spec.variables)])
+    used = rows.order[np.isfinite(values).all(axis=0)[rows.order]]
+    for last in used[:-1][np.diff(rows.positions[used]) != 1][:1]:
+        raise ModelError(
+            f"`series` has a gap or a missing value after {rows.describe(last)}. The filter needs "
+            "every period: fill it, or keep only the periods on one side.",
+            code="invalid_time",
+        )
+    least = 3 if len(spec.parameters) == len(spec.variables) else 6
+    if len(used) < least:
+        raise ModelError(f"The filter needs {least} complete periods; `series` has {len(used)}.")
+    if dropped := len(rows) - len(used):
+        context.warn("rows_dropped", f"{dropped} rows of `series` lack a period or a value.")
+    for row in used[1:][values[0, used[1:]] == 0][:1]:
+        raise ModelError(f"Income is 0 in {rows.describe(row)}, so no share of it is defined.")
+    return Sample(rows.periods.labels[rows.periods.codes[used]], values[0, used], values[1:, used])
+
+
+def _parameters(
+    name: str, spending: Floats, income: Floats, spec: SemiClosedSpec, context: Context
+) -> tuple[Parameters, float]:
+    """Those given, or else the estimates with the standard error of persistence."""
+    if name in spec.parameters:
+        return Parameters(**spec.parameters[name].model_dump()), np.nan
+    best = maximize_likelihood(spending, income)
+    if best is None:
+        raise ModelError(
+            f"{quoted(name)} follows from income and its own lag without error, so it has no "
+            "likelihood to maximize. Give its `parameters`, or leave it out."
+        )
+    for variance in ("noise_variance", "drift_variance"):
+        if not getattr(best, variance):
+            context.warn("parameter_at_bound", f"The {variance} of {quoted(name)} is 0.")
+    return best, persistence_std_error(spending, income, best)
+
+
+def _states(path: Filtered, spending: Floats, sample: Sample, spec: SemiClosedSpec) -> Columns:
+    estimates = {"filtered": (path.means, path.variances), "smoothed": path.smoothed()}
+    means, variances = estimates[spec.state]
+    std_error = np.sqrt(np.maximum(variances, 0))
+    margin = ndtri((1 + spec.confidence) / 2) * std_error
+    return {
+        "time": sample.periods[1:],
+        **{state: values for state, (values, _) in estimates.items()},
+        "std_error": std_error,
+        "lower": means - margin,
+        "upper": means + margin,
+        "endogenous_share": means * sample.income[1:] / spending[1:],
+    }

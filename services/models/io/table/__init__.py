@@ -1,0 +1,1 @@
+"""An input-output table, from the published sheet to the accounts that the models use."""
