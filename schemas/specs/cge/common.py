@@ -1,0 +1,40 @@
+"""What the specs of the two general equilibrium models share."""
+
+from typing import Annotated, TypeVar
+
+from pydantic import Field
+
+from schemas.base import Contract
+from schemas.specs.base import Spec
+from schemas.specs.fields import distinct
+from schemas.specs.labels import Label
+
+BASELINE = "baseline"
+
+Elasticity = Annotated[float, Field(ge=0, le=1_000)]
+
+
+class Scenario(Contract):
+    """An experiment. Each starts from the benchmark."""
+
+    name: Label
+    """Its key in the results."""
+
+
+Named = TypeVar("Named", bound=Scenario)
+
+
+def distinct_names(scenarios: list[Named]) -> list[Named]:
+    """Refuse scenarios that the results could not tell apart."""
+    if BASELINE in distinct([scenario.name for scenario in scenarios]):
+        raise ValueError(f"'{BASELINE}' is the benchmark, which is always solved: use another name")
+    return scenarios
+
+
+class SamSpec(Spec):
+    """A model that is calibrated to a social accounting matrix."""
+
+    balance: bool = False
+    """Scale an unbalanced SAM until every account balances, where it would be refused."""
+    numeraire_value: float = Field(1, ge=1e-12, le=1e12)
+    """The price level. Prices and money values scale with it, and nothing real does."""

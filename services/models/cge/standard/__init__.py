@@ -1,0 +1,1 @@
+"""The standard model of a small open economy."""

@@ -1,0 +1,1 @@
+"""Two regions with transport margins and increasing returns."""
