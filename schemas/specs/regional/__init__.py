@@ -1,0 +1,1 @@
+"""The specs of the models of regional structure."""

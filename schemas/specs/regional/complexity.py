@@ -1,0 +1,38 @@
+"""The spec of `regional.complexity`."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from schemas.specs.base import Spec
+from schemas.specs.fields import Column, Term, distinct
+
+
+class ComplexitySpec(Spec):
+    """Economic complexity and the product space."""
+
+    entity: Column
+    """The countries or regions."""
+    product: Column
+    """The products or industries."""
+    y: Term
+    """Exports, output or another amount that is never negative."""
+    time: Column | None = None
+    """The periods, each of which stands alone."""
+    income: Term | None = None
+    """Income per head, the same in all rows of an entity and period. It gives PRODY and EXPY."""
+    threshold: float = Field(1, gt=0)
+    """The revealed comparative advantage from which a product counts as present."""
+    proximity: Literal["minimum", "conditional"] = "minimum"
+    """The entities that have both products, over the larger ubiquity or over the first's."""
+    density_cutoff: float = Field(0, ge=0, le=1)
+    """The least proximity that counts towards density."""
+    include_self: bool = False
+    """Count a product as its own neighbour in density, as the Atlas of Economic Complexity does."""
+    edge_cutoff: float = Field(0.5, ge=0, le=1)
+    """The least proximity of a link in the networks, besides those of the spanning tree."""
+
+    @model_validator(mode="after")
+    def _require_distinct_keys(self) -> Self:
+        distinct([self.entity, self.product, *filter(None, [self.time])])
+        return self

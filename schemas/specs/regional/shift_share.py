@@ -1,0 +1,35 @@
+"""The spec of `regional.shift_share`."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from schemas.specs.fields import Column, Term, distinct
+from schemas.specs.labels import Label
+from schemas.specs.neighbours import NeighboursSpec
+
+
+class ShiftShareSpec(NeighboursSpec):
+    """Regions' growth, split into its national, structural and own parts."""
+
+    entity: Column
+    """The regions."""
+    sector: Column
+    """The sectors."""
+    time: Column
+    """The periods."""
+    y: Term
+    """Employment, value added or another amount that is never negative."""
+    start: int | float | str | None = None
+    """The first period. Default: that of the data."""
+    end: int | float | str | None = None
+    """The last period, likewise."""
+    method: Literal["classic", "dynamic"] = "classic"
+    """One step from start to end, or a step between each two periods, with the effects summed."""
+    nation: Label | None = None
+    """The label in `entity` whose rows are the reference. Default: the sum of all regions."""
+
+    @model_validator(mode="after")
+    def _require_distinct_keys(self) -> Self:
+        distinct([self.entity, self.sector, self.time])
+        return self

@@ -1,0 +1,1 @@
+"""Economic complexity and the product space."""

@@ -1,0 +1,1 @@
+"""Shift-share analysis."""

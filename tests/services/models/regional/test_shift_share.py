@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.support.matrices import close, same_results
+from tests.support.models import public_data, refusal, run
+
+MODEL = "regional.shift_share"
+SPEC = {"entity": "state", "sector": "asset", "time": "year", "y": "capital"}
+
+
+@pytest.fixture(scope="module")
+def capital():
+    states = public_data("plm", "Produc")
+    return states.melt(["state", "year"], ["hwy", "water", "util", "pc"], "asset", "capital")
+
+
+def small(*amounts):
+    keys = pd.MultiIndex.from_product([[*"ABC"], [*"xy"], [1, 2]], names=["state", "asset", "year"])
+    return pd.DataFrame(
+        {"capital": amounts or [10, 20, 30, 30, 20, 20, 20, 40, 10, 20, 10, 20]}, keys
+    ).reset_index()
+
+
+def test_the_capital_of_the_american_states(capital):
+    """Vermont from 1970 to 1986, as R's REAT 3.0.3 gives it."""
+    result = run(MODEL, SPEC, capital)
+    vermont = result["entities"].loc["VERMONT", ["national", "mix", "competitive"]]
+    close(vermont, [3599.66808, -298.526041, -105.132035], 1e-5)
+
+
+@pytest.mark.parametrize("method", ["classic", "dynamic"])
+def test_effects_add_up_and_shifts_cancel_over_the_nation(capital, method):
+    spec = SPEC | {"method": method, "start": 1975, "end": 1980}
+    result = run(MODEL, spec, capital)
+    sectors = result["sectors"]
+    close(
+        sectors.national + sectors.mix + sectors.competitive,
+        sectors.end_value - sectors.start_value,
+    )
+    close(sectors.competitive.groupby("sector").sum(), 0, 1e-7)
+    close(result["steps"].mix.groupby("entity").sum(), result["entities"].mix)
+    assert len(result["steps"]) == 48 * {"classic": 1, "dynamic": 5}[method]
+    nation = capital.groupby(["asset", "year"], as_index=False).capital.sum().assign(state="US")
+    everything = pd.concat([capital, nation]).sample(frac=1, random_state=0)
+    same_results(run(MODEL, spec | {"nation": "US"}, everything), result)
+
+
+def test_the_spatial_split_by_hand_with_an_island():
+    neighbours = {"state": ["A", "C"], "neighbour": ["B", None]}
+    sectors = run(MODEL, SPEC | {"symmetric": True}, small(), neighbours=neighbours)["sectors"]
+    close(sectors.loc["A"][["national", "neighbourhood", "local"]], [[5, -5, 10], [15, 15, -30]])
+    close(sectors.local["C"], sectors.competitive["C"])
+    close(sectors.allocation["A", "x"], 5 * (1 - 0.4 / 0.25))
+    placed = small().assign(east=np.repeat([0, 1, 9], 4), north=0)
+    spec = SPEC | {"coordinates": ["east", "north"], "max_distance": 2}
+    close(run(MODEL, spec, placed)["sectors"], sectors)
+
+
+def test_absent_cells_are_zero_and_repeated_rows_add_up():
+    result = run(MODEL, SPEC, pd.concat([small()[1:], small()[1:2]]))
+    new = result["sectors"].loc["A", "x"]
+    assert (new.change, new.competitive) == (40, 40)
+    assert np.isnan(new.allocation)
+    assert set(result.warnings) == {"cells_filled", "rows_summed", "zero_base"}
+
+
+@pytest.mark.parametrize(
+    ("table", "spec", "word"),
+    [
+        (small(*[1] * 11, -1), {}, "-1 for 'C', 'y', '2'"),
+        (small(*[0, 1] * 6), {}, "total is 0"),
+        (small(0, *[1] * 11), {"nation": "A"}, "'x'"),
+        (small(), {"nation": "Z"}, "'Z'"),
+        (small(), {"start": 0}, "no period '0'"),
+        (small(), {"start": 2}, "two periods"),
+        (small(), {"y": "1 / (capital - 10)"}, "inf"),
+    ],
+)
+def test_what_has_no_growth_rate_is_refused(table, spec, word):
+    assert word in refusal(MODEL, SPEC | spec, table).detail
