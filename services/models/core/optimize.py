@@ -124,18 +124,17 @@ def maximize(
             "data, or choose a simpler model.",
             code="not_converged",
         )
-    best = examine(problem, point)
-    for _ in range(3):
+    for _ in range(4):
+        point, _, more = climb(problem, point, 1e-10)
+        best, iterations = examine(problem, point), iterations + more
         if best.converged:
             break
-        point, _, more = climb(problem, best.point, 1e-11)
-        best, iterations = examine(problem, point), iterations + more
     best = _polished(problem, best)
     agreeing = max(sum(end[1] > best.value - SAME_PEAK for end in ends), 1)
     return replace(best, iterations=iterations, n_starts=len(starts), n_agreeing=agreeing)
 
 
-def climb(problem: Problem, start: Floats, precision: float = 1e-6) -> tuple[Floats, float, int]:
+def climb(problem: Problem, start: Floats, precision: float = 1e-5) -> tuple[Floats, float, int]:
     """The highest feasible point that one search visits, its value, and the iterations taken."""
     start = start.clip(problem.lower, problem.upper)
     information = problem.information_at(start)

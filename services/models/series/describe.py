@@ -1,7 +1,5 @@
 """`series.describe`: moments, tests, correlograms and Hodrick-Prescott cycles."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import special
 from statsmodels.tsa.filters.hp_filter import hpfilter
@@ -16,6 +14,7 @@ from services.models.core.describe import descriptives
 from services.models.core.inference import tabulate_tests
 from services.models.core.output import Columns, Output, from_rows, grid, keyed, stack
 from services.models.core.serial import autocorrelations, serial_tests, shape
+from services.models.core.subtask import subtask
 from services.models.series.window import Window
 
 
@@ -48,11 +47,8 @@ def _require_rows(n: int, lags: int, what: str) -> None:
 
 
 def _tests(name: str, x: Floats, lags: int, context: Context) -> Columns:
-    own = replace(context, warnings=[])
-    table = tabulate_tests(serial_tests(x - x.mean(), lags, own))
-    for warning in own.warnings:
-        context.warn(warning.code, f"For {quoted(name)}: {warning.detail}")
-    return keyed(table, variable=name)
+    with subtask(context, f"For {quoted(name)}: ") as own:
+        return keyed(tabulate_tests(serial_tests(x - x.mean(), lags, own)), variable=name)
 
 
 def _correlogram(x: Floats, lags: int) -> Columns:

@@ -1,7 +1,6 @@
 """`series.var`: the tables of one scenario, and its comparison with a second."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from services.models.core.inference import (
     tabulate_tests,
 )
 from services.models.core.output import Columns, Output, from_rows, grid
+from services.models.core.subtask import subtask
 from services.models.series.dynamics import solve_many
 from services.models.series.residual_tests import residual_tests
 from services.models.series.selection import criteria
@@ -26,10 +26,7 @@ from services.models.series.var.scenario import Scenario
 
 def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
     """Fit, identify, test and trace a VAR."""
-    share = 0.5 if spec.compare else 1
-    model = Scenario(
-        data["main"], spec, replace(context, progress=lambda f: context.progress(share * f))
-    )
+    model = Scenario(data["main"], spec, context)
     system, equations = model.system, model.equations
     tables = {
         "coefficients": equations.coefficient_table(spec.confidence),
@@ -42,7 +39,8 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
         "forecast": _forecast(model),
         "historical_decomposition": _history(model, context),
     }
-    tables |= model.dynamics.tables(spec, model.draws())
+    with subtask(context, "", 0, 2 if spec.compare else 1) as own:
+        tables |= model.dynamics.tables(spec, model.draws(own))
     if spec.compare:
         tables |= _comparison(model, data, context)
     summary = {
@@ -112,14 +110,9 @@ def _history(model: Scenario, context: Context) -> Columns:
 
 def _comparison(first: Scenario, data: Data, context: Context) -> dict[str, Columns]:
     spec = first.spec.compared()
-    own = replace(context, warnings=[], progress=lambda f: context.progress((1 + f) / 2))
-    try:
+    with subtask(context, "In the compared scenario: ", 1, 2) as own:
         second = Scenario(data.get("compared", data["main"]), spec, own)
-        paths, draws = second.dynamics.responses(spec), second.draws()
-    except ModelError as error:
-        raise ModelError(f"In the compared scenario: {error.detail}", code=error.code) from None
-    for warning in own.warnings:
-        context.warn(warning.code, f"In the compared scenario: {warning.detail}")
+        paths, draws = second.dynamics.responses(spec), second.draws(own)
     return {
         "comparison": _ratios(first, second),
         "compared_irf": responses.irf_tables(paths, spec.variables, draws, spec.confidence)["irf"],

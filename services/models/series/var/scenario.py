@@ -21,7 +21,7 @@ class Scenario:
     """A fitted and identified VAR."""
 
     def __init__(self, frame: pd.DataFrame, spec: VarSpec, context: Context) -> None:
-        self.spec, self._context = spec, context
+        self.spec = spec
         self.source = Source(frame, spec, spec.deterministic, context)
         self.p, self.selection = choose_order(self.source, spec, context)
         self.system = self.source.system(self.p)
@@ -43,14 +43,14 @@ class Scenario:
             else self._impacts(lags, covariance)
         )
         self.dynamics = dynamics.Dynamics(spec.variables, lags, covariance, impact)
-        self._warn()
+        self._warn(context)
 
     @cached_property
     def spectral_radius(self) -> float:
         """The largest modulus among the roots."""
         return float(abs(responses.roots(self.dynamics.lags)[0]))
 
-    def draws(self) -> Floats | None:
+    def draws(self, context: Context) -> Floats | None:
         """The responses of the bootstrap."""
         system = self.system
         basis = np.linalg.qr(system.given)[0]
@@ -64,7 +64,7 @@ class Scenario:
             return lags, self._impacts(lags, fit.squares / self.divisor)
 
         residuals = self.equations.residuals
-        return dynamics.bootstrap(self.dynamics.lags, y, residuals, refit, self.spec, self._context)
+        return dynamics.bootstrap(self.dynamics.lags, y, residuals, refit, self.spec, context)
 
     def structural_table(self) -> Columns:
         """The table `structural`."""
@@ -93,20 +93,20 @@ class Scenario:
             return _blanchard_quah(lags, covariances)
         return responses.impact_matrix(covariances, self.spec.identification)
 
-    def _warn(self) -> None:
+    def _warn(self, context: Context) -> None:
         if not np.isfinite(self.dynamics.impact).all():
             detail = "The VAR has a unit root, so shocks have no long-run effect to restrict."
             raise ModelError(f"{detail} Difference the variables.", code="not_identified")
-        warn_if_short(self.source.degrees(self.p), self._context)
+        warn_if_short(self.source.degrees(self.p), context)
         if self.spectral_radius >= 1:
-            self._context.warn(
+            context.warn(
                 "unstable_dynamics",
                 f"A root has modulus {self.spectral_radius:.4g}, so responses do not fade and the "
                 "long run has no meaning. Difference the variables, or use series.vecm.",
             )
         if self.short_run and not self.short_run.converged:
             detail = "No start reached a regular maximum in A and B. Try another pattern."
-            self._context.warn("not_converged", detail)
+            context.warn("not_converged", detail)
 
 
 def _long_run_multiplier(lags: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Volatility: GARCH models, jumps and breaks, and spillovers between markets."""

@@ -1,0 +1,1 @@
+"""Jumps, variance breaks and long memory."""

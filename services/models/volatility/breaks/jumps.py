@@ -1,0 +1,126 @@
+"""The jump test of Laurent, Lecourt and Palm (2016).
+
+An ARMA-GARCH whose innovations are clipped is fitted under a t(4) loss, so that a jump raises
+neither the next variances nor the estimates. The largest standardized return has a Gumbel law.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.names import quoted
+from schemas.specs.volatility.common import OneSeriesSpec
+from services.models.core.arrays import Floats, Labels, Mask
+from services.models.core.context import Context
+from services.models.core.derivatives import numerical_gradient
+from services.models.core.optimize import Problem, climb
+from services.models.core.output import Columns
+from services.models.volatility.garch.recursion import numbered
+from services.models.volatility.kernels import bounded_filter
+from services.models.volatility.returns import robust_spread
+
+CLIP = 2.241403  # Leaves 97.5% of normal innovations untouched.
+CLIP_FACTOR = 1.04653  # 1/E[min(z^2, CLIP^2)], which restores their variance.
+LOSS_FACTOR = 0.82601  # Makes the t(4) loss consistent for a normal variance.
+_SETTLED = 0.01
+
+
+@dataclass(frozen=True)
+class Jumps:
+    """A series against its robust conditional mean and variance."""
+
+    y: Floats
+    mean: Floats
+    statistic: Floats
+    critical_value: float
+    estimates: dict[str, float]
+
+    @property
+    def found(self) -> Mask:
+        """The periods with a jump."""
+        return abs(self.statistic) > self.critical_value
+
+    @property
+    def count(self) -> int:
+        """Their number."""
+        return int(self.found.sum())
+
+    @property
+    def filtered(self) -> Floats:
+        """The series with the conditional mean in place of each jump."""
+        return np.where(self.found, self.mean, self.y)
+
+    def table(self, times: Labels) -> Columns:
+        """The table `jumps`."""
+        at = np.flatnonzero(self.found)
+        return {
+            "time": times[at],
+            "position": at + 1,
+            "value": self.y[at],
+            "statistic": self.statistic[at],
+            "filtered": self.mean[at],
+        }
+
+
+def critical_value(n: int, significance: float) -> float:
+    """The Gumbel quantile of the largest of n absolute standard normal values."""
+    root = np.sqrt(2 * np.log(n))
+    return float(root - (np.log(np.pi * np.log(n)) / 2 + np.log(-np.log1p(-significance))) / root)
+
+
+def find(y: Floats, spec: OneSeriesSpec, context: Context) -> Jumps:
+    """Fit the filter to y in units of its robust spread, and test each return."""
+    centre, spread = np.median(y), robust_spread(y)
+    if spread <= 1e-9 * y.std():
+        raise ModelError(
+            f"Over half of the returns of {quoted(spec.y)} are equal, so every move would count as "
+            "a jump. Use a lower `frequency`, or a stretch in which the price moves.",
+            code="constant_series",
+        )
+    names = ["mu", *numbered("ar", spec.ar), *numbered("ma", spec.ma), "omega", "alpha1", "beta1"]
+    if len(y) < 2 * len(names) + 10:
+        detail = f"Too few rows: {len(y)} returns cannot fit a jump filter of this `ar` and `ma`."
+        raise ModelError(detail, code="too_few_rows")
+    scaled = (y - centre) / spread
+    point = _fit(scaled, spec, context)
+    mean, statistic, _ = run_filter(point, scaled, spec.ar)
+    point[0], point[-3] = centre + spread * point[0], spread**2 * point[-3]
+    limit = critical_value(len(y), spec.jump_significance)
+    return Jumps(y, centre + spread * mean, statistic, limit, dict(zip(names, point, strict=True)))
+
+
+def run_filter(point: Floats, y: Floats, ar: int) -> tuple[Floats, Floats, Floats]:
+    """The mean, standardized return and variance at (mu, ar, ma, omega, alpha, beta)."""
+    (omega, alpha, beta), (mean, variance) = point[-3:], np.empty((2, len(y)))
+    phi, theta = np.split(point[1:-3].copy(), [ar])
+    bounded_filter(y - point[0], phi, theta, omega, CLIP_FACTOR * alpha, beta, CLIP, mean, variance)
+    mean += point[0]
+    return mean, (y - mean) / np.sqrt(variance), variance
+
+
+def _fit(y: Floats, spec: OneSeriesSpec, context: Context) -> Floats:
+    def terms(point: Floats) -> Floats:
+        _, statistic, variance = run_filter(point, y, spec.ar)
+        return -(np.log(variance) + 5 * LOSS_FACTOR * np.log(1 + statistic**2 / 2)) / 2
+
+    def evaluate(point: Floats) -> tuple[float, Floats]:
+        return terms(point).sum(), numerical_gradient(lambda x: terms(x).sum(), point)
+
+    def information(point: Floats) -> Floats:
+        scores = numerical_gradient(terms, point)
+        return scores @ scores.T
+
+    n_mean = 1 + spec.ar + spec.ma
+    lower, upper = np.array([(-np.inf, np.inf)] * n_mean + [(1e-6, np.inf), (0, np.inf), (0, 1)]).T
+    problem = Problem(evaluate, lower, upper, information)
+    pairs = (0.05, 0.93), (0.12, 0.8), (0.25, 0.65), (0.2, 0.2)
+    ends = [climb(problem, np.array([0] * n_mean + [1 - a - b, a, b]), 1e-8) for a, b in pairs]
+    point, value, _ = max(ends, key=lambda end: end[1])
+    # Clipping leaves kinks that no Hessian describes, so the check is a fresh search from the end.
+    again, higher, _ = climb(problem, point, 1e-8)
+    if higher > value + _SETTLED:
+        context.warn(
+            "not_converged", "The jump filter's search did not settle. Lower `ar` or `ma`."
+        )
+    return again

@@ -1,0 +1,1 @@
+"""Univariate GARCH models."""

@@ -1,0 +1,96 @@
+"""FIGARCH: h_t = w_t/(1 - beta) + sum of lambda_k e_(t-k)^2, over a truncated past."""
+
+import numpy as np
+from scipy import fft
+
+from services.models.core.arrays import Floats
+from services.models.volatility.garch.recursion import History, Inputs, Recursion
+from services.models.volatility.kernels import recur
+
+# As (phi, d, beta). The likelihood often has further peaks near d = 1 and near phi = beta = 1.
+_STARTS = (
+    *((0.05, 0.2, 0.1), (0.25, 0.4, 0.55), (0.1, 0.7, 0.68), (0.05, 0.97, 0.9)),
+    *((0.0, 0.45, 0.35), (0.6, 0.2, 0.65), (0.95, 0.03, 0.88), (0.985, 0.25, 0.97)),
+)
+
+
+class Figarch(Recursion):
+    """Baillie, Bollerslev and Mikkelsen (1996)."""
+
+    def __init__(self, q: int, p: int, truncation: int) -> None:
+        self._kept, self._length = np.array([q, 1, p], bool), truncation
+        self.names = ["phi1"] * q + ["d"] + ["beta1"] * p
+        self.bounds = [(0, 1)] * (q + 1) + [(0, 1 - 1e-6)] * p
+
+    def weights(self, own: Floats, length: int | None = None) -> Floats:
+        """The stack of lambda_1.., by phi, d and beta.
+
+        With delta_k the weights of 1 - (1 - L)^d, lambda_k = beta lambda_(k-1) + delta_k - phi
+        delta_(k-1), from lambda_0 = delta_0 = -1.
+        """
+        (phi, d, beta), k = self._full(own), np.arange(1.0, (length or self._length) + 1)
+        # delta_k = d (1 - d) c_k for k > 1: without the factors that can be 0, logs are safe.
+        c = np.cumprod(np.concatenate([[0.5], (k[2:] - 1 - d) / k[2:]]))
+        log_slope = np.cumsum(np.concatenate([[0], -1 / (k[2:] - 1 - d)]))
+        delta = np.concatenate([[-1, d], d * (1 - d) * c])
+        by_d = np.concatenate([[0, 1], c * (1 - 2 * d + d * (1 - d) * log_slope)])
+        stack = np.zeros((4, len(delta)))
+        stack[0, 0] = -1
+        stack[:3, 1:] = delta[1:] - phi * delta[:-1], -delta[:-1], by_d[1:] - phi * by_d[:-1]
+        recur(stack[:3], np.array([beta]))
+        stack[3, 1:] = stack[0, :-1]
+        recur(stack[3:], np.array([beta]))
+        return stack[np.concatenate([[True], self._kept]), 1:]
+
+    def starts(self, variance: float) -> list[list[float]]:
+        """Those of a spread of points that keep the weights positive."""
+        points = []
+        for own in np.unique(np.array(_STARTS)[:, self._kept], axis=0):
+            weights = self.weights(own)[0]
+            if weights.min() >= 0:
+                omega = variance * (1 - self._full(own)[2]) * max(1 - weights.sum(), 0.05)
+                points.append([omega, *own])
+        return points
+
+    def slack(self, own: Floats) -> tuple[Floats, Floats]:
+        """The weights that decide the sign of all (Conrad and Haag 2006).
+
+        From lag 2 to (1 + d)/(1 - phi) the forcing is negative and then positive, so a weight
+        that falls below 0 in that stretch is still there at its end.
+        """
+        phi, d, _ = self._full(own)
+        last = int(np.clip((1 + d) / max(1 - phi, 1e-12), 2, self._length))
+        stack = self.weights(own, last)[:, [0, 1, -1]]
+        return stack[0], stack[1:].T
+
+    def path(self, own: Floats, inputs: Inputs) -> Floats:
+        """The sums are convolutions, so by FFT their cost hardly depends on the truncation."""
+        (m, n), beta = inputs.errors.shape, self._full(own)[2]
+        stack, weights = inputs.frame(0, len(own)) / (1 - beta), self.weights(own)
+        if self._kept[2]:
+            stack[-1] = stack[0] / (1 - beta)
+        size = fft.next_fast_len(n + self._length, real=True)
+        squares, filters = fft.rfft(inputs.squares(self._length), size), fft.rfft(weights, size)
+        sums = fft.irfft(np.vstack([squares * filters[0], squares[0] * filters[1:]]), size)
+        sums = sums[:, self._length - 1 :][:, :n]
+        stack[:m] += sums[:m]
+        stack[-len(own) :] += sums[m:]
+        return np.asarray(stack)
+
+    def forecast(
+        self, own: Floats, past: History, intercepts: Floats, rng: np.random.Generator
+    ) -> Floats:
+        """A future e^2 is expected to be h."""
+        known = np.concatenate([np.full(self._length, past.initial), past.errors**2])
+        row = np.concatenate([known[-self._length :], intercepts / (1 - self._full(own)[2])])
+        recur(row[None], self.weights(own)[0].copy())
+        return row[self._length :]
+
+    def properties(self, own: Floats, past: History) -> dict[str, float]:
+        """The order of fractional integration."""
+        return {"d": self._full(own)[1]}
+
+    def _full(self, own: Floats) -> Floats:
+        full = np.zeros(3)
+        full[self._kept] = own
+        return full

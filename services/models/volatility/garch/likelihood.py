@@ -1,0 +1,128 @@
+"""The joint likelihood of an ARMA mean, a variance recursion and a law, with exact scores."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from services.models.core.arrays import Floats
+from services.models.core.optimize import Objective, Problem
+from services.models.volatility.garch.exponential import Egarch
+from services.models.volatility.garch.laws import Normal
+from services.models.volatility.garch.recursion import History, Inputs, Recursion
+from services.models.volatility.kernels import recur
+
+_LEAST_INTERCEPT = 1e-10  # As a share of the variance.
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """A point holds the mean's regressors and MA terms, w_t, the recursion, and the law's shape."""
+
+    y: Floats
+    regressors: Floats  # (k, n)
+    ma: int
+    design: Floats
+    """(w, n): the regressors of w_t, the first of them 1."""
+    recursion: Recursion
+    law: Normal
+    initial: float | None
+    """The variance before the sample; None for the mean of e^2 at the point."""
+
+    @cached_property
+    def parts(self) -> tuple[slice, ...]:
+        """Where the four groups of parameters lie."""
+        sizes = len(self.regressors) + self.ma, len(self.design), len(self.recursion.names)
+        ends = np.cumsum([0, *sizes, len(self.law.names)])
+        return tuple(map(slice, ends[:-1], ends[1:]))
+
+    def errors(self, mean: Floats) -> Floats:
+        """The stack of e, by the mean's parameters. Errors before the sample are 0."""
+        (k, n), q = self.regressors.shape, self.ma
+        stack = np.zeros((1 + k + q, q + n))
+        stack[0, q:], stack[1 : 1 + k, q:] = (
+            self.y - mean[:k].dot(self.regressors),
+            -self.regressors,
+        )
+        if not q:
+            return stack
+        recur(stack[:1], -mean[k:])
+        for lag in range(1, q + 1):
+            stack[k + lag, q:] = -stack[0, q - lag : q - lag + n]
+        recur(stack[1:], -mean[k:])
+        return stack[:, q:].copy()
+
+    def history(self, point: Floats) -> History:
+        """The errors and variances at a point."""
+        inputs = self._inputs(point, None)
+        h = self.recursion.path(point[self.parts[2]], inputs)[0]
+        return History(inputs.errors[0], h, inputs.initial[0], self.law, point[self.parts[3]])
+
+    def evaluate(self, point: Floats, signs: Floats | None = None) -> tuple[float, Floats]:
+        """The log likelihood and its gradient."""
+        value, (de, by_e), (dh, by_h), by_shape = self._chain(point, signs)
+        gradient = np.concatenate([dh @ by_h, by_shape.sum(axis=1)])
+        gradient[: len(de)] += de @ by_e
+        return value, gradient
+
+    def scores(self, point: Floats) -> Floats:
+        """Each observation's gradient (k, n)."""
+        _, (de, by_e), (dh, by_h), by_shape = self._chain(point, None)
+        scores = np.vstack([dh * by_h, by_shape])
+        scores[: len(de)] += de * by_e
+        return scores
+
+    def problem(self, variance: float) -> Problem:
+        """The likelihood with its region, for errors of about this variance."""
+        mean, intercept, own, _ = self.parts
+        free = [(-np.inf, np.inf)] * intercept.stop
+        lower, upper = np.array([*free, *self.recursion.bounds, *self.law.bounds]).T
+        floor, rows = _LEAST_INTERCEPT * variance, np.empty((0, len(self.design)))
+        if self.recursion.positive_intercept and len(self.design) == 1:
+            lower[mean.stop] = floor
+        elif self.recursion.positive_intercept:
+            rows = np.unique(self.design.T, axis=0)
+
+        def slack(point: Floats) -> tuple[Floats, Floats]:
+            values, jacobian = self.recursion.slack(point[own])
+            full = np.zeros((len(rows) + len(values), len(point)))
+            full[: len(rows), intercept], full[len(rows) :, own] = rows, jacobian
+            return np.concatenate([rows @ point[intercept] - floor, values]), full
+
+        def information(point: Floats) -> Floats:
+            scores = self.scores(point)
+            return scores @ scores.T
+
+        further = len(slack(np.full(len(lower), 0.5))[0])
+        problem = Problem(self.evaluate, lower, upper, information, slack if further else None)
+        if not isinstance(self.recursion, Egarch):
+            return problem
+        # |z| has a kink wherever an error is 0, and the maximum often lies on one.
+        return replace(problem, smoothed=self._with_signs_of, tolerance=0.01)
+
+    def _with_signs_of(self, point: Floats) -> Objective:
+        return partial(self.evaluate, signs=np.sign(self.errors(point[self.parts[0]])[0]))
+
+    def _inputs(self, point: Floats, signs: Floats | None) -> Inputs:
+        errors = self.errors(point[self.parts[0]])
+        if self.initial is None:
+            initial = errors @ errors[0] / len(self.y)
+            initial[1:] *= 2
+        else:
+            initial = self.initial * np.eye(len(errors))[0]
+        signs = np.sign(errors[0]) if signs is None else signs
+        return Inputs(errors, initial, point[self.parts[1]].dot(self.design), self.design, signs)
+
+    def _chain(
+        self, point: Floats, signs: Floats | None
+    ) -> tuple[float, tuple[Floats, Floats], tuple[Floats, Floats], Floats]:
+        """The value; for e and for h, its derivatives and the likelihood's by it; the shape's."""
+        inputs = self._inputs(point, signs)
+        stack = self.recursion.path(point[self.parts[2]], inputs)
+        precision = 1 / stack[0]
+        shrink = np.sqrt(precision)
+        z = inputs.errors[0] * shrink
+        values, by_z, by_shape = self.law.log_density(z, point[self.parts[3]])
+        value = values.sum() + np.log(shrink).sum()
+        by_h = (1 + z * by_z) * precision * -0.5
+        return value, (inputs.errors[1:], by_z * shrink), (stack[1:], by_h), by_shape

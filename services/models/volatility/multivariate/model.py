@@ -1,0 +1,134 @@
+"""`volatility.multivariate`: the whole sample and each subsample, and their tables."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from schemas.specs.volatility.multivariate import MultivariateSpec
+from services.models.core.arrays import Floats, Labels
+from services.models.core.context import Context, Data
+from services.models.core.describe import descriptives
+from services.models.core.inference import chi_square_test, inference, run_tests, tabulate_tests
+from services.models.core.output import Columns, Output, from_rows, grid, keyed, stack
+from services.models.core.serial import serial_tests, shape
+from services.models.core.subtask import subtask
+from services.models.volatility.inference import (
+    criteria,
+    errors_of,
+    warn_if_unstable,
+    warn_of_search,
+)
+from services.models.volatility.multivariate.diagnostics import engle_sheppard, spillover_table
+from services.models.volatility.multivariate.fits import Fitted, Fitter
+from services.models.volatility.multivariate.mean import remove_mean
+from services.models.volatility.multivariate.structures import correlations_of
+from services.models.volatility.returns import read_returns, warn_if_few
+
+
+def estimate(data: Data, spec: MultivariateSpec, context: Context) -> Output:
+    """Fit the whole sample, and then each part of it."""
+    returns = read_returns(data["main"], spec, spec.variables, [], context)
+    n = len(returns.times)
+    stretches = {"all": slice(n)}
+    if spec.split:
+        edges = pairwise([0, *returns.positions(spec.split, "split"), n])
+        stretches |= {str(number): slice(*ends) for number, ends in enumerate(edges, start=1)}
+    if spec.method not in ("bekk", "extended_ccc"):
+        detail = f"{spec.method} has no terms by which one market moves another's variance."
+        context.warn("no_spillover_terms", f"{detail} To test that, use extended_ccc or bekk.")
+    parts = {}
+    for done, (name, rows) in enumerate(stretches.items()):
+        with subtask(
+            context, f"In subsample {name}: " if done else "", done, len(stretches)
+        ) as own:
+            parts[name] = _analyse(returns.values[:, rows], returns.times[rows], spec, own)
+    tables = {
+        title: stack(keyed(part.tables[title], subsample=name) for name, part in parts.items())
+        for title, table in parts["all"].tables.items()
+        if table
+    }
+    tables["subsamples"] = from_rows({"subsample": name} | p.summary for name, p in parts.items())
+    return Output(parts["all"].summary, tables)
+
+
+def _analyse(returns: Floats, times: Labels, spec: MultivariateSpec, context: Context) -> Output:
+    residuals, mean_table = remove_mean(returns, spec)
+    (k, n), names = residuals.shape, spec.variables
+    times, fitter = times[-n:], Fitter(residuals, spec, context.progress)
+    fitted = fitter.fit()
+    warn_if_few(n, context)
+    warn_if_unstable("spectral_radius", fitted.spectral_radius, context)
+    for maximum, labels in fitted.searches:
+        warn_of_search(maximum, [f"{term} in {equation}" for equation, term in labels], context)
+    tests = {"engle_sheppard": lambda: engle_sheppard(fitter.standardized(), spec.correlation_lags)}
+    if (gain := fitted.gain) is not None:
+        null = "No market moves another's variance."
+        tests["no_spillover_lr"] = lambda: chi_square_test(max(2 * gain, 0), 2 * k * (k - 1), null)
+    variances = np.einsum("iit->it", fitted.path[..., :n])
+    tables = {
+        "coefficients": _coefficients(fitted, spec),
+        "spillover": {} if gain is None else spillover_table(fitted, names),
+        "tests": tabulate_tests(run_tests(tests, context)),
+        **_correlations(fitted.path[..., :n], times, names),
+        "series": grid(variable=names, time=times)
+        | {"residual": residuals.ravel(), "variance": variances.ravel()},
+        "mean_coefficients": mean_table,
+        "descriptives": descriptives(zip(names, returns, strict=True))
+        | from_rows(map(shape, returns)),
+        "residual_tests": _residual_tests(residuals, variances, spec, context),
+        "forecast": _forecast(fitted.path[..., n:], names) if spec.forecast else {},
+    }
+    summary: dict[str, Any] = {
+        "start": times[0],
+        "end": times[-1],
+        "n_obs": n,
+        **criteria(fitted.log_likelihood, len(fitted.labels), n),
+        "spectral_radius": fitted.spectral_radius,
+        "converged": all(maximum.converged for maximum, _ in fitted.searches),
+    }
+    return Output(summary, tables)
+
+
+def _coefficients(fitted: Fitted, spec: MultivariateSpec) -> Columns:
+    """By equation, with the constant part of each before its alphas and betas."""
+    equations = [*spec.variables, "correlation", "distribution"]
+    places = [
+        (equations.index(e), term.startswith(("alpha:", "beta:"))) for e, term in fitted.labels
+    ]
+    order = sorted(range(len(places)), key=places.__getitem__)
+    keys = from_rows(dict(zip(("equation", "term"), fitted.labels[i], strict=True)) for i in order)
+    errors = errors_of(fitted.covariance)
+    return keys | inference(fitted.estimates[order], errors[order], spec.confidence)
+
+
+def _correlations(path: Floats, times: Labels, names: list[str]) -> dict[str, Columns]:
+    (i, j), labels = np.triu_indices(len(names), 1), np.array(names, object)
+    rho, pairs = correlations_of(path)[i, j], {"variable": labels[i], "other": labels[j]}
+    spread = {"mean": rho.mean(axis=1), "min": rho.min(axis=1), "max": rho.max(axis=1)}
+    repeated = {key: np.repeat(values, len(times)) for key, values in pairs.items()}
+    return {
+        "correlations": {**pairs, **spread, "last": rho[:, -1]},
+        "correlation_path": {
+            **repeated,
+            "time": np.tile(times, len(i)),
+            "correlation": rho.ravel(),
+        },
+    }
+
+
+def _residual_tests(
+    residuals: Floats, variances: Floats, spec: MultivariateSpec, context: Context
+) -> Columns:
+    return stack(
+        keyed(tabulate_tests(serial_tests(x, spec.test_lags, context)), variable=name, stage=stage)
+        for name, e, h in zip(spec.variables, residuals, variances, strict=True)
+        for stage, x in (("before", e), ("after", e / np.sqrt(h)))
+    )
+
+
+def _forecast(path: Floats, names: list[str]) -> Columns:
+    return grid(horizon=range(1, path.shape[-1] + 1), variable=names, other=names) | {
+        "covariance": path.T.ravel(),
+        "correlation": correlations_of(path).T.ravel(),
+    }

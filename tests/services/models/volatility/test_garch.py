@@ -1,0 +1,148 @@
+import numpy as np
+import pandas as pd
+import pytest
+from arch import arch_model
+from numpy.testing import assert_allclose
+from pytest import approx
+
+from tests.support.models import public_data, refusal, run
+
+MODEL = "volatility.garch"
+FTSE = {"y": "FTSE", "transform": "log_return_pct"}
+# The errors of the DM/GBP benchmark of Fiorentini, Calzolari and Panattoni (1996).
+BENCHMARK = {
+    "classical": [0.00846212, 0.00285271, 0.0265228, 0.0335527],
+    "robust": [0.00918935, 0.00649319, 0.0535317, 0.0724614],
+    "opg": [0.00843359, 0.00132298, 0.0139737, 0.0165604],
+}
+
+
+@pytest.mark.parametrize("covariance", BENCHMARK)
+def test_the_published_benchmark(covariance):
+    returns = {"r": public_data("AER", "MarkPound").iloc[:, -1]}
+    result = run(MODEL, {"y": "r", "covariance": covariance}, returns)
+    assert_allclose(
+        result["coefficients"].estimate, [-0.00619041, 0.0107613, 0.153134, 0.805974], 1e-5
+    )
+    assert_allclose(result["coefficients"].std_error, BENCHMARK[covariance], 1e-4)
+    assert [result.summary["log_likelihood"], result.summary["converged"]] == approx(
+        [-1106.60788, 1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (
+            {"variance": "gjr", "distribution": "t", "ar": 1},
+            {"o": 1, "dist": "t", "mean": "AR", "lags": 1},
+        ),
+        (
+            {"variance": "egarch", "distribution": "skew_t"},
+            {"vol": "EGARCH", "o": 1, "dist": "skewt"},
+        ),
+        ({"arch_lags": 3, "garch_lags": 0}, {"p": 3, "q": 0}),
+    ],
+)
+def test_estimates_and_forecasts_equal_the_arch_package(stocks, ours, theirs):
+    result = run(MODEL, FTSE | ours | {"initial_variance": "backcast", "forecast": 4}, stocks)
+    peer = arch_model(100 * np.diff(np.log(stocks.FTSE)), **theirs).fit(disp="off", tol=1e-10)
+    assert result.summary["log_likelihood"] == approx(peer.loglikelihood, abs=1e-3)
+    assert_allclose(result["coefficients"].estimate, peer.params, 2e-3, 2e-4)
+    steps = 1 if ours.get("variance") == "egarch" else 4
+    ahead = peer.forecast(horizon=steps)
+    assert_allclose(result["forecast"].variance[:steps], ahead.residual_variance.iloc[-1], 1e-3)
+    assert_allclose(result["forecast"]["mean"][:steps], ahead.mean.iloc[-1], atol=2e-4)
+
+
+def test_figarch_finds_a_higher_peak_than_the_arch_package(stocks):
+    spec = FTSE | {"variance": "figarch", "arch_lags": 0, "initial_variance": "backcast"}
+    peer = arch_model(100 * np.diff(np.log(stocks.FTSE)), vol="FIGARCH", p=0, q=1).fit(disp="off")
+    summary = run(MODEL, spec, stocks).summary
+    assert summary["log_likelihood"] >= peer.loglikelihood - 1e-6
+    assert summary["n_starts_agreeing"] < summary["n_starts"]
+
+
+@pytest.mark.parametrize("variance", ["garch", "gjr", "igarch", "egarch", "figarch"])
+def test_no_result_depends_on_units(stocks, variance):
+    table = 100 * np.log(stocks).diff()[1:900]
+    spec = {"y": "FTSE", "variance": variance, "distribution": "t", "ma": 1, "x": ["CAC"]}
+    spec |= {"breaks": [400], "variance_x": ["lag(DAX)^2"]}
+    plain = run(MODEL, spec, table)
+    small = run(MODEL, spec, table.assign(FTSE=table.FTSE / 1e5, CAC=table.CAC * 1e6))
+    assert [plain.summary["converged"], small.summary["converged"]] == [True, True]
+    assert_allclose(small["series"].variance * 1e10, plain["series"].variance, 1e-3)
+    dynamic = plain["coefficients"].drop(["omega"], level="term").index
+    assert_allclose(*(r["coefficients"].statistic[dynamic] for r in (small, plain)), 0.01, 0.01)
+
+
+def test_a_chaotic_egarch_is_not_called_converged(stocks):
+    spec = {"y": "FTSE", "variance": "egarch", "distribution": "t", "ma": 1, "x": ["CAC"]}
+    spec |= {"breaks": [400], "variance_x": ["abs(DAX)"]}
+    result = run(MODEL, spec, 100 * np.log(stocks).diff()[1:900])
+    assert result["coefficients"].estimate["variance", "alpha1"] < 0
+    assert "not_converged" in result.warnings
+    assert not result.summary["converged"]
+
+
+def test_an_estimate_on_a_bound_has_no_error(stocks):
+    result = run(MODEL, FTSE | {"arch_lags": 2, "y": "DAX", "garch_lags": 2}, stocks)
+    table = result["coefficients"].loc["variance"]
+    assert (table.estimate == 0).any()
+    assert table.std_error.isna().equals(table.estimate == 0)
+    assert "parameter_at_bound" in result.warnings
+
+
+def test_forecasts_read_the_future_and_keep_the_last_regime(stocks):
+    spec = FTSE | {"x": ["lag(event)"], "variance_x": ["event"], "breaks": [900], "forecast": 2}
+    table = stocks.assign(event=1 * (np.arange(len(stocks)) % 5 == 4))
+    assert "no_forecast" in run(MODEL, spec, table).warnings
+    result = run(MODEL, spec, table, future={"event": [0, 1]})
+    mean, own = (result["coefficients"].estimate[part] for part in ("mean", "variance"))
+    first, second = result["forecast"].variance
+    assert result["forecast"]["mean"].tolist() == approx([mean.sum(), mean.const])
+    assert second == approx(own.omega + own.break1 + own.event + (own.alpha1 + own.beta1) * first)
+
+
+def test_simulated_egarch_forecasts_agree_with_the_arch_package(stocks):
+    spec = FTSE | {"variance": "egarch", "initial_variance": "backcast"}
+    peer = arch_model(100 * np.diff(np.log(stocks.FTSE)), vol="EGARCH", o=1).fit(disp="off")
+    draws = np.random.default_rng(0).standard_normal
+    ahead = peer.forecast(horizon=10, method="simulation", simulations=50_000, rng=draws)
+    assert_allclose(run(MODEL, spec, stocks)["forecast"].variance, ahead.variance.iloc[-1], 0.01)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "rule"), [("weekly", "W-FRI"), ("monthly", "ME")], ids=["weekly", "monthly"]
+)
+def test_a_frequency_keeps_the_last_price(stocks, frequency, rule):
+    prices = stocks.FTSE.set_axis(pd.bdate_range("1991-07-01", periods=len(stocks)))
+    prices[::7] = np.nan
+    table = {"date": prices.index.strftime("%Y-%m-%d"), "FTSE": prices.to_numpy()}
+    series = run(MODEL, FTSE | {"time": "date", "frequency": frequency}, table)["series"]
+    expected = 100 * np.log(prices.resample(rule).last()).diff()[1:]
+    assert series.index.tolist() == expected.index.strftime("%Y-%m-%d").tolist()
+    assert_allclose(series.value, expected, atol=1e-10)
+
+
+def test_a_mistyped_price_is_pointed_out(stocks):
+    stocks.loc[99, "FTSE"] /= 10
+    result = run(MODEL, FTSE | {"transform": "simple_return_pct"}, stocks)
+    assert "'100'" in result.warnings["spike_reversal"]
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        ({"y": "FTSE - 3000"}, "'FTSE - 3000' is a price that is not positive"),
+        ({"y": "FTSE/FTSE"}, "is constant"),
+        ({"x": ["DAX", "2*DAX"]}, "'2*DAX' is constant or collinear"),
+        ({"time": "CAC"}, "repeat a period"),
+        ({"breaks": [5000]}, "does not lie inside"),
+        ({"frequency": "weekly"}, "column of dates"),
+        ({"truncation": 50}, "no effect"),
+        ({"variance": "igarch", "arch_lags": 2}, "order (1,1)"),
+    ],
+)
+def test_refusals(stocks, spec, words):
+    assert words in refusal(MODEL, FTSE | spec, stocks).detail
