@@ -19,6 +19,7 @@ from services.ingest.table import TypedTable
 Typed = tuple[Values, ColumnType]
 
 _STANDARD_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_NO_DIGITS = dict.fromkeys(b"0123456789")
 _DAY_AND_MONTH = r"[1-3]?\d/[1-3]?\d"
 _DATE_NAMES = ("date", "observation_date", "تاریخ")
 _SERIAL_DAYS, _SERIAL_OF_1970 = range(10_000, 73_051), 25_569
@@ -165,7 +166,7 @@ def _periods(name: str, texts: Texts, reading: Reading) -> Typed | None:
     if any("T" in label for label in labels):
         moments = [label if "T" in label else f"{label}T00:00:00" for label in labels]
         return translate(texts, distinct, moments), "text"
-    if len({re.sub(r"\d", "", label) for label in labels}) > 1:
+    if len({label.translate(_NO_DIGITS) for label in labels}) > 1:
         reading.warn("mixed_frequencies", f"{quoted(name)} mixes periods of different lengths.")
     is_date = all(_STANDARD_DATE.fullmatch(label) for label in labels)
     return translate(texts, distinct, labels), "date" if is_date else "period"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from schemas.errors import InputError
 from schemas.names import fold, quoted
-from schemas.periods import JALALI_YEARS, Frequency, make_period
+from schemas.periods import JALALI_YEARS, Frequency, Period, make_period, parse_period
 from schemas.uploads import DateOrder
 from services.ingest.reading import Reading, ambiguous
 
@@ -91,6 +91,9 @@ def spelling_of(cell: str) -> Spelling | None:
 
 def read_periods(cells: Sequence[str], name: str, reading: Reading) -> list[str] | None:
     """The standard label of each distinct cell of a column, or None unless all are periods."""
+    if standard := _standard_periods(cells, reading):
+        reading.report.calendar = standard[0].calendar
+        return list(cells)
     if years := _fiscal_years(cells):
         reading.warn(
             "fiscal_years", f"In {quoted(name)}, {quoted(cells[0])} was read as {years[0]}."
@@ -108,6 +111,17 @@ def read_periods(cells: Sequence[str], name: str, reading: Reading) -> list[str]
         _label(cell, found, order, name, reading)
         for cell, found in zip(cells, spellings, strict=True)
     ]
+
+
+def _standard_periods(cells: Sequence[str], reading: Reading) -> list[Period] | None:
+    """The quick way, for cells that are all in the standard spelling already."""
+    periods = []
+    for cell in cells:
+        period = parse_period(cell, reading.options.calendar)
+        if period is None or period.label != cell or period.year not in _YEARS:
+            return None
+        periods.append(period)
+    return periods
 
 
 def _without_clock(text: str) -> tuple[str, str]:

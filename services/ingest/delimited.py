@@ -5,6 +5,7 @@ import io
 import itertools
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -68,36 +69,49 @@ def _usual_length(sample: str, separator: str) -> tuple[int, int]:
 def _split(content: bytes, separator: str, reading: Reading) -> Grid:
     width = _usual_length(content[:_SAMPLE_BYTES].decode(errors="ignore"), separator)[0]
     reading.limits.require("max_columns", width, "columns")
+    blanks = (blank for blank in (b" ", b"\t") if blank != separator.encode())
+    needs_trimming = not content.isascii() or any(blank in content for blank in blanks)
     irregular: dict[int, str] = {}
+    batches, n_rows = [], 0
+    try:
+        for batch in _regular_rows(content, separator, width, irregular):
+            n_rows += batch.num_rows
+            reading.require_size(n_rows + len(irregular) - 1, width)
+            batches.append(list(map(trimmed, batch.columns)) if needs_trimming else batch.columns)
+    except pa.ArrowInvalid:
+        raise unreadable("A quotation mark is never closed, or a row is over 4 MB long.") from None
+    _require_closed_quotes(content, separator)
+    columns = [pa.chunked_array([batch[j] for batch in batches], pa.string()) for j in range(width)]
+    return _with_irregular(Grid(columns), irregular, separator, reading)
+
+
+def _regular_rows(
+    content: bytes, separator: str, width: int, irregular: dict[int, str]
+) -> Iterable[pa.RecordBatch]:
+    """The rows of `width` cells, as text. The others go into `irregular` by their places."""
 
     def set_aside(row: Any) -> str:
         irregular[row.number - 1] = row.text
         return "skip"
 
     names = [str(position) for position in range(width)]
-    batches, n_rows = [], 0
-    try:
-        for batch in pyarrow.csv.open_csv(
-            pa.BufferReader(content if content.endswith(b"\n") else content + b"\n"),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**22),
-            pyarrow.csv.ParseOptions(
-                delimiter=separator,
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
-            ),
-            pyarrow.csv.ConvertOptions(
-                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
-            ),
-        ):
-            n_rows += batch.num_rows
-            reading.require_size(n_rows + len(irregular) - 1, width)
-            batches.append([trimmed(column) for column in batch.columns])
-    except pa.ArrowInvalid:
-        raise unreadable("A quotation mark is never closed, or a row is over 4 MB long.") from None
-    columns = [pa.chunked_array([batch[j] for batch in batches], pa.string()) for j in range(width)]
-    _require_closed_quotes(content, separator)
-    return _with_irregular(Grid(columns), irregular, separator, reading)
+    parsing = pyarrow.csv.ParseOptions(
+        delimiter=separator,
+        newlines_in_values=b'"' in content,
+        ignore_empty_lines=False,
+        invalid_row_handler=set_aside,
+    )
+    converting = pyarrow.csv.ConvertOptions(
+        column_types=dict.fromkeys(names, pa.string()),
+        null_values=[""],
+        strings_can_be_null=True,
+        check_utf8=False,
+    )
+    # Only on one thread does Arrow know the number of a row.
+    blocks = pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**22)
+    whole = pa.BufferReader(content if b"\n" in content[:_SAMPLE_BYTES] else content + b"\n")
+    batches: Iterable[pa.RecordBatch] = pyarrow.csv.open_csv(whole, blocks, parsing, converting)
+    return batches
 
 
 def _with_irregular(grid: Grid, texts: dict[int, str], separator: str, reading: Reading) -> Grid:

@@ -162,9 +162,9 @@ def _check_lengths(
             "hold the separator, give every column a name, or set `separator`."
         )
     width = len(grid.columns)
-    short = np.intersect1d([n for n, length in sheet.lengths.items() if length < width], body)
-    if len(short):
-        lines = listing((short + 1).astype(int).tolist(), 5)
+    short = np.array([n for n, length in sheet.lengths.items() if length < width], np.int64)
+    if len(short := short[np.isin(short, body, kind="table")]):
+        lines = listing((short + 1).tolist(), 5)
         reading.warn("short_rows", f"The lines {lines} end early; their last cells are missing.")
 
 

@@ -41,18 +41,10 @@ _YEAR_NAMES = ("year", "سال", "period")
 def read_file(content: bytes, reading: Reading) -> TypedTable:
     """The table in a file. `reading` gets the report of what was assumed."""
     try:
-        found = _open(unpack(content, reading), reading)
-        raw = find_table(found, reading) if isinstance(found, Grid) else found
-        _require_rows(raw)
-        raw = _arranged(RawTable([as_label(name) for name in raw.names], raw.columns), reading)
-        infer = (
-            reading.report.format not in _TYPED_FORMATS
-            or reading.options.transpose
-            or bool(reading.options.reshape)
-        )
-        table = _typed(raw, reading, infer=infer)
+        table = _as_laid_out(content, reading)
     except UnicodeError:
         raise unreadable("The file holds half of a Unicode character (a lone surrogate).") from None
+    pa.default_memory_pool().release_unused()  # The cells as text took more room than the table.
     if reading.options.pivot:
         table = _typed(reshape.pivot(table, reading.options.pivot, reading), reading, infer=False)
     publishers.warn_of_aggregates(table.arrow, reading)
@@ -74,6 +66,15 @@ def require_options_used(table: TypedTable, reading: Reading) -> None:
     for option in ("member", "sheet", "separator", "header_row"):
         if getattr(options, option) is not None and getattr(report, option) is None:
             raise unreadable(f"`{option}` does not apply to this {report.format} file.")
+
+
+def _as_laid_out(content: bytes, reading: Reading) -> TypedTable:
+    found = _open(unpack(content, reading), reading)
+    raw = find_table(found, reading) if isinstance(found, Grid) else found
+    _require_rows(raw)
+    raw = _arranged(RawTable([as_label(name) for name in raw.names], raw.columns), reading)
+    is_turned = reading.options.transpose or bool(reading.options.reshape)
+    return _typed(raw, reading, infer=is_turned or reading.report.format not in _TYPED_FORMATS)
 
 
 def _open(content: bytes, reading: Reading) -> Grid | RawTable:

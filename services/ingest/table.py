@@ -1,6 +1,7 @@
 """A table as the service holds it: Arrow columns of a few plain types."""
 
 import hashlib
+import io
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from schemas.datasets import ColumnInfo, ColumnType, Shape
+from schemas.datasets import NUMERIC_TYPES, ColumnInfo, ColumnType, Shape
 
 _ROWS_A_GROUP = 100_000
 
@@ -62,13 +63,11 @@ class TypedTable:
 
     def to_parquet(self) -> bytes:
         """The form in which it is stored."""
-        # Measured numbers seldom repeat, and finding that out is most of the time of writing.
-        repeating = [name for name, kind in self.shape.types.items() if kind != "number"]
-        sink = pa.BufferOutputStream()
-        pq.write_table(
-            self.arrow, sink, _ROWS_A_GROUP, use_dictionary=repeating, write_statistics=False
-        )
-        return bytes(sink.getvalue())
+        # Numbers seldom repeat, and finding that out would be most of the time of writing.
+        labels = [name for name, kind in self.shape.types.items() if kind not in NUMERIC_TYPES]
+        options = {"use_dictionary": labels, "compression": "lz4", "write_statistics": False}
+        pq.write_table(self.arrow, sink := io.BytesIO(), _ROWS_A_GROUP, **options)
+        return sink.getvalue()
 
 
 def open_stored(parquet: bytes) -> pa.Table:
