@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test test-slow lint benchmarks pins
+.PHONY: demo test test-slow lint docs benchmarks pins
 
 demo: $(VENV)/.test
 	$(BIN)/python examples/demo.py
@@ -19,6 +19,9 @@ lint: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.test
+	$(BIN)/python docs/generate.py
 
 # `make benchmarks ONLY="panel service"` runs some; RECORD=1 rewrites their pages in docs/.
 benchmarks: $(VENV)/.benchmark

@@ -2,6 +2,8 @@
 
 import gc
 import socket
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -13,7 +15,18 @@ from fastapi_offline import FastAPIOffline
 from api import openapi
 from api.access import RateLimit
 from api.problems import handle_errors
-from api.routes import batches, datasets, jobs, models, operations, results, schedules, webhooks
+from api.rendering import Renderers
+from api.routes import (
+    batches,
+    datasets,
+    index,
+    jobs,
+    models,
+    operations,
+    results,
+    schedules,
+    webhooks,
+)
 from api.waiting import Waiter
 from services.models.catalogue import all_models
 from services.service import Service
@@ -26,6 +39,7 @@ def create_app(service: Service) -> FastAPI:
         title="Baravard",
         version=version("baravard"),
         summary="Econometric and equilibrium models as jobs over HTTP.",
+        lifespan=_lifespan,
         redoc_url=None,
         static_url="/docs/static",
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
@@ -33,8 +47,19 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service, app.state.waiter, app.state.started_at = service, Waiter(service), now()
     app.state.rate_limit = RateLimit(service.limits.max_requests_per_second)
+    app.state.renderers = Renderers()
     handle_errors(app)
-    for module in (jobs, results, datasets, models, batches, schedules, webhooks, operations):
+    for module in (
+        jobs,
+        results,
+        datasets,
+        models,
+        batches,
+        schedules,
+        webhooks,
+        operations,
+        index,
+    ):
         app.include_router(module.routes)
     inferred = app.openapi
 
@@ -45,6 +70,12 @@ def create_app(service: Service) -> FastAPI:
 
     app.openapi = document  # type: ignore[method-assign]
     return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    yield
+    app.state.renderers.close()
 
 
 def run_api(service: Service, listener: socket.socket) -> None:

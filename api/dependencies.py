@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Header, Query, Request
 
 from api.bodies import StrictRoute
+from api.rendering import Renderers
 from api.waiting import Waiter
 from services.paging import Paging
 from services.service import Service
@@ -31,6 +32,11 @@ async def _waiter(request: Request) -> Waiter:
     return waiter
 
 
+async def _renderers(request: Request) -> Renderers:
+    renderers: Renderers = request.app.state.renderers
+    return renderers
+
+
 async def _paging(
     limit: Annotated[int, Query(ge=1, le=10_000, description="The most items to give.")] = 100,
     cursor: Annotated[
@@ -51,6 +57,7 @@ async def _patience(
 
 TheService = Annotated[Service, Depends(_service)]
 TheWaiter = Annotated[Waiter, Depends(_waiter)]
+TheRenderers = Annotated[Renderers, Depends(_renderers)]
 PageWanted = Annotated[Paging, Depends(_paging)]
 Patience = Annotated[float, Depends(_patience)]
 IdempotencyKey = Annotated[

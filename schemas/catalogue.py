@@ -34,17 +34,22 @@ class ModelSummary(Reply):
     family: str
 
 
-class ModelInfo(ModelSummary):
-    """All that the catalogue says of a model."""
+class ModelDescription(ModelSummary):
+    """What a report says of the method."""
 
     description: str
     conventions: list[str]
     """Choices that affect the numbers, and where other programs choose otherwise."""
+    references: list[str]
+
+
+class ModelInfo(ModelDescription):
+    """All that the catalogue says of a model."""
+
     roles: dict[str, Role]
     spec_schema: dict[str, Any]
     summary: dict[str, str]
     tables: dict[str, TableInfo]
     warnings: dict[str, str]
-    references: list[str]
     example: dict[str, Any]
     """A job request that runs as it stands."""

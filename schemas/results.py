@@ -64,3 +64,22 @@ class Result(_Envelope):
     """What a job found."""
 
     tables: dict[str, Table]
+
+
+class ComparisonRow(Reply):
+    """A coefficient in each of several results; null where one lacks it."""
+
+    term: str
+    estimate: list[Cell]
+    std_error: list[Cell]
+    p_value: list[Cell]
+
+
+class Comparison(Reply):
+    """Results side by side. Every list has an entry for each result, in the order asked for."""
+
+    results: list[str]
+    labels: list[str]
+    coefficients: list[ComparisonRow]
+    statistics: dict[str, list[Cell]]
+    warnings: list[list[Notice]]

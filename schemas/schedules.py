@@ -93,3 +93,11 @@ class Schedule(Reply):
     next_run_at: datetime | None
     """The next tick of `cron`."""
     created_at: datetime
+
+    def describe_triggers(self) -> str:
+        """When it runs, in words."""
+        triggers = [
+            "on new data" * self.on_new_data,
+            self.cron and f"{self.cron} ({self.timezone})",
+        ]
+        return "paused" if self.paused else " and ".join(filter(None, triggers))

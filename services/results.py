@@ -33,8 +33,12 @@ class StoredResult:
         for chunk in self._chunks(table):
             yield from from_json(chunk)
 
-    def json(self) -> Iterator[bytes]:
-        """The whole envelope in pieces. Stored rows pass through without being parsed."""
+    def json(self) -> bytes | Iterator[bytes]:
+        """The whole envelope; in pieces if it is large."""
+        return b"".join(self._pieces()) if self.is_small else self._pieces()
+
+    def _pieces(self) -> Iterator[bytes]:
+        """Stored rows pass through without being parsed."""
         yield to_json(self.head, exclude={"tables"})[:-1] + b',"tables":{'
         for position, (name, table) in enumerate(self.head.tables.items()):
             yield b"," * bool(position) + to_json(name) + b":" + to_json(table)[:-1] + b',"rows":['

@@ -8,11 +8,14 @@ from starlette.concurrency import run_in_threadpool
 from api.access import Reader, Writer
 from api.bodies import read_upload
 from api.dependencies import PageWanted, TheService, router
+from api.media import TextFormat, WantedText, offering, respond
 from schemas.base import Cell, Page
 from schemas.datasets import DATASET_NAME, DatasetVersion
 from schemas.jobs import LARGEST_INTEGER
 from schemas.uploads import UploadOptions
-from services import datasets, uploads
+from services import datasets, exports, uploads
+from services.paging import Paging
+from services.reports.overview import dataset_page
 
 routes = router("/v1/datasets", "datasets")
 
@@ -82,12 +85,16 @@ def list_datasets(paging: PageWanted, service: TheService, owner: Reader) -> Pag
     return datasets.list_datasets(service, owner, paging)
 
 
-@routes.get("/{name}")
+@routes.get("/{name}", response_model=DatasetVersion, responses=offering(TextFormat))
 def read_dataset(
-    name: str, service: TheService, owner: Reader, version: Version = None
-) -> DatasetVersion:
-    """One version of a dataset."""
-    return datasets.read(service, owner, name, version)
+    name: str, kind: WantedText, service: TheService, owner: Reader, version: Version = None
+) -> DatasetVersion | Response:
+    """One version of a dataset. As a page it shows the first rows too."""
+    found = datasets.read(service, owner, name, version)
+    if kind == "json":
+        return found
+    rows = datasets.list_rows(service, owner, name, found.version, Paging(20)).items
+    return respond(exports.write(dataset_page(found, rows), kind), kind, name)
 
 
 @routes.get("/{name}/versions")

@@ -4,7 +4,8 @@ from fastapi import Response
 from starlette.concurrency import run_in_threadpool
 
 from api.access import Reader, Writer
-from api.dependencies import PageWanted, Patience, TheService, TheWaiter, router
+from api.dependencies import PageWanted, Patience, TheRenderers, TheService, TheWaiter, router
+from api.media import AnyFormat, WantedExport, offering
 from api.routes.results import read_result
 from schemas.base import Page
 from schemas.jobs import Job
@@ -75,7 +76,14 @@ def list_runs(
     return jobs.list_jobs(service, owner, paging, schedule_id=schedule_id)
 
 
-@routes.get("/{schedule_id}/latest", response_model=Result)
-def read_latest_result(schedule_id: str, service: TheService, owner: Reader) -> Response:
+@routes.get("/{schedule_id}/latest", response_model=Result, responses=offering(AnyFormat))
+async def read_latest_result(
+    schedule_id: str,
+    kind: WantedExport,
+    service: TheService,
+    owner: Reader,
+    renderers: TheRenderers,
+) -> Response:
     """The result of the successful run on the newest data."""
-    return read_result(schedules.latest_result_id(service, owner, schedule_id), service, owner)
+    result_id = await run_in_threadpool(schedules.latest_result_id, service, owner, schedule_id)
+    return await read_result(result_id, kind, service, owner, renderers)

@@ -1,19 +1,17 @@
 """`baravard keys`: these commands work on the database itself, so they need no key."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from baravard.cli.common import AsJson, print_json, print_table
 from baravard.cli.operate import DataDir, load_settings
 
 if TYPE_CHECKING:
     from services.service import Service
 
 commands = typer.Typer(help="Make, list and revoke API keys.", no_args_is_help=True)
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 @commands.command(epilog="Example: baravard keys create --owner macro --read-only --note dashboard")
@@ -28,7 +26,7 @@ def create(
     from services import keys
 
     key, secret = keys.create(_service(data_dir), owner, read_only=read_only, note=note)
-    typer.echo(json.dumps(key.model_dump(mode="json") | {"key": secret}) if as_json else secret)
+    print_json(key.model_dump(mode="json") | {"key": secret}) if as_json else typer.echo(secret)
 
 
 @commands.command("list", epilog="Example: baravard keys list --json")
@@ -38,11 +36,16 @@ def list_keys(data_dir: DataDir = None, as_json: AsJson = False) -> None:
 
     found = keys.list_keys(_service(data_dir))
     if as_json:
-        typer.echo(json.dumps([key.model_dump(mode="json") for key in found]))
+        print_json(found)
         return
-    for key in found:
-        rights = "revoked" if key.revoked_at else "read-only" if key.read_only else "read-write"
-        typer.echo(f"{key.id}  {key.created_at:%Y-%m-%d}  {rights:10}  {key.owner}  {key.note}")
+    rights = [
+        "revoked" if k.revoked_at else "read-only" if k.read_only else "read-write" for k in found
+    ]
+    rows = (
+        (k.id, f"{k.created_at:%Y-%m-%d}", r, k.owner, k.note)
+        for k, r in zip(found, rights, strict=True)
+    )
+    print_table(["id", "made", "rights", "owner", "note"], rows)
 
 
 @commands.command(epilog="Example: baravard keys revoke 3fa85f64")

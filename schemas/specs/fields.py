@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Hashable
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, WithJsonSchema
 from pydantic_core import PydanticCustomError
 
 from schemas.limits import Limits
@@ -74,8 +74,13 @@ def _column(name: str) -> str:
     return ColumnName(name)
 
 
-Term = Annotated[str, AfterValidator(_term)]
-Column = Annotated[str, Field(min_length=1), AfterValidator(_column)]
+Term = Annotated[str, AfterValidator(_term), WithJsonSchema({"type": "string", "format": "term"})]
+Column = Annotated[
+    str,
+    Field(min_length=1),
+    AfterValidator(_column),
+    WithJsonSchema({"type": "string", "format": "column", "minLength": 1}),
+]
 Terms = Annotated[list[Term], Field(max_length=2_000), AfterValidator(distinct)]
 Columns = Annotated[list[Column], Field(max_length=2_000), AfterValidator(distinct)]
 

@@ -50,7 +50,7 @@ def type_columns(raw: RawTable, reading: Reading, *, infer: bool) -> TypedTable:
 def as_text(name: str, texts: Texts, reading: Reading) -> Texts:
     """Labels, with the spellings of one that differ only in letter variants made the same."""
     if any_of(pc.starts_with(texts, "'")):  # Our CSV exports guard against formulas in this way.
-        texts = pc.replace_substring_regex(texts, r"^'('*[-=+@])", r"\1")
+        texts = pc.replace_substring_regex(texts, r"^'('*\s*[-=+@])", r"\1")
     if all_of(pc.string_is_ascii(texts)):
         return texts
     texts = pc.replace_substring_regex(texts, rf"^(-?[0-9]+){SURE_POINT}([-+e0-9]+)$", r"\1.\2")

@@ -24,7 +24,10 @@ _NOTE = re.compile(
     r"(sources?|notes?|data from|last updated?|generated|exported|منبع|مأخذ|ماخذ|توضیح\w*|تذکر)\b"
     r"|[*†#©]|\(\d\) ?\D|[^:]{2,40}:( |$)"
 )
-_TOTAL = re.compile(r"(grand )?total|sum|average|جمع( کل)?|مجموع|میانگین")
+# In lower case, `total` is a label that a program wrote, as in our own results.
+_TOTAL = re.compile(
+    r"(Grand )?Total|Grand total|(GRAND )?TOTAL|Sum|Average|جمع( کل)?|مجموع|میانگین"
+)
 
 
 def find_table(sheet: Grid, reading: Reading) -> RawTable:
@@ -106,7 +109,7 @@ def _without_footer(grid: Grid, body: RowNumbers, reading: Reading) -> RowNumber
     while end > 1 and _is_note(rows[end - 1], model, after_gap=_after_gap(rows, bottom, end - 1)):
         end -= 1
     label = next(cell for cell in rows[end - 1] if cell)
-    if end > 1 and _TOTAL.fullmatch(fold(label).lower()):
+    if end > 1 and _TOTAL.fullmatch(fold(label).rstrip(":")):
         # Under a list it can only be a sum. Under a matrix it may be a row that a model needs.
         pairs = zip(rows[end - 1], model, strict=True)
         lacks_its_period = any(cell in ("", label) and spelling_of(top) for cell, top in pairs)

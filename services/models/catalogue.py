@@ -5,6 +5,7 @@ import pkgutil
 from functools import cache
 
 import services.models
+from schemas.catalogue import ModelSummary
 from schemas.errors import NotFoundError
 from schemas.names import unknown
 from services.models.core.entry import Model
@@ -17,6 +18,11 @@ def all_models() -> dict[str, Model]:
     families = sorted(p.name for p in packages if p.ispkg and p.name != "core")
     catalogues = (importlib.import_module(f"services.models.{f}.catalogue") for f in families)
     return {model.name: model for catalogue in catalogues for model in catalogue.MODELS}
+
+
+def summaries() -> list[ModelSummary]:
+    """A line for each model."""
+    return [ModelSummary.model_validate(model) for model in all_models().values()]
 
 
 def find_model(name: str) -> Model:

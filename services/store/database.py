@@ -4,6 +4,7 @@ import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,10 @@ class Database:
         self.is_sqlite = address.get_backend_name() == "sqlite"
         self.engine = _sqlite(address) if self.is_sqlite else _postgres(address)
         self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets connections of its own to the same database."""
+        return _connected, (self.engine.url.render_as_string(hide_password=False),)
 
     def read(self) -> AbstractContextManager[Session]:
         """A session outside any transaction, which blocks nobody."""
@@ -62,6 +67,11 @@ class Database:
                 log.warning(outage.code, extra={"cause": str(getattr(error, "orig", error))})
                 raise outage from None
             raise
+
+
+@cache
+def _connected(url: str) -> Database:
+    return Database(url)
 
 
 def upsert(session: Session, table: Any) -> postgresql.Insert | sqlite.Insert:

@@ -39,7 +39,7 @@ def things(service, local_api):
     run_queued(service)
     del local_api.headers["Authorization"]
     ids = dict.fromkeys(["job_id", "result_id", "other_id"], run)
-    parts = {"table": "coefficients", "number": "1"}
+    parts = {"table": "coefficients", "number": "1", "kind": "svg"}
     return ids | parts | {"name": "mine", "batch_id": batch["id"], "schedule_id": schedule["id"]}
 
 
@@ -50,7 +50,9 @@ def test_every_route_keeps_the_access_rules(service, local_api, things):
     assert {path for _, path in routes} >= set(documented) - OPEN
     for method, path in routes:
         values = things | ({"name": "panel.gmm"} if "/models/" in path else {})
-        url, body = path.format(**values), {"json": {}, "params": {}}
+        url, body = path.format(**values), {"json": {}}
+        if "comparisons" in path:
+            body = {"params": {"result": things["result_id"]}}
         if "/rows" in path and method == "POST":
             body = {"content": CSV}
 
@@ -61,9 +63,9 @@ def test_every_route_keeps_the_access_rules(service, local_api, things):
         problem(call({"Authorization": "Bearer bv_wrong"}), 401)
         if method != "GET" or path.endswith("/secret"):
             problem(call(viewer), 403, "read_only_key")
-        elif "compar" not in path:
+        else:
             assert call(viewer).status_code == 200, path
-        if "{" in path and "/models/" not in path and method != "PUT":
+        if ("{" in path or "params" in body) and "/models/" not in path and method != "PUT":
             problem(call(stranger), 404)
         elif method == "GET":
             assert not re.search(rf"\bmine\b|{things['job_id']}|receiver", call(stranger).text), (
@@ -129,6 +131,6 @@ def test_keys_from_the_command_line(tmp_path):
         return subprocess.check_output(command, text=True)
 
     key_id = baravard("create", "--owner", "macro", "--read-only").split("_")[1]
-    assert re.match(rf"{key_id} .* read-only +macro", baravard("list"))
+    assert re.search(rf"{key_id} .* read-only +macro", baravard("list"))
     baravard("revoke", key_id)
     assert "revoked" in baravard("list")

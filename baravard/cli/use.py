@@ -1,0 +1,161 @@
+"""The commands that look at models, upload files, and fetch jobs and results."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from baravard.cli import common
+from baravard.cli.common import PANEL, AsJson, Options, Output, Sheet
+from baravard.cli.run import present
+
+commands = typer.Typer()
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+@commands.command(
+    rich_help_panel=PANEL, epilog="Example: baravard models panel.gmm --example > job.yaml"
+)
+def models(
+    name: Annotated[str | None, typer.Argument(help="A model to describe.")] = None,
+    example: Annotated[bool, typer.Option("--example", help="Print a job to start from.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """List the models, or describe one. Without BARAVARD_URL, those of this installation."""
+    from baravard.cli.display import show
+    from services.models import catalogue
+    from services.reports.reference import compact_json, reference
+
+    client = common.connect() if os.environ.get("BARAVARD_URL") else None
+    if name is None:
+        if example:
+            raise typer.BadParameter("name a model.", param_hint="--example")
+        found = client.models() if client else catalogue.summaries()
+        rows = ((model.name, model.title) for model in found)
+        common.print_json(found) if as_json else common.print_table(["name", "title"], rows)
+        return
+    info = client.model(name) if client else catalogue.find_model(name).info()
+    if example:
+        common.say(compact_json({"model": name, "spec": info.example["spec"]} | info.example))
+    elif as_json:
+        common.print_json(info)
+    else:
+        common.say(f"{info.name}: {info.title}\n")
+        show(reference(info).blocks)
+
+
+@commands.command(
+    rich_help_panel=PANEL,
+    epilog="Example: baravard upload spring.xlsx --name accounts --append --key quarter",
+)
+def upload(
+    file: Annotated[Path, typer.Argument(help="A table in any usual format.", show_default=False)],
+    name: Annotated[
+        str | None, typer.Option(help="The dataset.", show_default="the file's name")
+    ] = None,
+    append: Annotated[bool, typer.Option("--append", help="Add the rows to the dataset.")] = False,
+    key: Annotated[str | None, typer.Option(help="The columns that identify a row: a,b")] = None,
+    sheet: Sheet = None,
+    option: Options = None,
+    as_json: AsJson = False,
+) -> None:
+    """Store a file as a dataset's next version."""
+    client = common.connect()
+    options = common.upload_options(sheet, option) | ({"key": key} if key else {})
+    stored = (client.append if append else client.upload)(
+        name or common.dataset_name(file), file, **options
+    )
+    if as_json:
+        common.print_json(stored)
+        return
+    common.print_warnings(stored.warnings)
+    changes = (
+        stored.changes
+        and f", {stored.changes.n_added:,} added, {stored.changes.n_revised:,} revised"
+    )
+    common.say(f"{stored.name}, version {stored.version}: {stored.n_rows:,} rows{changes or ''}")
+    common.print_table(["column", "type"], stored.types.items())
+
+
+@commands.command(
+    rich_help_panel=PANEL, epilog="Example: baravard jobs --status failed --label team=macro"
+)
+def jobs(
+    job_id: Annotated[str | None, typer.Argument(help="One job to show.")] = None,
+    cancel: Annotated[bool, typer.Option("--cancel", help="Cancel that job.")] = False,
+    status: Annotated[Status | None, typer.Option(help="Only jobs in this state.")] = None,
+    model: Annotated[str | None, typer.Option(help="Only jobs of this model.")] = None,
+    label: Annotated[list[str] | None, typer.Option(help="Only jobs with this name=value.")] = None,
+    limit: Annotated[int, typer.Option(min=1, help="The most jobs to list.")] = 20,
+    as_json: AsJson = False,
+) -> None:
+    """List jobs, newest first, or show or cancel one."""
+    client = common.connect()
+    if job_id:
+        job = client.cancel(job_id) if cancel else client.job(job_id)
+        common.print_json(job) if as_json else common.print_jobs([job], as_json)
+    elif cancel:
+        raise typer.BadParameter("give the job's id.", param_hint="--cancel")
+    else:
+        labels = common.pairs(label, "--label")
+        common.print_jobs(
+            client.jobs(status=status, model=model, labels=labels, limit=limit), as_json
+        )
+
+
+@commands.command(
+    rich_help_panel=PANEL, epilog="Example: baravard result ID --table irf -o irf.csv"
+)
+def result(
+    ids: Annotated[list[str], typer.Argument(help="A job's id; several go side by side.")],
+    output: Output = None,
+    table: Annotated[str | None, typer.Option(help="Give this table alone, as CSV.")] = None,
+    figure: Annotated[
+        int | None, typer.Option(help="Give this figure, to a .png or as SVG.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give a result, waiting for its job if need be."""
+    client = common.connect()
+    if len(ids) > 1:
+        if table or figure:
+            raise typer.BadParameter("--table and --figure take one result.")
+        common.deliver(client.export_comparison(ids, _format(output, as_json)), output)
+        return
+    found = client.wait(ids[0])
+    if table:
+        common.deliver(found.csv(table), output)
+    elif figure is not None:
+        common.deliver(
+            found.figure(figure, "png" if output and output.suffix == ".png" else "svg"), output
+        )
+    else:
+        present(found, output, as_json)
+
+
+@commands.command(rich_help_panel=PANEL, epilog="Example: baravard diff OLD NEW -o moved.html")
+def diff(
+    old: Annotated[str, typer.Argument(help="The earlier result.")],
+    new: Annotated[str, typer.Argument(help="The later one.")],
+    output: Output = None,
+    significance: Annotated[float, typer.Option(help="The level for flips of p-values.")] = 0.05,
+    as_json: AsJson = False,
+) -> None:
+    """Say what moved between two results of a model."""
+    from baravard.cli.display import show
+    from services.reports.diff_page import diff_document
+
+    client = common.connect()
+    if output or as_json:
+        content = client.export_diff(old, new, _format(output, as_json), significance=significance)
+        common.deliver(content, output)
+    else:
+        show(diff_document(client.diff(old, new, significance=significance)).blocks)
+
+
+def _format(output: Path | None, as_json: bool) -> Any:
+    from baravard.client.result import format_of
+
+    return format_of(output) if output else "json" if as_json else "markdown"

@@ -1,0 +1,278 @@
+"""The client's methods, one for each thing that the service does."""
+
+import hashlib
+import os
+import time
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+from baravard.client.connection import Connection, path
+from baravard.client.errors import JobError, WaitTimeoutError
+from baravard.client.files import TableFile, file_text, table_bytes
+from baravard.client.result import Format, Result
+from schemas.catalogue import ModelInfo, ModelSummary
+from schemas.datasets import DatasetVersion
+from schemas.diffs import Diff
+from schemas.jobs import UNFINISHED, Batch, Job, Status
+from schemas.schedules import Schedule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+Identified = str | Job | Result | Schedule | Batch
+"""A thing, or its id."""
+
+
+class Client:
+    """A connection to a service.
+
+    `url` defaults to BARAVARD_URL and then to the local service, and `api_key` to BARAVARD_API_KEY.
+    A request that fails on the way is sent up to `retries` more times, and never makes a job twice.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        api_key: str | None = None,
+        *,
+        timeout: float = 300,
+        retries: int = 4,
+    ) -> None:
+        self.url = url or os.environ.get("BARAVARD_URL") or DEFAULT_URL
+        key = api_key or os.environ.get("BARAVARD_API_KEY")
+        self._connection, self._timeout = Connection(self.url, key, timeout, retries), timeout
+        self._send, self._items = self._connection.send, self._connection.items
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close its connections."""
+        self._connection.http.close()
+
+    def models(self) -> list[ModelSummary]:
+        """The catalogue."""
+        return [ModelSummary(**item) for item in self._items(path("models"))]
+
+    def model(self, name: str) -> ModelInfo:
+        """A model's spec, tables and example."""
+        return ModelInfo(**self._get("models", name))
+
+    def upload(self, name: str, table: TableFile, **options: Any) -> DatasetVersion:
+        """Store a path, a DataFrame or a file's bytes as a dataset, with any upload options."""
+        reply = self._send("PUT", path("datasets", name), query=options, body=table_bytes(table))
+        return DatasetVersion(**reply.json())
+
+    def append(
+        self, name: str, table: TableFile, key: str | Sequence[str] = (), **options: Any
+    ) -> DatasetVersion:
+        """Add rows to a dataset, revising those whose `key` it has."""
+        query = options | {"key": (key if isinstance(key, str) else ",".join(key)) or None}
+        reply = self._send(
+            "POST", path("datasets", name, "rows"), query=query, body=table_bytes(table)
+        )
+        return DatasetVersion(**reply.json())
+
+    def datasets(self) -> list[DatasetVersion]:
+        """The latest version of each dataset."""
+        return [DatasetVersion(**item) for item in self._items(path("datasets"))]
+
+    def rows(self, name: str, version: int | None = None) -> "pd.DataFrame":
+        """A dataset as it was stored."""
+        import pandas as pd
+
+        pinned = version or self._get("datasets", name)["version"]
+        return pd.DataFrame(self._items(path("datasets", name, "rows"), version=pinned))
+
+    def delete_dataset(self, name: str) -> None:
+        """Delete a dataset with all its versions."""
+        self._send("DELETE", path("datasets", name), repeatable=False)
+
+    def request(
+        self, model: str, data: Any = None, spec: Mapping[str, Any] | None = None, **fields: Any
+    ) -> dict[str, Any]:
+        """A job request, with further `fields` such as `seed`, `labels` and `callback_url`.
+
+        `data` is the table of the role `main`, or a mapping from roles to tables. A table is a
+        dataset's name, a `Path` or DataFrame to upload, or a source as the API takes it. A `Path`
+        in `spec`, such as that of a `.mod` file, is replaced by its text.
+        """
+        is_source = isinstance(data, Mapping) and bool({"dataset", "columns", "result"} & set(data))
+        roles = data if isinstance(data, Mapping) and not is_source else {"main": data}
+        texts = {n: file_text(v) for n, v in (spec or {}).items() if isinstance(v, os.PathLike)}
+        sources = {role: self._source(table) for role, table in roles.items() if table is not None}
+        return {"model": model, "data": sources, "spec": {**(spec or {}), **texts}, **fields}
+
+    def submit(
+        self,
+        model: str,
+        data: Any = None,
+        spec: Mapping[str, Any] | None = None,
+        *,
+        idempotency_key: str | None = None,
+        **fields: Any,
+    ) -> Job:
+        """Queue a job, given as for `request`."""
+        return Job(
+            **self._post_once("jobs", self.request(model, data, spec, **fields), idempotency_key)
+        )
+
+    def run(
+        self,
+        model: str,
+        data: Any = None,
+        spec: Mapping[str, Any] | None = None,
+        *,
+        timeout: float | None = None,
+        **fields: Any,
+    ) -> Result:
+        """Submit a job, and wait for its result."""
+        return self.wait(self.submit(model, data, spec, **fields), timeout=timeout)
+
+    def wait(
+        self,
+        job: Identified,
+        *,
+        timeout: float | None = None,
+        on_progress: Callable[[Job], None] | None = None,
+    ) -> Result:
+        """A job's result once it has one. Raises `JobError` if it fails or is cancelled."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while True:
+            seconds = min(
+                1 if on_progress else 30, self._timeout / 2, max(deadline - time.monotonic(), 0)
+            )
+            state = Job(
+                **self._send(
+                    "GET", path("jobs", _id(job)), headers={"Prefer": f"wait={seconds:.3f}"}
+                ).json()
+            )
+            if state.status == "succeeded":
+                return self.result(state)
+            if state.status not in UNFINISHED:
+                raise JobError(state)
+            if time.monotonic() >= deadline:
+                raise WaitTimeoutError(state)
+            if on_progress:
+                on_progress(state)
+
+    def job(self, job: Identified) -> Job:
+        """A job's present state."""
+        return Job(**self._get("jobs", _id(job)))
+
+    def jobs(
+        self,
+        *,
+        status: Status | None = None,
+        model: str | None = None,
+        labels: Mapping[str, str] | None = None,
+        limit: int | None = 100,
+    ) -> list[Job]:
+        """Jobs, newest first."""
+        label = [f"{name}:{value}" for name, value in (labels or {}).items()]
+        return [
+            Job(**item)
+            for item in self._items(path("jobs"), limit, status=status, model=model, label=label)
+        ]
+
+    def cancel(self, job: Identified) -> Job:
+        """Cancel a job that is queued or running."""
+        return Job(**self._send("POST", path("jobs", _id(job), "cancel")).json())
+
+    def submit_batch(
+        self, requests: Sequence[Mapping[str, Any]], *, idempotency_key: str | None = None
+    ) -> Batch:
+        """Queue many requests, all or none."""
+        return Batch(**self._post_once("batches", {"jobs": list(requests)}, idempotency_key))
+
+    def batch(self, batch: Identified) -> Batch:
+        """A batch's present state."""
+        return Batch(**self._get("batches", _id(batch)))
+
+    def result(self, job: Identified) -> Result:
+        """The result of a job that has succeeded."""
+        return Result(self._connection, self._get("results", _id(job)))
+
+    def delete_result(self, job: Identified) -> None:
+        """Delete a job that has ended, with its result."""
+        self._send("DELETE", path("results", _id(job)), repeatable=False)
+
+    def diff(self, old: Identified, new: Identified, *, significance: float = 0.05) -> Diff:
+        """What moved from one result to another."""
+        return Diff.model_validate_json(
+            self.export_diff(old, new, "json", significance=significance)
+        )
+
+    def export_diff(
+        self, old: Identified, new: Identified, format: Format, *, significance: float = 0.05
+    ) -> bytes:
+        """The same as a page or a text."""
+        query = {"format": format, "significance": significance}
+        return self._send("GET", path("results", _id(old), "diff", _id(new)), query=query).content
+
+    def export_comparison(
+        self, results: Sequence[Identified], format: Format, *, labels: Sequence[str] = ()
+    ) -> bytes:
+        """Several results side by side in one regression table."""
+        query = {"result": [*map(_id, results)], "label": list(labels), "format": format}
+        return self._send("GET", path("comparisons"), query=query).content
+
+    def create_schedule(self, name: str, request: Mapping[str, Any], **fields: Any) -> Schedule:
+        """Schedule a request, with `fields` such as `cron`, `timezone` and `on_new_data`."""
+        body = {"name": name, "job": request, **fields}
+        return Schedule(**self._send("POST", path("schedules"), body=body, repeatable=False).json())
+
+    def schedules(self) -> list[Schedule]:
+        """Schedules, newest first."""
+        return [Schedule(**item) for item in self._items(path("schedules"))]
+
+    def edit_schedule(self, schedule: Identified, **fields: Any) -> Schedule:
+        """Replace some fields of a schedule, such as `paused`."""
+        return Schedule(**self._send("PATCH", path("schedules", _id(schedule)), body=fields).json())
+
+    def delete_schedule(self, schedule: Identified) -> None:
+        """Delete a schedule. Its runs stay."""
+        self._send("DELETE", path("schedules", _id(schedule)), repeatable=False)
+
+    def run_schedule(self, schedule: Identified) -> Job:
+        """Run a schedule now."""
+        return Job(
+            **self._send("POST", path("schedules", _id(schedule), "runs"), repeatable=False).json()
+        )
+
+    def runs(self, schedule: Identified, *, limit: int | None = 100) -> list[Job]:
+        """A schedule's runs, newest first."""
+        return [
+            Job(**item) for item in self._items(path("schedules", _id(schedule), "runs"), limit)
+        ]
+
+    def latest(self, schedule: Identified) -> Result:
+        """The result of a schedule's successful run on the newest data."""
+        return Result(self._connection, self._get("schedules", _id(schedule), "latest"))
+
+    def _get(self, *parts: str) -> Any:
+        return self._send("GET", path(*parts)).json()
+
+    def _post_once(self, resource: str, body: Any, key: str | None) -> Any:
+        headers = {"Idempotency-Key": key or str(uuid.uuid4())}
+        return self._send("POST", path(resource), body=body, headers=headers).json()
+
+    def _source(self, table: Any) -> Mapping[str, Any]:
+        if isinstance(table, str):
+            return {"dataset": table}
+        if isinstance(table, Mapping):
+            return table
+        if not isinstance(table, DatasetVersion):
+            content = table_bytes(table)
+            table = self.upload(f"upload-{hashlib.sha256(content).hexdigest()[:16]}", content)
+        return {"dataset": table.name, "version": table.version}
+
+
+def _id(thing: Identified) -> str:
+    return thing if isinstance(thing, str) else thing.id

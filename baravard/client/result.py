@@ -1,0 +1,86 @@
+"""A result on the caller's side."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from baravard.client.connection import Connection, path
+from baravard.client.errors import ClientError
+from schemas.base import Cell, Notice
+from schemas.names import listing, unknown
+from schemas.results import Provenance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Format = Literal["json", "html", "xlsx", "latex", "markdown"]
+
+_SUFFIXES: dict[str, Format] = {".json": "json", ".html": "html", ".htm": "html", ".xlsx": "xlsx"}
+_SUFFIXES |= {".tex": "latex", ".md": "markdown"}
+
+
+def format_of(file: str | os.PathLike[str]) -> Format:
+    """The format that a file's name asks for."""
+    if found := _SUFFIXES.get(Path(file).suffix.lower()):
+        return found
+    raise ClientError(f"Cannot tell the format of {file}. End it in one of {listing(_SUFFIXES)}.")
+
+
+class Result:
+    """What a job found. In a notebook it shows as its report."""
+
+    def __init__(self, connection: Connection, envelope: dict[str, Any]) -> None:
+        self._connection = connection
+        self.envelope = envelope
+        self.id: str = envelope["id"]
+        self.model: str = envelope["model"]
+        self.spec: dict[str, Any] = envelope["spec"]
+        self.summary: dict[str, Cell] = envelope["summary"]
+        self.warnings = [Notice.model_validate(notice) for notice in envelope["warnings"]]
+        self.provenance = Provenance.model_validate(envelope["provenance"])
+
+    def __repr__(self) -> str:
+        return f"<Result {self.id} of {self.model}: {', '.join(self.envelope['tables'])}>"
+
+    def _repr_html_(self) -> str:
+        page = self.export("html").decode()
+        return page[page.index("<article") : page.rindex("</body>")]
+
+    @cached_property
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """Every table, by name."""
+        return {name: self.table(name) for name in self.envelope["tables"]}
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """A table, with its keys as its first columns."""
+        import pandas as pd
+
+        if name not in (tables := self.envelope["tables"]):
+            raise ClientError(unknown("table", name, tables), code="unknown_table")
+        return pd.DataFrame(tables[name]["rows"], columns=tables[name]["columns"])
+
+    def source(self, table: str) -> dict[str, str]:
+        """One of its tables as the data of another job."""
+        return {"result": self.id, "table": table}
+
+    def export(self, format: Format) -> bytes:
+        """The result as a report, a workbook or JSON."""
+        return self._connection.send(
+            "GET", path("results", self.id), query={"format": format}
+        ).content
+
+    def csv(self, table: str) -> bytes:
+        """A table as CSV."""
+        return self._connection.send(
+            "GET", path("results", self.id, "tables", f"{table}.csv")
+        ).content
+
+    def figure(self, number: int = 1, format: Literal["svg", "png"] = "png") -> bytes:
+        """A figure, counted from 1."""
+        target = path("results", self.id, "figures", f"{number}.{format}")
+        return self._connection.send("GET", target).content
+
+    def save(self, file: str | os.PathLike[str]) -> None:
+        """Write the result in the format that the file's name asks for."""
+        Path(file).write_bytes(self.export(format_of(file)))

@@ -1,0 +1,1 @@
+"""The one renderer of the figures that results declare."""
