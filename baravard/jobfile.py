@@ -51,8 +51,9 @@ def read_job(
 
 
 def _load(path: Path) -> dict[str, Any]:
-    request = (
-        {"data": {}, "spec": {}} | document if isinstance(document := _parse(path), dict) else {}
+    document = _parse(path)
+    request: dict[str, Any] = {"data": {}, "spec": {}} | (
+        document if isinstance(document, dict) else {}
     )
     if "model" not in request or not all(isinstance(request[n], dict) for n in ("data", "spec")):
         raise ClientError(

@@ -97,7 +97,7 @@ def settings() -> Document:
 
     intro = "Each is an environment variable: `BARAVARD_` and the name. The command line and the "
     intro += "client also read `BARAVARD_URL` and `BARAVARD_API_KEY`."
-    past = "Past a limit comes a 413, 422 or 429 that names it, or a failed job if only computing shows it."
+    past = "Past a limit comes a 413, 422 or 429 that names it, or in computing a failed job."
     blocks = [
         Paragraph(Prose(intro)),
         *section(

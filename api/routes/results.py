@@ -22,7 +22,7 @@ routes = router("/v1", "results")
 async def read_result(
     result_id: str, kind: WantedExport, service: TheService, owner: Reader, renderers: TheRenderers
 ) -> Response:
-    """The result of a job that has succeeded, under the job's id: as JSON, a report or a workbook."""
+    """The result of a job that has succeeded, under its id: as JSON, a report or a workbook."""
     if kind == "json":
         body = await run_in_threadpool(lambda: open_result(service, owner, result_id).json())
         return respond(body, kind)

@@ -20,7 +20,7 @@ class _Fetched:
     envelope: dict[str, Any]
 
     def rows(self, table: str) -> Iterator[dict[str, Any]]:
-        return iter(self.envelope["tables"][table]["rows"])
+        yield from self.envelope["tables"][table]["rows"]
 
 
 def show_result(result: Result) -> None:

@@ -43,7 +43,7 @@ class Connection:
         headers: Mapping[str, str] | None = None,
         repeatable: bool = True,
     ) -> httpx.Response:
-        """Send bytes or JSON. A request that is not `repeatable` is retried only if it never left."""
+        """Send bytes or JSON. Unless it is `repeatable`, it is retried only if it never left."""
         sent = dict(headers or {})
         if body is not None and not isinstance(body, bytes):
             body, sent["Content-Type"] = (

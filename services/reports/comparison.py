@@ -11,8 +11,8 @@ from services.reports.numbers import STARS_NOTE, show, show_key, stars
 from services.reports.report import warnings_section
 from services.reports.source import ResultSource
 
-_STATISTICS = ("n_obs", "n_entities", "n_clusters", "n_instruments", "r_squared")
-_STATISTICS += ("r_squared_within", "log_likelihood", "aic", "bic")
+_STATISTICS = ["n_obs", "n_entities", "n_clusters", "n_instruments", "r_squared"]
+_STATISTICS += ["r_squared_within", "log_likelihood", "aic", "bic"]
 _SETTINGS = ("y", "method", "covariance")
 _MOST_TERMS = 2_000
 
@@ -24,7 +24,7 @@ def compare(sources: Sequence[ResultSource], labels: Sequence[str] = ()) -> Comp
     found = [_coefficients(source) for source in sources]
     terms = sorted(dict.fromkeys(term for rows in found for term in rows), key="const".__eq__)
     heads = [source.head for source in sources]
-    statistics = {
+    statistics: dict[str, list[Cell]] = {
         "model": [head.model for head in heads],
         **{name: [_single(head.spec.get(name)) for head in heads] for name in _SETTINGS},
         **{name: [head.summary.get(name) for head in heads] for name in _STATISTICS},

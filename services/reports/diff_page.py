@@ -70,7 +70,7 @@ def _table(table: TableDiff) -> Iterator[Block]:
 def _lines(row: RowChange) -> Iterator[list[Text]]:
     keys = [show_key(value) for value in row.key.values()]
     errors = row.change_in_std_errors
-    notes = {
+    notes: dict[str, list[object]] = {
         "estimate": [
             errors and f"{errors:+.2f} standard errors",
             row.sign_flipped and "sign flipped",

@@ -1,5 +1,6 @@
 """Installed outside the checkout, the service runs a job."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.jobs import small_job
+from tests.support.models import public_data
 from tests.support.servers import program
 from tests.support.stack import ROOT, Stack
 
@@ -56,12 +58,28 @@ def installed(tmp_path_factory, repository):
     return install(folder / "env", next(folder.glob("*.whl")))
 
 
-def test_the_wheel_runs_a_job(installed, tmp_path):
-    with InstalledStack(tmp_path, command=[installed.parents[2] / "bin" / "baravard"]) as stack:
-        assert stack.api.run(small_job())["summary"]["n_obs"] == 480
+def test_from_the_wheel_one_command_makes_a_workbook_a_report(installed, tmp_path):
+    public_data("plm", "Grunfeld").to_excel(tmp_path / "firms.xlsx", index=False)
+    (tmp_path / "job.yaml").write_text(
+        "model: panel.regression\nspec: {entity: firm, y: inv, x: [value]}"
+    )
+    (tmp_path / "api.py").write_text("raise SystemExit('A file of the user was imported.')")
+    command = [
+        installed.parents[2] / "bin/baravard",
+        "run",
+        "job.yaml",
+        "-d",
+        "firms.xlsx",
+        "-o",
+        "r.html",
+    ]
+    subprocess.run(
+        command, cwd=tmp_path, env={"PATH": os.defpath, "HOME": str(Path.home())}, check=True
+    )
+    assert "<svg" in (tmp_path / "r.html").read_text()
 
 
-def test_a_git_url_installs_the_very_same_files(installed, repository, tmp_path):
+def test_a_git_url_installs_the_same_files_and_runs_a_job(installed, repository, tmp_path):
     def files(packages):
         paths = (p for p in packages.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
         return {p.relative_to(packages): p.read_bytes() for p in paths if "dist-info" not in str(p)}
@@ -69,4 +87,7 @@ def test_a_git_url_installs_the_very_same_files(installed, repository, tmp_path)
     from_git = install(tmp_path / "env", f"git+{repository.as_uri()}")
     assert files(from_git) == files(installed)
     assert Path("migrations/versions/0001_initial.py") in files(from_git)
-    subprocess.run([tmp_path / "env/bin/baravard", "migrate"], cwd=tmp_path, check=True)
+    # With their dates and Numba's cache carried over, the same files need no second compiling.
+    shutil.copytree(installed / "services", from_git / "services", dirs_exist_ok=True)
+    with InstalledStack(tmp_path, command=[tmp_path / "env/bin/baravard"]) as stack:
+        assert stack.api.run(small_job())["summary"]["n_obs"] == 480

@@ -1,4 +1,4 @@
-"""The kinds of figure that have series: estimates, lines, bars and scatter. Each draws one panel."""
+"""The kinds of figure that have series: estimates, lines, bars and scatter. Each draws a panel."""
 
 from typing import Any
 
@@ -42,8 +42,8 @@ def draw_lines(axes: Axes, figure: Lines, rows: list[Row], drawing: Drawing) -> 
     for name, style, column, members in drawing.series(rows, figure.series, figure.y):
         order = np.argsort(x := scale.places(members, figure.x), kind="stable")
         if figure.lower and figure.upper and column == figure.y[0]:
-            band = (numbers(members, edge)[order] for edge in (figure.lower, figure.upper))
-            axes.fill_between(x[order], *band, color=colour(style), alpha=0.18, linewidth=0)
+            lower, upper = (numbers(members, edge)[order] for edge in (figure.lower, figure.upper))
+            axes.fill_between(x[order], lower, upper, color=colour(style), alpha=0.18, linewidth=0)
         (drawing.legend[name],) = axes.plot(
             x[order],
             numbers(members, column)[order],
@@ -66,14 +66,17 @@ def draw_bars(axes: Axes, figure: Bars, rows: list[Row], drawing: Drawing) -> No
     scale = Scale((row[figure.x] for row in rows), as_labels=True)
     if not scale.is_time:
         scale = Scale(_largest(rows, figure, drawing), as_labels=True)
-    series, at = drawing.series(rows, figure.series, figure.y), np.arange(len(scale.cells))
+    series, at = (
+        drawing.series(rows, figure.series, figure.y),
+        np.arange(len(scale.cells), dtype=np.float64),
+    )
     above, below = np.zeros((2, len(at)))
     for n, (name, style, column, members) in enumerate(series):
         values = _by_place(scale.places(members, figure.x), numbers(members, column), len(at))
         look: dict[str, Any] = {"facecolor": colour(style), "edgecolor": "white", "linewidth": 0}
         look["hatch"] = "////" if is_second_round(style) else None
         if figure.stacked:
-            base, centres, width = np.where(values < 0, below, above), at * 1.0, 0.8
+            base, centres, width = np.where(values < 0, below, above), at, 0.8
             above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
         else:
             base, width = np.zeros(len(at)), 0.8 / len(series)

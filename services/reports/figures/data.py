@@ -89,8 +89,8 @@ class Scale:
         self.cells = [cell for cell in dict.fromkeys(cells) if cell is not None]
         self.is_numeric = not as_labels and all(map(is_number, self.cells))
         if self.is_time:
-            self.cells.sort(key=str if isinstance(self.cells[0], str) else float)  # type: ignore[arg-type]
-        self._places = {cell: place for place, cell in enumerate(self.cells)}
+            self.cells.sort(key=str if isinstance(self.cells[0], str) else float)
+        self._places: dict[Cell, int] = {cell: place for place, cell in enumerate(self.cells)}
 
     @property
     def is_time(self) -> bool:

@@ -25,8 +25,8 @@ def draw_heat_map(axes: Axes, figure: HeatMap, rows: list[Row], drawing: Drawing
     i, j = down.places(rows, figure.row), across.places(rows, figure.column)
     matrix, known = np.full((len(down.cells), len(across.cells)), np.nan), np.isfinite(i + j)
     matrix[i[known].astype(int), j[known].astype(int)] = numbers(rows, figure.value)[known]
-    top = np.nanmax(np.abs(matrix), initial=0) or 1
-    is_signed = (matrix < 0).any()
+    top = float(np.nanmax(np.abs(matrix), initial=0)) or 1.0
+    is_signed = bool((matrix < 0).any())
     image = axes.imshow(
         matrix, "RdBu" if is_signed else "Blues", aspect="auto", interpolation="none"
     )

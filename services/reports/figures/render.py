@@ -49,7 +49,7 @@ def pictures(source: ResultSource) -> list[Picture]:
 
 def _render(drawing: Drawing, figure: Figure, kind: str, *, titled: bool) -> tuple[str, bytes]:
     with mpl.rc_context(SETTINGS), warnings.catch_warnings(action="ignore"):
-        canvas = _draw(drawing, figure)
+        canvas = draw(drawing, figure)
         caption = figure.title + (f" ({'; '.join(drawing.notes)})" if drawing.notes else "")
         if titled:
             canvas.suptitle(" ".join(map(label, caption.split())), fontweight="bold", wrap=True)
@@ -57,7 +57,8 @@ def _render(drawing: Drawing, figure: Figure, kind: str, *, titled: bool) -> tup
     return caption, file.getvalue()
 
 
-def _draw(drawing: Drawing, figure: Figure) -> Canvas:
+def draw(drawing: Drawing, figure: Figure) -> Canvas:
+    """The panels of a figure, not yet laid out."""
     rows = drawing.rows_of(figure)
     is_listed = isinstance(figure, Estimates) or (
         isinstance(figure, Bars) and not Scale(row[figure.x] for row in rows).is_time

@@ -9,7 +9,7 @@ from services.reports.numbers import show_key
 # Okabe and Ito's (2008) colours, which stay apart under the common kinds of colour blindness.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#f0e442")
 MOST_SERIES = 2 * len(_COLOURS)
-RULE = {"color": "#777777", "linewidth": 0.7, "zorder": 1}
+RULE: dict[str, Any] = {"color": "#777777", "linewidth": 0.7, "zorder": 1}
 
 SETTINGS: Any = {
     "font.family": "sans-serif",

@@ -17,7 +17,7 @@ from services.reports.document import (
     plain,
 )
 
-_PREAMBLE = r"""% Compile with xelatex to see Persian and other scripts. pdflatex prints [?] in their place.
+_PREAMBLE = r"""% Compile with xelatex to see Persian and other scripts; pdflatex prints [?].
 \documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{array,booktabs,graphicx,iftex,longtable}

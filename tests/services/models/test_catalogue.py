@@ -3,8 +3,10 @@ import sys
 
 import pytest
 
+from services.exports import export_result
 from services.models.catalogue import all_models
 from tests.support.models import run
+from tests.support.reports import example_of
 
 
 @pytest.mark.parametrize("model", all_models().values(), ids=all_models())
@@ -20,6 +22,12 @@ def test_an_example_keeps_to_its_entry_and_repeats_exactly(model):
 def test_every_field_of_a_spec_is_described(model):
     schema = model.spec.model_json_schema()
     assert not [name for name, field in schema["properties"].items() if "description" not in field]
+
+
+@pytest.mark.parametrize("name", all_models())
+def test_an_examples_report_draws_every_figure(name):
+    result = example_of(name)
+    assert export_result(result, "html").count(b"<svg") == len(result.head.figures) > 0
 
 
 def test_the_api_imports_no_solver():

@@ -1,19 +1,9 @@
-from dataclasses import dataclass
-
 import pytest
 
 from schemas.errors import InputError
 from schemas.results import ResultHead
 from services.reports.diff import diff
-
-
-@dataclass
-class Source:
-    head: ResultHead
-    tables: dict
-
-    def rows(self, table):
-        return iter(self.tables[table])
+from tests.support.reports import Source
 
 
 def result(coefficients, *, model="m", lags=1, version=1, warnings=(), **tables):

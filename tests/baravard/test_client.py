@@ -1,0 +1,97 @@
+import uuid
+
+import httpx
+import pandas as pd
+import pytest
+
+from baravard import ApiError, Client, ClientError, JobError, WaitTimeoutError
+from baravard.embedded import free_port
+from tests.support.jobs import small_job
+from tests.support.models import public_data
+
+MODEL = "panel.regression"
+SPEC = {"entity": "firm", "time": "year", "y": "inv", "x": ["value", "capital"]}
+
+
+@pytest.fixture
+def client(embedded):
+    with Client(embedded.url) as client:
+        yield client
+
+
+@pytest.fixture
+def grunfeld():
+    return public_data("plm", "Grunfeld")
+
+
+def test_from_a_dataframe_to_dataframes_and_a_report(client, grunfeld, tmp_path):
+    result = client.run(MODEL, grunfeld.set_index(["firm", "year"]), SPEC, labels={"by": "client"})
+    assert result.table("coefficients").estimate[0] == pytest.approx(0.110123804)
+    assert list(result.tables["tests"].columns[:2]) == ["test", "statistic"]
+    assert result._repr_html_().startswith("<article")
+    result.save(tmp_path / "report.md")
+    assert "0.1101" in (tmp_path / "report.md").read_text()
+    assert client.jobs(labels={"by": "client"}, limit=1)[0].id == result.id
+    chained = client.run(MODEL, result.source("effects"), {"y": "estimate", "x": ["level"]})
+    assert chained.provenance.data["main"].result == result.id
+
+
+def test_a_schedule_from_upload_to_diff(client, grunfeld, tmp_path):
+    name = f"d{uuid.uuid4().hex}"
+    grunfeld[:180].to_excel(tmp_path / "firms.xlsx", index=False)
+    client.upload(name, tmp_path / "firms.xlsx")
+    schedule = client.create_schedule("s", client.request(MODEL, name, SPEC), paused=True)
+    first = client.wait(client.run_schedule(schedule))
+    assert client.append(name, grunfeld[170:], key=["firm", "year"]).changes.n_added == 20
+    client.wait(client.run_schedule(schedule))
+    assert client.diff(first, client.latest(schedule)).summary["n_obs"].change == 20
+    pd.testing.assert_frame_equal(client.rows(name), grunfeld, check_column_type=False)
+    client.delete_schedule(schedule)
+    client.delete_dataset(name)
+    assert name not in [dataset.name for dataset in client.datasets()]
+
+
+def test_periods_and_mixed_labels_survive_the_upload(client):
+    frame = pd.DataFrame(
+        {"code": ["01", 2], "x": [1.5, None]}, pd.period_range("2020Q4", periods=2, freq="Q")
+    )
+    client.upload("periods", frame.rename_axis("t"))
+    assert client.rows("periods")[["t", "code"]].to_numpy().tolist() == [
+        ["2020Q4", "01"],
+        ["2021Q1", "2"],
+    ]
+
+
+def test_problems_and_failed_jobs_are_exceptions(client, grunfeld):
+    with pytest.raises(ApiError, match="Did you mean 'inv'") as refused:
+        client.run(MODEL, grunfeld, SPEC | {"y": "invv"})
+    assert (refused.value.status, refused.value.errors[0].pointer) == (422, "/spec/y")
+    with pytest.raises(JobError) as failed:
+        client.run(MODEL, grunfeld, SPEC | {"x": ["firm"]})
+    assert (failed.value.code, failed.value.job.status) == ("no_regressors", "failed")
+    with pytest.raises(ClientError, match="Cannot reach"):
+        Client(f"http://127.0.0.1:{free_port()}", retries=0).models()
+
+
+def test_a_reply_that_is_lost_is_asked_for_again_and_makes_no_second_job(local_api):
+    replies = []
+
+    def flaky(request):
+        reply = local_api.request(
+            request.method, request.url.path, content=request.content, headers=request.headers
+        )
+        replies.append(reply.json()["id"])
+        if len(replies) == 1:
+            raise httpx.ReadError("lost")
+        return httpx.Response(
+            502 if len(replies) == 2 else reply.status_code, content=reply.content
+        )
+
+    client = Client()
+    client._connection.http = httpx.Client(
+        base_url="http://localhost", transport=httpx.MockTransport(flaky)
+    )
+    job = client.submit(**small_job())
+    assert replies == [job.id] * 3
+    with pytest.raises(WaitTimeoutError):
+        client.wait(job, timeout=0.01)

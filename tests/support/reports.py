@@ -1,0 +1,52 @@
+"""Results in memory, as reports read them, and a real browser to open pages in."""
+
+import os
+import subprocess
+import tempfile
+from dataclasses import dataclass
+
+from schemas.results import ResultHead
+from services.models.catalogue import find_model
+from tests.support.models import run
+from tests.support.servers import program
+
+
+@dataclass
+class Source:
+    head: ResultHead
+    tables: dict
+
+    def rows(self, table):
+        return iter(self.tables[table])
+
+
+def source_of(model, spec, **tables):
+    found = run(model, spec, **tables).findings
+    parts = {"summary": found.summary, "figures": found.figures, "warnings": found.warnings}
+    provenance = {"data": {}, "seed": 0, "versions": {}, "compute_seconds": 0}
+    head = ResultHead(
+        id="id", model=model, spec=spec, tables=found.heads, provenance=provenance, **parts
+    )
+    return Source(head, {name: found.rows(name) for name in found.heads})
+
+
+def example_of(model):
+    example = find_model(model).example()
+    tables = {role: source["columns"] for role, source in example.get("data", {}).items()}
+    return source_of(model, example["spec"], **tables)
+
+
+def chromium(*arguments):
+    """Run the browser with all its own networking off, and give what it prints."""
+    quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    quiet += " --disable-component-update --disable-sync --no-proxy-server"
+    quiet += " --no-sandbox" * (os.geteuid() == 0)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        options = [
+            f"--user-data-dir={profile}",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ]
+        command = [program("chromium"), *quiet.split(), *options, *map(str, arguments)]
+        return subprocess.run(
+            command, capture_output=True, text=True, check=True, timeout=120
+        ).stdout
