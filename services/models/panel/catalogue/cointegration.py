@@ -50,6 +50,7 @@ COINTEGRATION = Model(
         "test_skipped",
         "short_panel",
         gaps=common.GAPS,
+        over_rejection="Pedroni's pp and rho tests reject too often unless T is over 100 sqrt(N).",
     ),
     conventions=[
         "Every statistic is standard normal. `pedroni_panel_v` rejects on the right, and all "

@@ -117,6 +117,8 @@ VAR = Model(
         "n - N (k + 1) for `mean_group`, and n - N for `gmm`, whose residuals are those in levels "
         "less their entity means.",
         "Bands are percentiles without bias correction, so they share any bias of the method. "
+        "That of `fixed` matters unless T is far above N: with 30 entities and 400 periods, "
+        "simulated 95% bands cover about 91%. "
         "Resampling keeps the order and any period means as they were estimated.",
     ],
     references=[

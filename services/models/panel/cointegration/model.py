@@ -54,9 +54,7 @@ def estimate(data: Data, spec: CointegrationSpec, context: Context) -> Output:
         series, statistics = _pedroni(levels, spec, bandwidth)
     why = "Left out for too few periods, or for variables that are constant or collinear"
     warn_of_lost(sample.rows, series.entities.labels, why, context)
-    if length < SHORT_PANEL:
-        detail = f"With {length:.0f} periods on average the tests find cointegration too often."
-        context.warn("short_panel", detail)
+    _warn_of_size(series, spec, context)
     results = run_tests({name: partial(_test, name, z) for name, z in statistics.items()}, context)
     tails: Columns = {"tail": ["right" if name == _RIGHT_TAILED else "left" for name in results]}
     tables = {
@@ -127,6 +125,20 @@ def _pedroni(
         )
     values = pedroni.pedroni(residuals[sound], changes[sound], spec.lags, bandwidth)
     return series.keep(sound), pedroni.standardize(values, sound.sum(), k, spec.deterministic)
+
+
+def _warn_of_size(series: Series, spec: CointegrationSpec, context: Context) -> None:
+    length = series.lengths.mean()
+    if length < SHORT_PANEL:
+        detail = f"With {length:.0f} periods on average the tests find cointegration too often."
+        context.warn("short_panel", detail)
+    # Each entity's statistic has a bias of order 1/T, which the panel's multiplies by sqrt(N).
+    if spec.method == "pedroni" and length < 100 * np.sqrt(len(series)):
+        context.warn(
+            "over_rejection",
+            "At this length Pedroni's pp and rho tests can reject a true null too often. The adf "
+            "tests keep their size better.",
+        )
 
 
 def _test(name: str, z: float) -> HypothesisTest:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from services.models.core.arrays import Floats
+from services.models.core.arrays import Floats, Mask
 from services.models.core.linear import pseudo_inverse
 
 _SINGULAR = 1e-11  # The least share of its variance that a row must have of its own.
@@ -16,16 +16,26 @@ def solve_each(matrices: Floats, targets: Floats, *, generalized: bool = False) 
     """
     scale = np.sqrt(np.einsum("bii->bi", matrices))[..., None]
     scale = np.where(scale > 0, scale, 1)
-    matrices, solutions = matrices / scale / scale.mT, targets / scale
-    for matrix, solution in zip(matrices, solutions, strict=True):
-        factor, solved, failed = lapack.dposv(matrix.T, solution)
-        if not failed and factor.diagonal().min() ** 2 > _SINGULAR:
-            solution[:] = solved
-        elif generalized and np.isfinite(matrix).all():
-            solution[:] = pseudo_inverse(matrix)[0] @ solution
-        else:
-            solution[:] = np.nan
+    matrices, targets = matrices / (scale * scale.mT), targets / scale
+    regular = _are_regular(matrices)
+    if regular.all():
+        return np.asarray(np.linalg.solve(matrices, targets) / scale)
+    solutions = np.full(targets.shape, np.nan)
+    solutions[regular] = np.linalg.solve(matrices[regular], targets[regular])
+    if generalized:
+        for draw in np.flatnonzero(~regular & np.isfinite(matrices.sum(axis=(1, 2)))):
+            solutions[draw] = pseudo_inverse(matrices[draw])[0] @ targets[draw]
     return np.asarray(solutions / scale)
+
+
+def _are_regular(correlations: Floats) -> Mask:
+    """Whether each row keeps some variance of its own, given the rows before it."""
+    try:
+        own = np.einsum("bii->bi", np.linalg.cholesky(correlations)).min(axis=1) ** 2
+    except np.linalg.LinAlgError:  # One singular matrix fails the batch, so ask each in turn.
+        factors = map(lapack.dpotrf, correlations)
+        own = np.array([0 if failed else root.diagonal().min() ** 2 for root, failed in factors])
+    return np.asarray(own > _SINGULAR)
 
 
 def weighted_sums(counts: Floats, by_entity: Floats) -> Floats:

@@ -23,6 +23,8 @@ from services.models.panel.var.system import (
     residual_weights,
 )
 
+_CACHE_CELLS = 100_000
+
 
 class VarGmm:
     """Both steps, from the system's columns as transformed rows (T, N) each."""
@@ -124,13 +126,15 @@ class VarGmm:
         return refit
 
     def _second_steps(self, counts: Floats, crossed: Floats, first: Floats) -> Floats:
-        """Step 2 for each draw. The entities that it lacks, over a third, are passed over."""
-        size = len(self._scale)
+        """Step 2 for each draw, whose moments are formed a few draws at a time."""
+        size, roots = len(self._scale), np.sqrt(counts)[:, None]
         covariances = np.empty((len(counts), size, size))
-        for draw, weights in enumerate(counts):
-            drawn = np.flatnonzero(weights)
-            moments = self._moments(first[draw])[:, drawn] * np.sqrt(weights[drawn])
-            np.matmul(moments, moments.T, out=covariances[draw])
+        step = max(_CACHE_CELLS // self._scaled.size, 1)
+        for start in range(0, len(counts), step):
+            block = slice(start, start + step)
+            moments = self._moments(first[block])
+            moments *= roots[block]
+            np.matmul(moments, moments.mT, out=covariances[block])
         zx = np.kron(np.eye(self._size), crossed[..., : self._k])
         zy = crossed[..., self._k :].mT.reshape(len(counts), -1, 1)
         return _minimize_each(np.dstack([zx, zy]), covariances, zx.shape[2]).reshape(first.shape)

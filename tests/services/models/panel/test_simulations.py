@@ -30,7 +30,9 @@ def test_cointegration_tests_have_size_and_power(method):
         spec = {"y": "y", "x": ["x"], "method": method}
         return rejections("panel.cointegration", spec, "tests", simulate, runs)
 
-    assert shares(1, 150, 500).between(0.02, 0.11).all()
+    assert shares(1, 500, 500).between(0.02, 0.09).all()
+    # At ordinary lengths the ADF tests keep their size, and the result warns of Pedroni's others.
+    assert shares(1, 150, 500).filter(like="adf").between(0.02, 0.09).all()
     assert shares(0.8, 60, 100).min() > 0.9
 
 
@@ -60,19 +62,28 @@ def test_causality_has_size_and_power():
     assert shares["b", "a"] > 0.9
 
 
-@pytest.mark.parametrize("bands", ["entities", "monte_carlo"])
-@pytest.mark.parametrize(("method", "shape"), [("gmm", (200, 15)), ("fixed", (30, 400))])
-def test_bands_cover_the_true_responses(method, shape, bands):
+def band_coverage(method, bands, *design):
+    """The share of true responses, up to horizon 4, that 95% bands hold."""
     rng, matrix = np.random.default_rng(0), np.array([[0.5, 0.2], [0, 0.4]])
     truth = np.array([np.linalg.matrix_power(matrix, h) for h in range(5)]).T.ravel()
     spec = INDEX | {"variables": ["a", "b"], "method": method, "bands": bands, "horizon": 4}
     covered = []
     for seed in range(200):
-        irf = run("panel.var", spec, vector_autoregressive(rng, matrix, *shape), seed=seed)["irf"]
+        irf = run("panel.var", spec, vector_autoregressive(rng, matrix, *design), seed=seed)["irf"]
         covered.append((irf.lower <= truth) & (truth <= irf.upper))
-    shares = pd.concat(covered, axis=1).mean(axis=1).drop(("b", "a", 0))  # That one is 0 by order.
-    print(method, bands, shares.unstack(), shares.mean(), sep="\n")
-    assert shares.mean() == pytest.approx(0.95, abs=0.04)
+    share = pd.concat(covered, axis=1).drop(("b", "a", 0)).mean(axis=None)  # That is 0 by order.
+    print(method, bands, share)
+    return share
+
+
+@pytest.mark.parametrize("bands", ["entities", "monte_carlo"])
+@pytest.mark.parametrize(("method", "effects"), [("gmm", 0.5), ("pooled", 0)])
+def test_bands_cover_where_the_method_is_consistent(method, effects, bands):
+    assert band_coverage(method, bands, 200, 15, effects) == pytest.approx(0.95, abs=0.04)
+
+
+def test_bands_share_the_bias_of_fixed_effects_as_the_entry_says():
+    assert band_coverage("fixed", "entities", 30, 400) == pytest.approx(0.91, abs=0.02)
 
 
 def test_pstr_intervals_cover_and_linearity_tests_have_size():
