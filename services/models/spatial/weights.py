@@ -102,15 +102,24 @@ class Weights:
             return sparse.eye_array(len(self), format="csr") - rho * self.matrix
         return np.eye(len(self)) - rho * self.matrix
 
-    def solve(self, rho: float, values: Floats) -> Floats:
-        """(I - rho W)^-1 times a vector (N) or a matrix (N, m)."""
-        if sparse.issparse(self.matrix):
-            return np.asarray(_sparse_factors(self.filter(rho), 0.1).solve(values))
-        return np.linalg.solve(self.filter(rho), values).astype(float, copy=False)
+    def solve(self, rho: float, values: Floats, *, transposed: bool = False) -> Floats:
+        """(I - rho W)^-1, or its transpose, times a vector (N) or a matrix (N, m)."""
+        matrix = self.filter(rho).T if transposed else self.filter(rho)
+        if sparse.issparse(matrix):
+            return np.asarray(_sparse_factors(matrix, 0.1).solve(values))
+        return np.linalg.solve(matrix, values).astype(float, copy=False)
 
-    def multiplier(self, rho: float) -> Floats:
-        """W (I - rho W)^-1, dense."""
-        return self.solve(rho, self.sparse.toarray(order="F"))
+    def multiplier_norm(self, rho: float) -> float:
+        """The sum of the squares of W A^-1, where A = I - rho W.
+
+        It is the slope of ln|A'A + t W'W| at t = 0. An imaginary t gives that slope exactly from
+        one sparse factorisation (Squire and Trapp 1998), where A^-1 would be dense.
+        """
+        a, w, step = self.filter(rho), self.matrix, 1e-30 * self.spectrum.upper**2
+        if not sparse.issparse(w):
+            return float(np.sum(self.solve(rho, w) ** 2))
+        pivots = _sparse_factors(a.T @ a + 1j * step * (w.T @ w), 0).U.diagonal()
+        return float(np.sum(pivots.imag / pivots.real) / step)
 
 
 def multiply(matrix: Matrix, values: Floats) -> Floats:

@@ -5,7 +5,7 @@ effects, those means. In a stratum with r copies of N white errors e, the score 
 D_a'e + (e'S_a e - r tr S_a)/2, so the information is D_a'D_b + r tr(S_a S_b)/2 (Magnus 1978).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
@@ -14,6 +14,12 @@ from schemas.errors import ModelError
 from services.models.core.arrays import Floats
 from services.models.core.inference import Estimates
 from services.models.core.linear import pseudo_inverse
+from services.models.spatial.regression.spreads import (
+    DenseSpreads,
+    Feedback,
+    WhiteSpreads,
+    symmetrized,
+)
 from services.models.spatial.regression.structure import (
     ENTITY_VARIANCE,
     VARIANCE,
@@ -29,7 +35,7 @@ class _Stratum:
     copies: int
     errors: Floats  # (N, t)
     slopes: Floats  # (N, t, p): D, the derivatives of the errors' mean
-    spreads: dict[str, Floats]  # (N, N) each: S, the derivatives of their covariance
+    spreads: WhiteSpreads | DenseSpreads
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ class _Filtered:
 
     errors: Floats  # (N, T)
     regressors: Floats  # (N, T, p): minus the derivatives of the errors
-    feedback: dict[str, Floats]  # (N, N) each: H, by which the errors enter those regressors
+    feedback: dict[str, Feedback]  # How the errors enter those regressors
 
 
 def estimates_of(fit: Fit, *, cluster: bool = False) -> Estimates:
@@ -73,7 +79,8 @@ def covariance(fit: Fit, *, cluster: bool = False) -> Floats:
         )
     if cluster:
         n_entities = len(filtered.errors)
-        bread = bread @ _score_products(strata, names) @ bread * n_entities / (n_entities - 1)
+        middle = _score_products(strata, names, spatial=bool(filtered.feedback))
+        bread = bread @ middle @ bread * n_entities / (n_entities - 1)
     return np.where(np.outer(informed, informed), bread, np.nan)
 
 
@@ -84,16 +91,15 @@ def _filter(fit: Fit) -> _Filtered:
     regressors[..., :k] = model.z
     if model.lag:
         regressors[..., place("rho")] = model.lag.lag(model.y)
-        feedback["rho"] = model.lag.multiplier(fit.others["rho"])
+        feedback["rho"] = Feedback(model.lag, fit.others["rho"])
     if model.error is None:
         return _Filtered(remainder, regressors, feedback)
     b = model.error.filter(fit.others["lambda"])
     regressors = multiply(b, regressors)
     regressors[..., place("lambda")] = model.error.lag(remainder)
+    feedback["lambda"] = Feedback(model.error, fit.others["lambda"])
     if model.lag and model.lag is not model.error:  # Filters of one W commute, and B cancels.
-        inverse = model.error.solve(fit.others["lambda"], np.eye(len(model.y)))
-        feedback["rho"] = b @ feedback["rho"] @ inverse
-    feedback["lambda"] = model.error.multiplier(fit.others["lambda"])
+        feedback["rho"] = replace(feedback["rho"], through=feedback["lambda"])
     return _Filtered(b @ remainder, regressors, feedback)
 
 
@@ -111,12 +117,9 @@ def _within(fit: Fit, filtered: _Filtered) -> _Stratum:
     demean = (Effects("fixed") if is_random else model.effects).demean
     errors = demean(filtered.errors)
     slopes = demean(_expected(fit, filtered, errors))
-    spreads = {name: feedback + feedback.T for name, feedback in filtered.feedback.items()}
-    spreads[VARIANCE] = np.diag(np.full(len(errors), 1 / variance))
-    if model.loses_unit_root:
-        for spread in spreads.values():
-            spread -= spread.mean(axis=0)
-            spread -= spread.mean(axis=1, keepdims=True)
+    spreads = WhiteSpreads(
+        len(errors), filtered.feedback, {VARIANCE: 1 / variance}, model.loses_unit_root
+    )
     scale = np.sqrt(variance)
     return _Stratum(model.dimensions[1] - is_random, errors / scale, slopes / scale, spreads)
 
@@ -130,22 +133,21 @@ def _between(fit: Fit, filtered: _Filtered) -> _Stratum:
     variance, effects = fit.others[VARIANCE], n_periods * fit.others[ENTITY_VARIANCE]
     if model.error is None or model.spillover == "lambda":  # Q is I.
         total = variance + effects
-        spreads = {name: feedback + feedback.T for name, feedback in filtered.feedback.items()}
-        spreads[VARIANCE] = np.diag(np.full(n_entities, 1 / total))
-        spreads[ENTITY_VARIANCE] = n_periods * spreads[VARIANCE]
-        return _Stratum(1, errors / np.sqrt(total), slopes / np.sqrt(total), spreads)
+        scales = {VARIANCE: 1 / total, ENTITY_VARIANCE: n_periods / total}
+        white = WhiteSpreads(n_entities, filtered.feedback, scales)
+        return _Stratum(1, errors / np.sqrt(total), slopes / np.sqrt(total), white)
     phi = fit.others.get("phi", 0.0)
     q = model.error.filter(fit.others["lambda"]) @ model.error.solve(phi, np.eye(n_entities))
     whiten, colour = _roots(variance * np.eye(n_entities) + effects * (q @ q.T))
     q = whiten @ q
-    halves = {"lambda": variance * whiten @ filtered.feedback["lambda"] @ whiten}
+    halves = {"lambda": variance * whiten @ (filtered.feedback["lambda"] @ whiten)}
     if model.lag:
-        halves["rho"] = whiten @ filtered.feedback["rho"] @ colour
+        halves["rho"] = whiten @ (filtered.feedback["rho"] @ colour)
     if model.spillover == "phi":
-        halves["phi"] = effects * q @ model.error.multiplier(phi) @ q.T
-    spreads = {name: half + half.T for name, half in halves.items()}
+        halves["phi"] = effects * q @ (Feedback(model.error, phi) @ q.T)
+    spreads = {name: symmetrized(half) for name, half in halves.items()}
     spreads |= {VARIANCE: whiten @ whiten.T, ENTITY_VARIANCE: n_periods * (q @ q.T)}
-    return _Stratum(1, whiten @ errors, multiply(whiten, slopes), spreads)
+    return _Stratum(1, whiten @ errors, multiply(whiten, slopes), DenseSpreads(spreads))
 
 
 def _roots(matrix: Floats) -> tuple[Floats, Floats]:
@@ -156,10 +158,10 @@ def _roots(matrix: Floats) -> tuple[Floats, Floats]:
 
 def _information(stratum: _Stratum, names: list[str]) -> Floats:
     slopes = flat(stratum.slopes)
-    return slopes.T @ slopes + stratum.copies / 2 * _inner_products(stratum.spreads, names)
+    return slopes.T @ slopes + stratum.copies / 2 * stratum.spreads.products(names)
 
 
-def _score_products(strata: list[_Stratum], names: list[str]) -> Floats:
+def _score_products(strata: list[_Stratum], names: list[str], *, spatial: bool) -> Floats:
     """The middle of the sandwich, for errors that are independent between entities.
 
     A score is a sum of terms in one entity's errors and of terms S_ij e_i'e_j in a pair's. All are
@@ -168,20 +170,12 @@ def _score_products(strata: list[_Stratum], names: list[str]) -> Floats:
     """
     own = np.sum([np.einsum("it,itp->ip", s.errors, s.slopes) for s in strata], axis=0)
     pairs: dict[str, Floats] = {}
-    for stratum in strata:
+    # Without rho and lambda, the variances' scores have no bearing on the slopes.
+    for stratum in strata if spatial else ():
         products = stratum.errors @ stratum.errors.T
         squares = np.diag(products) - np.diag(products).mean()
         np.fill_diagonal(products, 0)
-        for name, spread in stratum.spreads.items():
+        for name, spread in stratum.spreads.matrices.items():
             own[:, names.index(name)] += np.diag(spread) * squares / 2
             pairs[name] = pairs.get(name, 0) + spread * products
-    return np.asarray(own.T @ own + _inner_products(pairs, names) / 2)
-
-
-def _inner_products(matrices: dict[str, Floats], names: list[str]) -> Floats:
-    """tr(S_a S_b) of symmetric matrices, placed by their parameters."""
-    products = np.zeros((len(names), len(names)))
-    for one, left in matrices.items():
-        for other, right in matrices.items():
-            products[names.index(one), names.index(other)] = left.ravel("K") @ right.ravel("K")
-    return products
+    return np.asarray(own.T @ own + DenseSpreads(pairs).products(names) / 2)

@@ -135,7 +135,8 @@ def fit_model(model: Structure, progress: Callable[[float], None] = lambda _: No
 
     grid = np.array(list(itertools.product(*axes.values()))) / units
     losses = np.reshape([-fit_at(p).log_likelihood for p in grid], [*map(len, axes.values())])
-    rough = np.diag([model.n_obs if name == "lambda" else len(model.y) for name in axes]) / 2
+    information = {"lambda": model.n_obs / 2, "phi": len(model.y) / 2, _RATIO: len(model.y)}
+    rough = np.diag([float(information[name]) for name in axes])
     objective = with_gradient(lambda point: fit_at(point).log_likelihood)
     problem = Problem(objective, lower / units, upper / units, lambda _: rough)
     found = maximize(problem, list(grid[local_minima(losses, _MOST_STARTS)]), progress)

@@ -122,12 +122,21 @@ def test_draws_that_share_their_solves_equal_those_solved_one_by_one(monkeypatch
     pd.testing.assert_frame_equal(shared, job()["impacts"], rtol=1e-8)
 
 
-@pytest.mark.parametrize("method", ["sac", "gspre"])
-def test_sparse_and_dense_algebra_agree(method, monkeypatch):
+@pytest.mark.parametrize(
+    "spec",
+    [
+        {"method": "sac", "covariance": "cluster"},
+        {"method": "gspre", "covariance": "cluster"},
+        {"method": "sar", "effects": ["id", "t"]},
+        {"method": "kkp"},
+    ],
+)
+def test_sparse_and_dense_algebra_agree(spec, monkeypatch):
     rng, ring = np.random.default_rng(0), np.roll(np.eye(160), 1, axis=1)
+    ring[::7] += np.roll(ring[::7], 1, axis=1)
     x, noise = rng.normal(size=(2, 160, 3))
     data = long_table(x=x, y=x + noise + ring @ noise / 2 + rng.normal(size=(160, 1)))
-    job = partial(fit, SPEC | {"method": method, "symmetric": True, "covariance": "cluster"}, data)
+    job = partial(fit, SPEC | spec | {"symmetric": True}, data)
     sparse = job(neighbours=edge_list(ring))["coefficients"]
     monkeypatch.setattr(weights, "_SMALL", 200)
     pd.testing.assert_frame_equal(
