@@ -38,6 +38,9 @@ class Problem:
     """Further constraints, as values (m) that may not be negative, and their Jacobian (m, k)."""
     smoothed: Callable[[Floats], Objective] | None = None
     """For a likelihood with kinks, its smooth piece through a point, which gives the Hessian."""
+    scored: Callable[[Floats], tuple[float, Floats]] | None = None
+    """The value and each observation's gradient (k, n), if they cost little more than `evaluate`.
+    Starts then try scoring first, which reaches a peak inside the region in far fewer steps."""
     tolerance: float = 1e-5
     """At a maximum, a Newton step promises to gain less than this."""
 
@@ -116,7 +119,7 @@ def maximize(
     ends = []
     for number, start in enumerate(starts):
         progress(number / len(starts))
-        ends.append(climb(problem, start))
+        ends.append(_score(problem, start) or climb(problem, start))
     point, value, iterations = max(ends, key=lambda end: end[1])
     if not np.isfinite(value):
         raise ModelError(
@@ -195,6 +198,31 @@ def examine(problem: Problem, point: Floats) -> Maximum:
     if (gradient @ step + inwards**2) / 2 > problem.tolerance:
         return replace(found, fault="the gradient is not zero")
     return replace(found, step=step)
+
+
+def _score(problem: Problem, point: Floats) -> tuple[Floats, float, int] | None:
+    """Berndt-Hall-Hall-Hausman steps to near a peak; None if they stall or meet an edge."""
+    if problem.scored is None:
+        return None
+    value, scores = problem.scored(point)
+    for iteration in range(25):
+        gradient, information = scores.sum(axis=1), scores @ scores.T
+        step, failed = linalg.lapack.dposv(information, gradient)[1:]
+        if failed or not np.isfinite(step).all():
+            return None
+        if gradient @ step < SAME_PEAK / 4:
+            return point, value, iteration
+        slack, jacobian = problem.constraints(point)
+        rates = jacobian @ step
+        reach = min(1, 0.8 * (-slack[rates < 0] / rates[rates < 0]).min(initial=np.inf))
+        for length in reach / 3.0 ** np.arange(3):
+            higher, scores = problem.scored(point + length * step)
+            if higher > value:
+                break
+        if not higher > value or reach < 0.01:
+            return None
+        point, value = point + length * step, higher
+    return None
 
 
 def _polished(problem: Problem, found: Maximum) -> Maximum:

@@ -97,6 +97,9 @@ def _columns(
     frame: pd.DataFrame, spec: ReturnsSpec, terms: list[str], context: Context
 ) -> tuple[Floats, Labels]:
     rows = Observations(frame, time=spec.time)
+    if not spec.time:
+        numbers = np.arange(1, len(frame) + 1).astype(object)
+        return np.array([rows.values(term) for term in terms]), numbers
     order = rows.order
     if undated := len(frame) - len(order):
         context.warn("rows_dropped", f"{undated:,} rows have no time and were dropped.")

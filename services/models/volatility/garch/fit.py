@@ -65,7 +65,7 @@ class Fit:
         """The table `coefficients`."""
         (mean, intercept, _, shape), found = self.groups, self.maximum
         own, matrix, offset = self.likelihood.recursion.reported()
-        scores = self.likelihood.scores(found.point)
+        scores = self.likelihood.scored(found.point)[1]
         covariance = covariance_of(found.directions, found.hessian, scores, self.spec.covariance)
         part = self.likelihood.parts[2]
         before, middle, after = np.split(np.eye(len(scores)), [part.start, part.stop])

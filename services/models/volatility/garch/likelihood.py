@@ -8,6 +8,7 @@ import numpy as np
 from services.models.core.arrays import Floats
 from services.models.core.optimize import Objective, Problem
 from services.models.volatility.garch.exponential import Egarch
+from services.models.volatility.garch.fractional import Figarch
 from services.models.volatility.garch.laws import Normal
 from services.models.volatility.garch.recursion import History, Inputs, Recursion
 from services.models.volatility.kernels import recur
@@ -41,7 +42,7 @@ class Likelihood:
         (k, n), q = self.regressors.shape, self.ma
         stack = np.zeros((1 + k + q, q + n))
         stack[0, q:], stack[1 : 1 + k, q:] = (
-            self.y - mean[:k].dot(self.regressors),
+            self.y - _combined(mean[:k], self.regressors),
             -self.regressors,
         )
         if not q:
@@ -65,12 +66,14 @@ class Likelihood:
         gradient[: len(de)] += de @ by_e
         return value, gradient
 
-    def scores(self, point: Floats) -> Floats:
-        """Each observation's gradient (k, n)."""
-        _, (de, by_e), (dh, by_h), by_shape = self._chain(point, None)
-        scores = np.vstack([dh * by_h, by_shape])
+    def scored(self, point: Floats) -> tuple[float, Floats]:
+        """The log likelihood and each observation's gradient (k, n)."""
+        value, (de, by_e), (dh, by_h), by_shape = self._chain(point, None)
+        scores = np.empty((len(point), len(by_h)))
+        np.multiply(dh, by_h, out=scores[: len(dh)])
+        scores[len(dh) :] = by_shape
         scores[: len(de)] += de * by_e
-        return scores
+        return value, scores
 
     def problem(self, variance: float) -> Problem:
         """The likelihood with its region, for errors of about this variance."""
@@ -90,13 +93,15 @@ class Likelihood:
             return np.concatenate([rows @ point[intercept] - floor, values]), full
 
         def information(point: Floats) -> Floats:
-            scores = self.scores(point)
+            scores = self.scored(point)[1]
             return scores @ scores.T
 
         further = len(slack(np.full(len(lower), 0.5))[0])
         problem = Problem(self.evaluate, lower, upper, information, slack if further else None)
-        if not isinstance(self.recursion, Egarch):
+        if isinstance(self.recursion, Figarch):  # Scoring cannot follow its curved edges.
             return problem
+        if not isinstance(self.recursion, Egarch):
+            return replace(problem, scored=self.scored)
         # |z| has a kink wherever an error is 0, and the maximum often lies on one.
         return replace(problem, smoothed=self._with_signs_of, tolerance=0.01)
 
@@ -110,8 +115,9 @@ class Likelihood:
             initial[1:] *= 2
         else:
             initial = self.initial * np.eye(len(errors))[0]
-        signs = np.sign(errors[0]) if signs is None else signs
-        return Inputs(errors, initial, point[self.parts[1]].dot(self.design), self.design, signs)
+        return Inputs(
+            errors, initial, _combined(point[self.parts[1]], self.design), self.design, signs
+        )
 
     def _chain(
         self, point: Floats, signs: Floats | None
@@ -126,3 +132,8 @@ class Likelihood:
         value = values.sum() + np.log(shrink).sum()
         by_h = (1 + z * by_z) * precision * -0.5
         return value, (inputs.errors[1:], by_z * shrink), (stack[1:], by_h), by_shape
+
+
+def _combined(weights: Floats, rows: Floats) -> Floats:
+    """A weighted sum of rows. BLAS is slow for the usual single row."""
+    return weights[0] * rows[0] if len(rows) == 1 else weights @ rows

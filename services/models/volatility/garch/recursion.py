@@ -21,8 +21,12 @@ class Inputs:
     """(n): w_t."""
     design: Floats
     """(w, n): the regressors of w_t."""
-    signs: Floats
-    """(n): those of e, which the Hessian holds fixed."""
+    held_signs: Floats | None
+
+    @property
+    def signs(self) -> Floats:
+        """(n): those of e, unless the Hessian holds them fixed."""
+        return np.copysign(1, self.errors[0]) if self.held_signs is None else self.held_signs
 
     def squares(self, before: int) -> Floats:
         """The stack of e^2, with some periods before the sample."""

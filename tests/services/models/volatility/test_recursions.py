@@ -69,7 +69,7 @@ def test_a_variance_and_its_scores(recursion, own, twin, law):
     assert_allclose(likelihood.history(point).variances, expected)
     gradient = numerical_gradient(lambda x: likelihood.evaluate(x)[0], point)
     assert_allclose(likelihood.evaluate(point)[1], gradient, 1e-6, 1e-7)
-    assert_allclose(likelihood.scores(point).sum(axis=1), gradient, 1e-6, 1e-7)
+    assert_allclose(likelihood.scored(point)[1].sum(axis=1), gradient, 1e-6, 1e-7)
 
 
 def test_three_weights_decide_whether_figarch_is_positive():
