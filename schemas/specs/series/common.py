@@ -56,6 +56,8 @@ class SystemSpec(SeriesSpec):
     """Add centred dummies for this many seasons. The sample's first row is season 1."""
     x: Terms = []
     """Exogenous terms, in every equation as typed: write `lag(z, 1)` for a lag."""
+    identification: str = "cholesky"
+    """How shocks are told apart."""
     horizon: Horizon = 10
     """The last horizon of the responses."""
     forecast: Horizon = 0

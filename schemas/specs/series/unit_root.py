@@ -50,4 +50,6 @@ class UnitRootSpec(SeriesSpec):
             raise ValueError("`break` and `trim` apply only if `tests` holds zivot_andrews")
         if self.bandwidth is not None and not {"pp", "kpss"} & set(self.tests):
             raise ValueError("`bandwidth` applies only if `tests` holds pp or kpss")
+        if self.confidence != 0.95:
+            raise ValueError("`confidence` has no effect here; the tests decide at `significance`")
         return self

@@ -11,10 +11,11 @@ from schemas.specs.series.describe import DescribeSpec
 from services.models.core.arrays import Floats
 from services.models.core.context import Context, Data
 from services.models.core.describe import descriptives
-from services.models.core.inference import tabulate_tests
+from services.models.core.inference import critical_value
 from services.models.core.output import Columns, Output, from_rows, grid, keyed, stack
 from services.models.core.serial import autocorrelations, serial_tests, shape
 from services.models.core.subtask import subtask
+from services.models.series.decisions import decided
 from services.models.series.window import Window
 
 
@@ -27,9 +28,10 @@ def estimate(data: Data, spec: DescribeSpec, context: Context) -> Output:
     aligned = [window.table.values(name)[window.rows] for name in series]
     tables = {
         "descriptives": descriptives(series.items()) | from_rows(map(shape, series.values())),
-        "variable_tests": stack(_tests(name, x, spec.lags, context) for name, x in series.items()),
+        "variable_tests": stack(_tests(name, x, spec, context) for name, x in series.items()),
         "autocorrelations": stack(
-            keyed(_correlogram(x, spec.lags), variable=name) for name, x in series.items()
+            keyed(_correlogram(x, spec.lags, spec.confidence), variable=name)
+            for name, x in series.items()
         ),
         "correlations": grid(variable=spec.variables, other=spec.variables)
         | from_rows(_pearson(x, y) for x in aligned for y in aligned),
@@ -46,15 +48,17 @@ def _require_rows(n: int, lags: int, what: str) -> None:
         raise ModelError(detail, code="too_few_rows")
 
 
-def _tests(name: str, x: Floats, lags: int, context: Context) -> Columns:
+def _tests(name: str, x: Floats, spec: DescribeSpec, context: Context) -> Columns:
     with subtask(context, f"For {quoted(name)}: ") as own:
-        return keyed(tabulate_tests(serial_tests(x - x.mean(), lags, own)), variable=name)
+        results = serial_tests(x - x.mean(), spec.lags, own)
+    return keyed(decided(results, spec.significance), variable=name)
 
 
-def _correlogram(x: Floats, lags: int) -> Columns:
+def _correlogram(x: Floats, lags: int, confidence: float) -> Columns:
     acf = autocorrelations(x, lags)
     pacf = levinson_durbin(acf, lags, isacov=True)[2]
-    return {"lag": np.arange(1, lags + 1), "acf": acf[1:], "pacf": pacf[1:]}
+    margin = np.full(lags, critical_value(confidence) / np.sqrt(len(x)))
+    return {"lag": np.arange(1, lags + 1), "acf": acf[1:], "pacf": pacf[1:], "margin": margin}
 
 
 def _correlation(x: Floats, y: Floats) -> float:

@@ -44,7 +44,7 @@ class Dynamics:
         names, paths = self.names, self.responses(spec)
         standard = responses.moving_average(self.lags, spec.horizon, self.impact)
         # An over-identified P does not reproduce S, and its own variance is the one to share out.
-        overlapping = getattr(spec, "identification", None) == "generalized"
+        overlapping = spec.identification == "generalized"
         covariance = self.covariance if overlapping else self.impact @ self.impact.T
         variances = responses.error_variances(self.lags, covariance, spec.horizon)
         return {

@@ -22,6 +22,9 @@ CRITERIA = {
     "bic_per_obs": "The same with ln T in place of 2.",
     "hq_per_obs": "The same with 2 ln ln T.",
 }
+TESTS = vocabulary.extend(
+    vocabulary.TESTS, columns={"reject": "Whether the null is rejected at `significance`."}
+)
 WALD = {name: vocabulary.TEST[name] for name in ("statistic", "df", "p_value")}
 
 SYSTEM_TABLES = {
@@ -42,7 +45,7 @@ SYSTEM_TABLES = {
         keys={"lags": "The order of the unrestricted VAR in levels. All share one sample."},
         columns=CRITERIA | {"fpe": "The final prediction error, |E'E/T| ((T + m)/(T - m))^K."},
     ),
-    "tests": vocabulary.TESTS,
+    "tests": TESTS,
     "granger": TableInfo(
         title="Granger causality",
         keys={"cause": "A variable, or `all` the others.", "effect": "The equation."},

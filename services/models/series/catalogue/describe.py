@@ -23,11 +23,15 @@ DESCRIBE = Model(
             vocabulary.DESCRIPTIVES,
             columns={"skewness": "m3/m2^1.5.", "excess_kurtosis": "m4/m2^2 - 3."},
         ),
-        "variable_tests": vocabulary.extend(vocabulary.TESTS, keys=VARIABLE),
+        "variable_tests": vocabulary.extend(common.TESTS, keys=VARIABLE),
         "autocorrelations": TableInfo(
             title="Correlogram",
             keys=VARIABLE | {"lag": "From 1."},
-            columns={"acf": "The autocorrelation.", "pacf": "The partial autocorrelation."},
+            columns={
+                "acf": "The autocorrelation.",
+                "pacf": "The partial autocorrelation.",
+                "margin": "The size that both stay below in white noise, at `confidence`.",
+            },
         ),
         "correlations": TableInfo(
             title="Correlations",

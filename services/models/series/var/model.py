@@ -13,10 +13,10 @@ from services.models.core.inference import (
     HypothesisTest,
     chi_square_test,
     run_tests,
-    tabulate_tests,
 )
 from services.models.core.output import Columns, Output, from_rows, grid
 from services.models.core.subtask import subtask
+from services.models.series.decisions import decided
 from services.models.series.dynamics import solve_many
 from services.models.series.residual_tests import residual_tests
 from services.models.series.selection import criteria
@@ -32,7 +32,7 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
         "coefficients": equations.coefficient_table(spec.confidence),
         "equations": equations.fit_table(centred=spec.deterministic != "none"),
         "lag_selection": model.selection,
-        "tests": tabulate_tests(run_tests(_tests(model, context), context)),
+        "tests": decided(run_tests(_tests(model, context), context), spec.significance),
         "granger": equations.granger_table(0, model.p),
         "asymmetry": _asymmetry(model),
         "structural": model.structural_table(),

@@ -16,6 +16,7 @@ from services.models.core.inference import (
 )
 from services.models.core.linear import column_norms
 from services.models.core.output import Columns, Output, grid, keyed, stack
+from services.models.series.decisions import decided
 from services.models.series.dynamics import Dynamics, bootstrap, lag_part, require_regular
 from services.models.series.equations import Equations
 from services.models.series.residual_tests import residual_tests
@@ -42,7 +43,7 @@ def estimate(data: Data, spec: VecmSpec, context: Context) -> Output:
         **_relations(model),
         "coefficients": equations.coefficient_table(spec.confidence),
         "equations": equations.fit_table(centred="const" in model.layout.free_names),
-        "tests": tabulate_tests(run_tests(_tests(model, equations, context), context)),
+        "tests": decided(run_tests(_tests(model, equations, context), context), spec.significance),
         "weak_exogeneity": _weak_exogeneity(model),
         "granger": equations.granger_table(model.rank, p - 1),
         "forecast": _forecast(model, source, dynamics),

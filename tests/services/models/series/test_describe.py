@@ -23,6 +23,14 @@ def test_moments_and_tests_equal_scipy_and_statsmodels(macro):
     assert [pair.correlation, pair.p_value] == approx(stats.pearsonr(macro.infl[1:], x))
 
 
+def test_the_levels_set_the_verdicts_and_the_margin(macro):
+    spec = {"variables": ["diff(unemp)"], "significance": 1e-20, "confidence": 0.9}
+    result = run(MODEL, spec, macro)
+    tests = result["variable_tests"]
+    assert tests.reject.equals(tests.p_value < 1e-20)
+    assert result["autocorrelations"].margin.iloc[0] == approx(1.6448536 / np.sqrt(202))
+
+
 def test_a_lagged_copy_of_a_cycle_peaks_at_a_positive_shift(macro):
     names = ["log(realgdp)", "lag(log(realgdp), 2)"]
     result = run(MODEL, {"variables": names, "hp_lambda": 1600}, macro)
