@@ -49,7 +49,7 @@ def harmonic_marginal(draws: Floats, log_densities: Floats) -> float:
         root = np.linalg.cholesky(centred.T @ centred / n)
     except np.linalg.LinAlgError:
         return math.nan
-    distances = (linalg.solve_triangular(root, centred.T) ** 2).sum(axis=0)
+    distances = (linalg.solve_triangular(root, centred.T, lower=True) ** 2).sum(axis=0)
     normal = -(k * math.log(2 * math.pi) + distances) / 2 - np.log(root.diagonal()).sum()
     ratios = normal - log_densities
     estimates = [
