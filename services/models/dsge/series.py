@@ -84,7 +84,7 @@ class Series:
         """Refuse a sample that is too short."""
         if len(self) < least:
             raise ModelError(
-                f"Only {len(self)} periods are left, and at least {least} are needed. Check the "
+                f"At least {least} periods are needed, and the sample has {len(self)}. Check the "
                 "terms and the limits of the sample.",
                 code="too_few_rows",
             )

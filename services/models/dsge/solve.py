@@ -79,7 +79,7 @@ def _runs(spec: SolveSpec, context: Context) -> Iterator[_Run]:
             if name in names:
                 raise ModelError(f"Two runs are named {quoted(name)}. Rename a scenario.")
             names.add(name)
-            line = Options(calibration.commands.get("stoch_simul")).command.line
+            line = Options(calibration.command).command.line
             limits.require(line, len(names), limits.MAX_RUNS, "runs, over all its scenarios")
             yield _Run(name, economies[key], calibration)
 
@@ -87,7 +87,7 @@ def _runs(spec: SolveSpec, context: Context) -> Iterator[_Run]:
 def _solve(run: _Run, spec: SolveSpec, context: Context) -> Solved:
     economy, calibration = run.economy, run.calibration
     require_variables(spec.observed, economy.variables)
-    options = Options(calibration.commands.get("stoch_simul"))
+    options = Options(calibration.command)
     options.warn_of_others(_OPTIONS, context)
     if not economy.linear:
         options.warn_of_order(2, context)

@@ -56,7 +56,7 @@ class Posterior:
             return value
         try:
             value += self.log_likelihood(point)
-        except ModelError:
+        except (ModelError, np.linalg.LinAlgError):
             return -math.inf
         return value if value < math.inf else -math.inf
 
@@ -114,7 +114,7 @@ class Posterior:
         observed = self._problem.observed
         if (count := int(self._can_move().sum())) < len(observed):
             raise _singular(
-                f"There are {len(observed)} observed variables, and only {count} shocks"
+                f"The observed variables outnumber the shocks, {len(observed)} to {count}"
             )
         try:
             equilibrium = self._economy.solve(self._constants, guesses)

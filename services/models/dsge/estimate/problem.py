@@ -76,11 +76,11 @@ def prepare(frame: pd.DataFrame, spec: EstimateSpec, context: Context) -> Proble
     economy, calibration = Economy(file), calibrations(file, spec, "estimation")[-1]
     unknowns, observed = read_unknowns(file, calibration), list(dict.fromkeys(file.observed))
     warn_of_stale_values(unknowns, calibration, spec, context)
-    options = Options(calibration.commands.get("estimation"))
+    options = Options(calibration.command)
     options.warn_of_others([*_HONOURED.split(), *_MOOT.split()], context)
     if not economy.linear:
         options.warn_of_order(1, context)
-    view = _view(spec, options, calibration, economy)
+    view = _view(spec, options, economy)
     series = _sample(frame, spec, options, observed, context)
     presample = options.count("presample", 0) if spec.presample is None else spec.presample
     series.require_periods(presample + 2)
@@ -104,14 +104,14 @@ def prepare(frame: pd.DataFrame, spec: EstimateSpec, context: Context) -> Proble
     )
 
 
-def _view(spec: EstimateSpec, options: Options, calibration: Calibration, economy: Economy) -> View:
+def _view(spec: EstimateSpec, options: Options, economy: Economy) -> View:
     """`estimation` says whether the model is in logs, and `stoch_simul` how it is shown."""
     require_variables(spec.variables or [], economy.variables)
     chosen = {
         "variables": spec.variables or options.command.variables,
         "loglinear": options.flag("loglinear") if spec.loglinear is None else spec.loglinear,
     }
-    shown = Options(calibration.commands.get("stoch_simul"))
+    shown = Options(economy.file.last_commands.get("stoch_simul"))
     return View.of(spec.model_copy(update=chosen), shown, economy.variables)
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from schemas.errors import ModelError
 from services.models.core.arrays import Floats
 from services.models.core.context import Context
 from services.models.core.inference import Estimates
@@ -90,8 +91,10 @@ def _densities(unknown: Unknown, mode: float, error: float, draws: Floats | None
 
 
 def require_room(problem: Problem, decomposed: list[str], context: Context) -> None:
-    """Refuse, before any search, a history that would be too large to hold or to report."""
+    """Refuse, before any search, a history that could not be held or reported."""
     economy, form = problem.economy, problem.economy.form
+    if REMAINDER in economy.shocks:
+        raise ModelError(f"The decomposition needs the name '{REMAINDER}'. Rename that shock.")
     parts, states = len(economy.shocks) + 1, len(form.states) + len(problem.observed)
     held = len(problem.data) * (states**2 + (len(form.variables) + parts) * parts)
     context.require("max_cells", held, "cells in the smoother")

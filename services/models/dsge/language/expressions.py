@@ -58,12 +58,17 @@ class _Reader:
         self._scanner, self._known, self._timed = scanner, known, timed
         self.steps: list[Step] = []
 
-    def expression(self, loosest: int = 0) -> None:
-        self._signed()
-        while _BINDING.get(self._scanner.word, -1) >= loosest:
-            sign = self._scanner.take().text
-            self.expression(_BINDING[sign] + 1)
-            self.steps.append(Operation(sign, 2))
+    def expression(self) -> None:
+        """Each sign waits until one that binds no more tightly comes, or none."""
+        waiting: list[str] = []
+        while True:
+            self._signed()
+            binding = _BINDING.get(self._scanner.word, -1)
+            while waiting and _BINDING[waiting[-1]] >= binding:
+                self.steps.append(Operation(waiting.pop(), 2))
+            if binding < 0:
+                return
+            waiting.append(self._scanner.take().text)
 
     def _signed(self) -> None:
         """A power with any signs before it: -x^2 is -(x^2), and x^-a*b is (x^(-a))*b."""

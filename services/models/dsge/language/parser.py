@@ -129,7 +129,7 @@ class _Parser:
         scanner, kinds = self._scanner, self._file.kinds
         for line in self._listed():
             name = scanner.name()
-            if name.lower() in self._readers or name.lower() == "end":
+            if name in self._readers or name == "end":
                 detail = f"{quoted(name)} is a keyword; is a ';' missing before it?"
                 raise limits.syntax_error(line, detail)
             if kinds.get(name, kind) not in (kind, "helper") or name in self._file.locals:
@@ -151,7 +151,12 @@ class _Parser:
         line = self._scanner.line
         self._counts["command"] += 1
         limits.require(line, self._counts["command"], limits.MAX_RUNS, "commands that solve it")
-        self._file.statements.append(syntax.Command(line, name, options, self._variables()))
+        earlier = self._file.last_commands.get(name)
+        inherited = (earlier.options if earlier else {}) | options
+        command = self._file.last_commands[name] = syntax.Command(
+            line, name, inherited, self._variables()
+        )
+        self._file.statements.append(command)
 
     def _check_counts(self) -> None:
         equations, count = self._file.equations, self._counts["variable"]

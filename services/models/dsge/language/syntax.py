@@ -88,7 +88,10 @@ class Estimated:
 
 @dataclass(frozen=True)
 class Command:
-    """`stoch_simul` or `estimation`. An option without a value has the empty text."""
+    """`stoch_simul` or `estimation`, with the options of earlier ones too, as in Dynare.
+
+    An option without a value has the empty text.
+    """
 
     line: int
     name: str
@@ -113,6 +116,7 @@ class ModelFile:
     use_calibration: bool = False
     statements: list[Statement] = field(default_factory=list)
     """Those whose order matters."""
+    last_commands: dict[str, Command] = field(default_factory=dict)
     skipped: list[tuple[int, str]] = field(default_factory=list)
     """The line and first word of each statement that was passed over."""
 

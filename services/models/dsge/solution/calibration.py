@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -32,8 +32,8 @@ class Calibration:
     sources: dict[str, set[str]] = field(default_factory=dict)
     """For each parameter or shock, the names from which its value or variance was computed."""
     estimated: list[tuple[syntax.Estimated, dict[str, float]]] = field(default_factory=list)
-    commands: dict[str, syntax.Command] = field(default_factory=dict)
-    """The last of each name. As in Dynare, it inherits the options of those before it."""
+    command: syntax.Command | None = None
+    """The one that stands at that point."""
 
     def vector(self, names: Sequence[str], missing: float) -> Floats:
         """The values of some names."""
@@ -101,17 +101,16 @@ class _Run:
         self._file, self._given = file, changes.parameters
         self._now = Calibration(dict(changes.parameters), std_dev_changes=changes.shock_std_dev)
 
-    def snapshots(self, command: str) -> Iterator[Calibration]:
-        statements = self._file.statements
-        stops = [
-            place + 1
-            for place, statement in enumerate(statements)
-            if isinstance(statement, syntax.Command) and statement.name == command
-        ] or [len(statements)]
-        for start, stop in zip([0, *stops], stops, strict=False):
-            for statement in statements[start:stop]:
-                self._carry_out(statement)
-            yield Calibration(**{name: copy.copy(part) for name, part in vars(self._now).items()})
+    def snapshots(self, name: str) -> Iterator[Calibration]:
+        """Stop at the last such command, since what follows it may well need MATLAB."""
+        for statement in self._file.statements:
+            self._carry_out(statement)
+            if isinstance(statement, syntax.Command) and statement.name == name:
+                parts = {part: copy.copy(value) for part, value in vars(self._now).items()}
+                yield replace(Calibration(**parts), command=statement)
+                if statement is self._file.last_commands[name]:
+                    return
+        yield self._now
 
     def _carry_out(self, statement: syntax.Statement) -> None:
         match statement:
@@ -125,9 +124,6 @@ class _Run:
             case syntax.Estimated():
                 numbers = {name: self._value(value) for name, value in statement.fields.items()}
                 self._now.estimated.append((statement, numbers))
-            case syntax.Command(line, name, options, variables):
-                earlier = self._now.commands.get(name, statement).options
-                self._now.commands[name] = syntax.Command(line, name, earlier | options, variables)
 
     def _value(self, expression: Expression) -> float:
         def look_up(name: str) -> float:

@@ -139,7 +139,7 @@ class Solver:
 
     def _miscounted(self, roots: Roots) -> UnsolvedError:
         unstable, forward = self._size - roots.n_stable, len(self.forward)
-        counts = f"{unstable} unstable roots for {forward} forward-looking variables"
+        counts = f"the unstable roots number {unstable}, the forward-looking variables {forward}"
         if unstable < forward:
             remedy = "Look for a policy rule that responds too weakly, or a stock dated too late."
             return UnsolvedError(

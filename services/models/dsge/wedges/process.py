@@ -111,7 +111,7 @@ def estimate_process(model: Prototype, layout: Layout, logs: Floats, context: Co
     def log_likelihood(point: Floats) -> float:
         try:
             value = model.log_likelihood(layout.unpack(point), logs)
-        except ModelError:
+        except (ModelError, np.linalg.LinAlgError):
             return -math.inf
         return value if value < math.inf else -math.inf
 

@@ -9,6 +9,7 @@ from services.models.core.context import Context
 from services.models.dsge.estimate import diagnostics
 from services.models.dsge.estimate.model import estimate as estimator
 from services.models.dsge.estimate.priors import make_prior
+from services.models.dsge.estimate.sampler import run_chain
 from tests.support.dsge import DYNARE, model_file
 from tests.support.models import refusal, run
 
@@ -125,6 +126,26 @@ def test_chains_report_progress_and_follow_the_seed():
     assert 0.8 < reports[-1] <= 1
 
 
+def test_a_chain_recovers_a_correlated_normal_and_the_constant_of_its_density():
+    covariance = np.array([[1, 1.8, 0], [1.8, 4, 0.05], [0, 0.05, 0.01]])
+    precision, rng = np.linalg.inv(covariance), np.random.default_rng(0)
+    chain = run_chain(
+        lambda x: -x @ precision @ x / 2,
+        np.zeros(3),
+        9 * covariance,
+        40_000,
+        2_000,
+        rng,
+        lambda _: None,
+    )
+    whitened = chain.draws @ np.linalg.cholesky(precision)
+    np.testing.assert_allclose(np.cov(whitened.T), np.eye(3), atol=0.07)
+    constant = np.linalg.slogdet(2 * np.pi * covariance)[1] / 2
+    found = diagnostics.harmonic_marginal(chain.draws, chain.log_densities)
+    assert found == pytest.approx(constant, abs=0.05)
+    assert 0.2 < chain.acceptance_rate < 0.35
+
+
 def test_effective_draws_and_r_hat_of_an_autoregression():
     chains = signal.lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=(4, 50_000)))
     r_hat, effective = diagnostics.mixing(chains)
@@ -150,6 +171,12 @@ def test_a_period_that_the_table_lacks_is_missing():
     empty = estimate(source, NOISE.assign(y=NOISE["y"].where(NOISE["t"] != 2000)), **spec)
     assert absent.summary == empty.summary
     assert absent["smoothed_shocks"].equals(empty["smoothed_shocks"].drop(index=2000))
+
+
+def test_a_stoch_simul_after_the_estimation_says_how_it_is_shown():
+    source = autoregression("rho, 0.6;", "estimation(prefilter=1); stoch_simul(irf=7);")
+    summary = estimate(source, NOISE, method="evaluate").summary
+    assert (summary["horizon"], summary["demean"]) == (7, True)
 
 
 def test_estimates_that_cannot_be_trusted_say_so():
@@ -180,7 +207,7 @@ def test_estimates_that_cannot_be_trusted_say_so():
         (autoregression("rho, 0; mu, normal_pdf, 0, 1;"), {}, "invalid_parameter", "for 'rho'"),
         (autoregression("rho, 0;"), {"draws": 99}, "invalid_parameter", "needs a prior"),
         (autoregression("rho, 0;"), {"draws": 9, "method": "ml"}, "invalid_request", "bayesian"),
-        (autoregression("rho, 0;"), {"presample": 29}, "too_few_rows", "30 periods"),
+        (autoregression("rho, 0;"), {"presample": 29}, "too_few_rows", "the sample has 30"),
         (autoregression("rho, 0;"), {"observed": {"x": "y"}}, "unknown_name", "varobs"),
         (autoregression("rho, 0;"), {"observed": {"y": "1/(y - y)"}}, "invalid_data", "infinite"),
         (autoregression("rho, 0;"), {"start": "1990Q1"}, "invalid_time", "`time`"),

@@ -38,6 +38,7 @@ def expanded(source, **macros):
         ("norminv(normcdf(0.3))", 0.3),
         ("1 /* ; */ + % ;\n 2 // ;\n", 3),
         ("+1" * 5_000, 5_000),
+        ("1 == 1 < 2 + 1*exp(" * 99 + "0" + ")" * 99, 1),
     ],
     ids=lambda case: str(case)[:20],
 )

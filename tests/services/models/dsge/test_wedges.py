@@ -172,7 +172,7 @@ def test_a_full_process_fits_better_and_keeps_within_its_radius():
         ({"government": "government - 4"}, process(), "'government - 4' has no logarithm"),
         ({"hours": "40*hours"}, process(), "'40*hours' is no share of time"),
         ({"investment": "3*investment"}, process(), "leaves no consumption"),
-        ({"output": "lag(output, 15)"}, process(), "Only 5 periods"),
+        ({"output": "lag(output, 15)"}, process(), "the sample has 5"),
         ({"time": "gapped"}, process(), "gap after '18'"),
         ({"base_period": 21}, process(), "base period"),
         ({"episodes": [{"name": "late", "start": 15, "end": 25}]}, process(), "'late'"),
