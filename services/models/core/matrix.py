@@ -24,7 +24,7 @@ class Axis:
     def __init__(self, labels: Iterable[str], kind: str = "label") -> None:
         self.labels = list(labels)
         self.kind = kind
-        keys = [fold(label) for label in self.labels]
+        keys = [_key(label) for label in self.labels]
         self._places = {key: place for place, key in enumerate(keys)}
         self._doubled = {key for key, count in Counter(keys).items() if count > 1}
 
@@ -35,11 +35,11 @@ class Axis:
         return iter(self.labels)
 
     def __contains__(self, label: str) -> bool:
-        return fold(label) in self._places
+        return _key(label) in self._places
 
     def place(self, label: str) -> int:
         """Where a label stands. One that is absent, or there twice, is refused."""
-        key = fold(label)
+        key = _key(label)
         if key not in self._places:
             raise ModelError(unknown(self.kind, label, self.labels), code="unknown_label")
         if key in self._doubled:
@@ -69,8 +69,9 @@ class Sheet:
     def __init__(self, frame: pd.DataFrame, role: str) -> None:
         self.role = role
         self._body = frame.iloc[:, 1:]
-        self._numbers = _numbers(self._body)
-        self.relabel(labels_of(frame.iloc[:, 0]), [str(name).strip() for name in self._body])
+        self._is_text = np.array([x.kind not in "biuf" for x in self._body.dtypes], bool)
+        self._numbers = _numbers(self._body, self._is_text)
+        self.relabel(labels_of(frame.iloc[:, 0]), labels_of(self._body.columns))
 
     def relabel(self, rows: Iterable[str], columns: Iterable[str]) -> None:
         """Give the rows and columns other labels."""
@@ -80,7 +81,7 @@ class Sheet:
     def block(self, rows: Iterable[str], columns: Iterable[str], blank: float = 0.0) -> Floats:
         """A copy of some cells, in the order asked for."""
         down, across = self.rows.places(rows), self.columns.places(columns)
-        cells: Floats = self._numbers.T[across].take(down, axis=1).T
+        cells: Floats = self._numbers[_picker(down, across)].copy(order="K")
         if -_LARGEST < cells.min(initial=0) <= cells.max(initial=0) < _LARGEST:
             return cells
         for row, column in np.argwhere(np.abs(cells) >= _LARGEST)[:1]:
@@ -104,10 +105,10 @@ class Sheet:
         One that is mostly numbers counts, so that a stray word in it is refused and does not make
         the whole column vanish.
         """
-        down = self.rows.places(rows)
-        words = np.isinf(self._numbers)[down].sum(axis=0)
-        numbers = np.isfinite(self._numbers)[down].sum(axis=0)
-        return self.columns.where(words <= numbers)
+        cells = self._numbers[np.ix_(self.rows.places(rows), np.flatnonzero(self._is_text))]
+        numeric = ~self._is_text
+        numeric[self._is_text] = np.isinf(cells).sum(axis=0) <= np.isfinite(cells).sum(axis=0)
+        return self.columns.where(numeric)
 
     def _unusable(self, row: int, column: int) -> ModelError:
         fault = "no number" if np.isinf(self._numbers[row, column]) else "too large"
@@ -140,15 +141,25 @@ def wide(key: str, rows: Sequence[str], columns: Sequence[str], cells: Floats) -
     return {key: list(rows)} | dict(zip(columns, cells.T, strict=True))
 
 
+def _key(label: str) -> str:
+    return " ".join(label.split()) if label.isascii() else fold(label)
+
+
+def _picker(*axes: Integers) -> Any:
+    """An index for a block: slices if its lines stand in order, as they are faster to copy."""
+    if all(len(places) and (np.diff(places) == 1).all() for places in axes):
+        return tuple(slice(places[0], places[-1] + 1) for places in axes)
+    return np.ix_(*axes)
+
+
 def _label(value: Any) -> str:
     if pd.isna(value):
         return ""
     return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
-def _numbers(body: pd.DataFrame) -> Floats:
+def _numbers(body: pd.DataFrame, is_text: Mask) -> Floats:
     """Every cell as a float: NaN for a blank and inf for text."""
-    is_text = np.array([dtype.kind not in "biuf" for dtype in body.dtypes], bool)
     if not is_text.any():
         return np.asarray(body.to_numpy(float))
     numbers = np.empty(body.shape, order="F")

@@ -1,6 +1,7 @@
 """How strongly each sector pulls on its suppliers and pushes on its customers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Linkage:
             return cls(technology.coefficients.sum(axis=1), technology.leontief.T)
         return cls(technology.flows.sum(axis=1) * technology.per_unit, technology.ghosh.T)
 
-    @property
+    @cached_property
     def total(self) -> Floats:
         """The direct and indirect links together."""
         return np.ones(len(self.inverse)) @ self.inverse
