@@ -37,6 +37,8 @@ class DecompositionSpec(TableSpec):
         """Refuse a decomposition whose inputs are not there."""
         super().check(shapes, limits)
         self.reserve("exports", "imports", "productivity")
+        if self.price_base == "start":
+            require_role(shapes, "prices", "`price_base`")
         if "start_imports" in shapes or "end_imports" in shapes:
             require_role(shapes, "start_imports", "Treating both years alike")
             require_role(shapes, "end_imports", "Treating both years alike")

@@ -73,7 +73,7 @@ class SemiClosedSpec(TableSpec):
             require_role(shapes, "series", "The filter")
         if self.base_period is not None and "series" not in shapes:
             require_role(shapes, "series", "`base_period`")
-        if set(shapes) == {"series"}:
+        if set(shapes) == {"series"} and not (self.cap or self.household_income):
             return
         require_role(shapes, "main", "Anything but the filter")
         self.require_layout("income", "consumption")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from schemas.catalogue import Role, TableInfo
-from schemas.figures import Bars, Lines
+from schemas.figures import Bars
 from schemas.specs.io.semi_closed import SemiClosedSpec
 from services.models.core import vocabulary
 from services.models.core.entry import Model
@@ -140,15 +140,6 @@ SEMI_CLOSED = Model(
             stacked=True,
             facets=["scenario"],
             where={"measure": ["value_added"], "sector": ["total"]},
-        ),
-        Lines(
-            title="Endogenous consumption per unit of income",
-            table="states",
-            x="time",
-            y=["smoothed", "filtered"],
-            lower="lower",
-            upper="upper",
-            facets=["variable"],
         ),
     ],
     warnings=common.WARNINGS

@@ -15,7 +15,7 @@ from services.models.core.ratios import ratio
 from services.models.io import effects
 from services.models.io.households import income_multiplier
 from services.models.io.inverse import Technology, describe
-from services.models.io.semi_closed.series import filter_series
+from services.models.io.semi_closed.series import filter_series, states_figure
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.prepare import prepare_table
 from services.models.io.table.side import Side
@@ -39,6 +39,7 @@ def estimate(data: Data, spec: SemiClosedSpec, context: Context) -> Output:
     table = prepare_table(data, spec, context) if "main" in data else None
     if "series" in data:
         states, output.tables = filter_series(data["series"], spec, context)
+        output.figures = [states_figure(spec.state)]
     if table is None:
         return output
     technology = Technology.of(table)

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from schemas.errors import ModelError
+from schemas.figures import Lines
 from schemas.names import quoted
 from schemas.specs.io.semi_closed import SemiClosedSpec
 from services.models.core.arrays import Floats, Labels
@@ -53,6 +54,19 @@ def filter_series(
         coefficients.append(states[-1][spec.state][base])
         context.progress(len(fits) / (len(spec.variables) + 1))
     return np.array(coefficients), {"filter": from_rows(fits), "states": stack(states)}
+
+
+def states_figure(state: str) -> Lines:
+    """The paths of the chosen state, which is the one that the band belongs to."""
+    return Lines(
+        title="Endogenous consumption per unit of income",
+        table="states",
+        x="time",
+        y=[state],
+        lower="lower",
+        upper="upper",
+        facets=["variable"],
+    )
 
 
 def _sample(frame: pd.DataFrame, spec: SemiClosedSpec, context: Context) -> Sample:
