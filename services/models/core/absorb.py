@@ -52,30 +52,30 @@ class Absorber:
         self._others = np.empty((len(others), len(first.codes)), np.uint32)
         for row, (groups, start) in enumerate(zip(others, self._starts, strict=False)):
             self._others[row] = groups.codes + start
-        self._weigh(np.ones(len(first.codes)) if weights is None else np.array(weights), TOLERANCE)
+        self._weigh(np.ones(len(first.codes)) if weights is None else np.array(weights))
 
-    def reweighted(self, weights: Floats, tolerance: float = TOLERANCE) -> "Absorber":
-        """The same sets under other weights, solved to `tolerance` of each column's length.
-
-        For a warm start, demean what an earlier absorber returned: it differs from the data only by
-        effects, so the result is the same and far less is left to remove.
-        """
+    def reweighted(self, weights: Floats) -> "Absorber":
+        """The same sets under other weights."""
         other = copy.copy(self)
-        other._weigh(np.array(weights), tolerance)
+        other._weigh(np.array(weights))
         return other
 
-    def demean(self, values: Floats) -> Floats:
-        """A vector (n) or each column of a matrix (n, k), freed of the effects."""
+    def demean(self, values: Floats, tolerance: float = TOLERANCE) -> Floats:
+        """A vector (n) or each column of a matrix (n, k), freed of the effects.
+
+        `tolerance` is relative to each column's length. For a warm start, pass what was demeaned
+        under other weights: it differs from the data only by effects, and leaves less to remove.
+        """
         if values.ndim == 1:
-            return self._project(values)[0]
+            return self._project(values, tolerance)[0]
         demeaned = np.empty(values.shape, order="F")
         for position, column in enumerate(values.T):
-            demeaned[:, position] = self._project(column)[0]
+            demeaned[:, position] = self._project(column, tolerance)[0]
         return demeaned
 
     def effects(self, values: Floats) -> list[Floats]:
         """Each set's effects in a vector. Every set but the first is 0 at its first level."""
-        _, first, others = self._project(values)
+        _, first, others = self._project(values, TOLERANCE)
         effects = np.split(others, self._starts[1:])[:-1]
         effects.insert(self._largest, first)
         level = sum(later[0] for later in effects[1:])
@@ -86,23 +86,25 @@ class Absorber:
         """The rank of all the dummies together."""
         return dummy_rank(self.sets)
 
-    def _weigh(self, weights: Floats, tolerance: float) -> None:
-        self._weights, self._tolerance = weights, tolerance
+    def _weigh(self, weights: Floats) -> None:
+        self._weights = weights
         ones, n_levels = np.ones(len(weights)), len(self.sets[self._largest])
         self._totals = _level_sums(ones, self._first[None], weights, n_levels)
         self._scale = _level_sums(ones, self._others, weights, self._starts[-1]) ** -0.5
 
-    def _project(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+    def _project(self, values: Floats, tolerance: float) -> tuple[Floats, Floats, Floats]:
         """The residuals, the effects of the largest set, and those of the others."""
         rest = np.array(values, float)
         first = _remove_means(rest, self._first, self._weights, self._totals)
         if not len(self._scale):
             return rest, first, np.empty(0)
-        others = self._solve(rest, float(np.sqrt(self._totals @ first**2)))
+        others = self._solve(rest, float(np.sqrt(self._totals @ first**2)), tolerance)
+        if not others.any():
+            return rest, first, others
         _add_effects(rest, self._others, -others)
         return rest, first + _remove_means(rest, self._first, self._weights, self._totals), others
 
-    def _solve(self, within: Floats, removed: float) -> Floats:
+    def _solve(self, within: Floats, removed: float, tolerance: float) -> Floats:
         """The other sets' effects. Means of the length `removed` left their rounding behind."""
         size, work = len(self._scale), np.empty(len(within))
 
@@ -113,7 +115,7 @@ class Absorber:
             return self._scale * _level_sums(work, self._others, self._weights, size)
 
         target = self._scale * _level_sums(within, self._others, self._weights, size)
-        floor = self._tolerance * np.sqrt(self._weights * within @ within) + _ROUNDING * removed
+        floor = tolerance * np.sqrt(self._weights * within @ within) + _ROUNDING * removed
         system = LinearOperator((size, size), matvec=product, dtype=np.float64)
         solution, failed = cg(system, target, rtol=0, atol=floor, maxiter=10 * size + 1_000)
         if failed:

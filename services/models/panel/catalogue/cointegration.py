@@ -50,7 +50,8 @@ COINTEGRATION = Model(
         "test_skipped",
         "short_panel",
         gaps=common.GAPS,
-        over_rejection="Pedroni's pp and rho tests reject too often unless T is over 100 sqrt(N).",
+        over_rejection="Kao's tests can reject too often below 100 entities, and Pedroni's pp and "
+        "rho tests unless T is over 100 sqrt(N).",
     ),
     conventions=[
         "Every statistic is standard normal. `pedroni_panel_v` rejects on the right, and all "

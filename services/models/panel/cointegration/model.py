@@ -22,7 +22,7 @@ from services.models.panel.cointegration import pedroni
 from services.models.panel.cointegration.kao import kao
 from services.models.panel.series import Series, unbroken_runs, warn_of_lost
 
-SHORT_PANEL = 25
+SHORT_PANEL, MANY_ENTITIES = 25, 100
 _RIGHT_TAILED = "pedroni_panel_v"
 
 
@@ -132,6 +132,12 @@ def _warn_of_size(series: Series, spec: CointegrationSpec, context: Context) -> 
     if length < SHORT_PANEL:
         detail = f"With {length:.0f} periods on average the tests find cointegration too often."
         context.warn("short_panel", detail)
+    if spec.method == "kao" and len(series) < MANY_ENTITIES:
+        context.warn(
+            "over_rejection",
+            f"With {len(series)} entities Kao's tests can reject a true null too often, most of "
+            "all the two modified ones.",
+        )
     # Each entity's statistic has a bias of order 1/T, which the panel's multiplies by sqrt(N).
     if spec.method == "pedroni" and length < 100 * np.sqrt(len(series)):
         context.warn(

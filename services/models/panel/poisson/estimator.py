@@ -19,7 +19,7 @@ from services.models.core.linear import LeastSquares, least_squares
 
 TOLERANCE = 1e-10
 MOST_ITERATIONS = 200
-_ROUGH, _FINE = 1e-3, 1e-10  # How exactly the effects are absorbed, at first and at last.
+_ROUGH, _FINE = 1e-3, 1e-9  # How exactly the effects are absorbed, at first and at last.
 _SETTLED = 1e-3  # The deviance is blind to small flows, so their log fits must come to rest too.
 
 
@@ -70,9 +70,8 @@ def fit_poisson(data: Counts, progress: Callable[[float], None]) -> PoissonFit:
         log_mean, coefficients = log_mean + length * step, coefficients + length * slopes
         change, deviance = abs(deviance - lowered) / (lowered + rounding / TOLERANCE), lowered
         if change < TOLERANCE and tolerance < 1e-6 and np.abs(step).max() < _SETTLED:
-            x, solution = _weighted_fit(data, x, np.zeros(len(x)), mean, _FINE)[::2]
-            scores = x * (data.weights * (data.y - mean))[:, None]
-            return PoissonFit(coefficients, solution.bread, scores, log_mean, deviance, iteration)
+            bread, scores = _sandwich_parts(data, x, mean)
+            return PoissonFit(coefficients, bread, scores, log_mean, deviance, iteration)
         tolerance = float(np.clip(change / 10, _FINE, tolerance))
         progress(0.9 * np.log(tolerance) / np.log(_FINE))
     raise _not_converged(f"the deviance still moved after {MOST_ITERATIONS} iterations")
@@ -91,25 +90,36 @@ def _starting_mean(data: Counts) -> Floats:
 def _regress(
     data: Counts, x: Floats, target: Floats, mean: Floats, tolerance: float
 ) -> tuple[Floats, Floats, Floats]:
-    """The demeaned regressors, and the slopes and fitted values of the weighted regression."""
-    x, within, solution = _weighted_fit(data, x, target, mean, tolerance)
-    return x, solution.coefficients, target - within + x @ solution.coefficients
+    """The demeaned regressors, and the slopes and fitted values of the weighted regression.
 
-
-def _weighted_fit(
-    data: Counts, x: Floats, target: Floats, mean: Floats, tolerance: float
-) -> tuple[Floats, Floats, LeastSquares]:
-    weights = data.weights * mean
-    if not np.isfinite(weights * target**2).all():
+    What is left of the effects in x only blurs the Hessian, and does not move the point at which
+    the steps end. So x is demeaned more roughly than the target.
+    """
+    weights, within = data.weights * mean, target
+    if not np.isfinite(weights @ target**2):
         raise _not_converged("the fitted values left the range of numbers")
     if data.effects:
-        effects = data.effects.reweighted(weights, tolerance)
-        x, target = effects.demean(x), effects.demean(target)
+        effects = data.effects.reweighted(weights)
+        x = effects.demean(x, min(np.sqrt(tolerance), _ROUGH))
+        within = effects.demean(target, tolerance)
+    slopes = _weighted_fit(x, within, weights).coefficients
+    return x, slopes, target - within + x @ slopes
+
+
+def _sandwich_parts(data: Counts, x: Floats, mean: Floats) -> tuple[Floats, Floats]:
+    """The bread and the scores at the maximum."""
+    weights = data.weights * mean
+    x = data.effects.reweighted(weights).demean(x, _FINE) if data.effects else x
+    bread = _weighted_fit(x, np.zeros(len(x)), weights).bread
+    return bread, x * (data.weights * (data.y - mean))[:, None]
+
+
+def _weighted_fit(x: Floats, target: Floats, weights: Floats) -> LeastSquares:
     roots = np.sqrt(weights)
     solution = least_squares(x * roots[:, None], target * roots)
     if not solution.kept.all():
         raise _not_converged("the regressors are collinear in the rows that carry the weight")
-    return x, target, solution
+    return solution
 
 
 def _descend(

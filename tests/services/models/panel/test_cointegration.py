@@ -44,8 +44,7 @@ def test_cointegration_is_found_whatever_the_units(method):
     plain, scaled = (examine(spec, long_table(x=x / s, y=(x + error) * s)) for s in (1, 1e8))
     assert plain["tests"].p_value.median() < 1e-6
     assert scaled["tests"].statistic.tolist() == pytest.approx(plain["tests"].statistic.tolist())
-    assert {"short_panel", "terms_dropped"} <= set(plain.warnings)
-    assert ("over_rejection" in plain.warnings) == (method == "pedroni")
+    assert set(plain.warnings) == {"short_panel", "terms_dropped", "over_rejection"}
 
 
 def test_a_trend_in_y_is_removed(cigar):

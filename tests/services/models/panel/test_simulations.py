@@ -20,20 +20,21 @@ def rejections(model, spec, table, simulate, runs=500):
     return shares
 
 
-@pytest.mark.parametrize("method", ["kao", "pedroni"])
-def test_cointegration_tests_have_size_and_power(method):
-    def shares(root, periods, runs):
+@pytest.mark.parametrize(("method", "large"), [("kao", (100, 150)), ("pedroni", (20, 500))])
+def test_cointegration_tests_have_size_and_power(method, large):
+    """All keep their size where the result gives no warning, and the ADF tests also before."""
+
+    def shares(root, shape, runs):
         def simulate(rng):
-            x = autoregressive(rng, 1, 20, periods)
-            return long_table(x=x, y=x + autoregressive(rng, root, 20, periods))
+            x = autoregressive(rng, 1, *shape)
+            return long_table(x=x, y=x + autoregressive(rng, root, *shape))
 
         spec = {"y": "y", "x": ["x"], "method": method}
         return rejections("panel.cointegration", spec, "tests", simulate, runs)
 
-    assert shares(1, 500, 500).between(0.02, 0.09).all()
-    # At ordinary lengths the ADF tests keep their size, and the result warns of Pedroni's others.
-    assert shares(1, 150, 500).filter(like="adf").between(0.02, 0.09).all()
-    assert shares(0.8, 60, 100).min() > 0.9
+    assert shares(1, large, 500).between(0.02, 0.09).all()
+    assert shares(1, (20, 150), 500).filter(like="adf").between(0.02, 0.09).all()
+    assert shares(0.8, (20, 60), 100).min() > 0.9
 
 
 def test_unit_root_tests_have_size_and_power():
