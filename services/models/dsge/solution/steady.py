@@ -37,7 +37,10 @@ def _settle(system: System, start: Floats, guesses: Floats, priority: Integers) 
     root, singular = _iterate(system, start, np.ones(len(start), bool))
     if root is None or not singular:
         return root
-    null = linalg.null_space(_scaled(*system(root), root)[1], _SINGULAR)
+    jacobian = _scaled(*system(root), root)[1]
+    if not np.isfinite(jacobian).all():  # The last step has left the equations' domain.
+        return None
+    null = linalg.null_space(jacobian, _SINGULAR)
     held = np.zeros(len(root), bool)
     held[priority] = independent_columns(null[priority].T, np.full(len(root), 1e3))
     pinned = _iterate(system, np.where(held, guesses, root), ~held)[0]
