@@ -1,7 +1,8 @@
 """DSGE models.
 
-The peer is Dynare 5.3 on Octave, timed by Octave's own clock round the work alone: its start-up
-and its preprocessor are left out, as is our reading of the file. Dynare on MATLAB was not measured.
+The peer is Dynare 5.3 on Octave, and both sides count processor time for the work alone: its
+start-up and its preprocessor are left out, as is our reading of the file. Dynare on MATLAB was
+not measured.
 
 - The likelihood is of a model with 38 equations, 7 shocks and 6 observed series over 202 quarters.
   It includes the steady state, the derivatives, the QZ solution and the prior, and must equal
@@ -41,8 +42,8 @@ given = {dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, bounds
 LIKELIHOOD = """
 point = get_all_parameters(estim_params_, M_); answer.seconds = Inf;
 for batch = 1:5
-    tic; for i = 1:{calls}, answer.value = -dsge_likelihood(point, given{{:}}); end
-    answer.seconds = min(answer.seconds, toc / {calls});
+    began = cputime; for i = 1:{calls}, answer.value = -dsge_likelihood(point, given{{:}}); end
+    answer.seconds = min(answer.seconds, (cputime - began) / {calls});
 end
 """
 CHAIN = """
@@ -54,11 +55,13 @@ sampler = struct('posterior_sampling_method', 'random_walk_metropolis_hastings',
 value = -dsge_likelihood(point', given{{:}}); answer.value = value; answer.seconds = Inf;
 answer.draws = zeros({draws}, numel(point));
 for i = 1:{draws}
-    if mod(i, {batch}) == 1, tic; end
+    if mod(i, {batch}) == 1, began = cputime; end
     [point, value] = posterior_sampler_iteration('dsge_likelihood', point, value, ...
         sampler, given{{:}});
     answer.draws(i, order) = point;
-    if mod(i, {batch}) == 0, answer.seconds = min(answer.seconds, toc / {batch}); end
+    if mod(i, {batch}) == 0
+        answer.seconds = min(answer.seconds, (cputime - began) / {batch});
+    end
 end
 """
 BATCH = 200
@@ -87,7 +90,8 @@ def likelihoods(source: str, data: pd.DataFrame, calls: int) -> tuple[Timing, di
     """One evaluation at the start values, by us and by Dynare."""
     posterior, *_ = posterior_of(source, data)
     seconds = (
-        min(timeit.repeat(lambda: posterior(posterior.start), number=calls, repeat=20)) / calls
+        min(timeit.repeat(lambda: posterior(posterior.start), "", time.process_time, 20, calls))
+        / calls
     )
     peer = run_dynare(source + SET_UP, ARGUMENTS + LIKELIHOOD.format(calls=calls), data)
     ours = Timing(seconds, 0, posterior(posterior.start))
@@ -108,13 +112,13 @@ def chains(source: str, data: pd.DataFrame) -> Iterator[Line]:
         30_000,
         5_000,
         rng,
-        lambda _: clock.append(time.perf_counter()),
+        lambda _: clock.append(time.process_time()),
     )
     script = CHAIN.format(
         names=", ".join(repr(term.removeprefix("stderr ")) for term in terms),
         mode=peak.point.tolist(),
         covariance=str((chain.scale**2 * peak.spread).tolist()).replace("], [", "; "),
-        draws=4_000,
+        draws=3_000,
         batch=BATCH,
     )
     peer = run_dynare(source + SET_UP, ARGUMENTS + script, data)
