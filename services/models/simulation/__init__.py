@@ -1,0 +1,1 @@
+"""Simulated economies and markets, run many times on common random numbers."""
