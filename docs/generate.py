@@ -1,4 +1,4 @@
-"""Write the pages that follow from the code: the models, the studies and the settings.
+"""Write the pages that follow from the code: models, studies, settings, lists of benchmarks.
 
 `make docs` runs this, and a test fails while a page differs from what it would write.
 """
@@ -35,6 +35,7 @@ def pages() -> dict[Path, str]:
     texts = dict(model_pages()) | {
         DOCS / "models" / "README.md": to_markdown(catalogue()),
         DOCS / "studies.md": to_markdown(studies()),
+        DOCS / "performance" / "README.md": to_markdown(performance()),
         DOCS / "settings.md": to_markdown(settings()),
     }
     return {path: NOTICE + text for path, text in texts.items()}
@@ -82,6 +83,22 @@ def studies() -> Document:
             Bullets([*map(Prose, facts)]),
         )
     return Document("The studies", "", blocks)
+
+
+def performance() -> Document:
+    """The list of benchmarks, with how many of its targets each meets."""
+    rows = []
+    for page in sorted((DOCS / "performance").glob("[a-z]*.md")):
+        text = page.read_text()
+        counts = (str(text.count(verdict)) for verdict in ("| met |", "| **missed** |"))
+        rows.append([Link(text.partition("\n")[0].removeprefix("# "), page.name), *counts])
+    method = Prose(
+        "`make benchmarks` runs them all. Each figure is a ratio to a peer in the same run, with "
+        "equal answers checked and one thread for each side. The peers beyond Python are Debian's "
+        "`gretl`, `dynare`, `octave` and `r-cran-survey`. Each page has its figures and its method."
+    )
+    table = Tabular(["Benchmark", "Targets met", "Missed"], rows, frozenset({1, 2}))
+    return Document("Performance", "", [Paragraph(method), table])
 
 
 def settings() -> Document:
