@@ -4,14 +4,20 @@ A run is made in the transaction that holds the schedule's lock and clears its t
 schedulers never double it, a kill never loses it, and later runs never have older data.
 """
 
-import contextlib
 import logging
 from datetime import datetime
 
 from sqlalchemy.orm import Session
 
 from schemas.base import Notice
-from schemas.errors import ConflictError, InputError, NotFoundError, TooManyError
+from schemas.errors import (
+    ConflictError,
+    InputError,
+    NotFoundError,
+    StorageFullError,
+    TooManyError,
+    UnavailableError,
+)
 from schemas.jobs import Job, JobRequest, Trigger
 from schemas.schedules import next_tick
 from services import jobs
@@ -31,14 +37,14 @@ def start_due_runs(service: Service, moment: datetime) -> None:
     with service.database.read() as session:
         due = store.due_ids(session, moment)
     for schedule_id in due:
-        # An owner whose queue is full keeps the trigger, and is tried again at the next tick.
-        with contextlib.suppress(TooManyError):
-            with service.database.write() as session:
-                if row := store.lock_if_due(session, schedule_id, moment):
-                    _start(service, session, row, "new_data" if row.has_new_data else "cron")
-                    if row.cron and row.next_run_at and row.next_run_at <= moment:
-                        row.next_run_at = next_tick(row.cron, row.timezone, moment)
-            service.doorbell.ring()
+        try:
+            _start_if_due(service, schedule_id, moment)
+        except TooManyError:
+            continue  # The owner's queue is full. The trigger stays, and is tried again.
+        except (UnavailableError, StorageFullError):
+            raise
+        except Exception:
+            log.exception("run_not_started", extra={"schedule_id": schedule_id})
 
 
 def run_now(service: Service, owner: str, schedule_id: str) -> Job:
@@ -48,6 +54,15 @@ def run_now(service: Service, owner: str, schedule_id: str) -> Job:
         job_id = _start(service, session, row, "manual")
     service.doorbell.ring()
     return jobs.read(service, owner, job_id)
+
+
+def _start_if_due(service: Service, schedule_id: str, moment: datetime) -> None:
+    with service.database.write() as session:
+        if row := store.lock_if_due(session, schedule_id, moment):
+            _start(service, session, row, "new_data" if row.has_new_data else "cron")
+            if row.cron and row.next_run_at and row.next_run_at <= moment:
+                row.next_run_at = next_tick(row.cron, row.timezone, moment)
+    service.doorbell.ring()
 
 
 def _start(service: Service, session: Session, schedule: ScheduleRow, trigger: Trigger) -> str:

@@ -1,13 +1,25 @@
 """The operator's settings, each read from an environment variable `BARAVARD_<NAME>`."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, IPvAnyNetwork, PositiveFloat, PositiveInt, SecretStr
+from pydantic import (
+    BeforeValidator,
+    Field,
+    IPvAnyNetwork,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from schemas.limits import Limits
+
+_SCHEMES = {"database_url": ("postgresql", "postgres", "sqlite"), "broker_url": ("redis", "rediss")}
 
 
 def _split(given: Any) -> Any:
@@ -55,6 +67,14 @@ class Settings(BaseSettings, Limits):
     """How long a stopping worker lets a job finish before it hands it back."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """The least severe lines that are logged."""
+
+    @field_validator("database_url", "broker_url")
+    @classmethod
+    def _is_supported(cls, url: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
+        schemes = _SCHEMES[str(info.field_name)]
+        if url and not re.match(rf"({'|'.join(schemes)})(\+\w+)?://", url.get_secret_value()):
+            raise ValueError(f"it must start with {schemes[0]}://")
+        return url
 
     @property
     def limits(self) -> Limits:

@@ -1,5 +1,6 @@
 """One job's computation, from stored tables to a result that is ready to store."""
 
+import importlib
 import logging
 import platform
 import time
@@ -42,6 +43,7 @@ def load_models() -> None:
     """Import and compile every model, so that no job waits for it. This runs no numerics."""
     for model in all_models().values():
         model.load()
+    importlib.import_module("pyarrow.pandas_compat")  # Arrow would leave this to the first table.
     _versions()
 
 
