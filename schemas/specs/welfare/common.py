@@ -1,0 +1,87 @@
+"""Fields that the welfare models share: who a row stands for, the survey design, poverty lines."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from schemas.base import Contract
+from schemas.specs.base import Spec
+from schemas.specs.fields import Column, Columns, Confidence, Draws, Term
+
+Positive = Annotated[float, Field(gt=0)]
+
+
+class WeightedSpec(Spec):
+    """Survey rows. Every statistic weights a row by `weight` times `size`."""
+
+    weight: Term | None = None
+    """The sampling weight. Default: 1."""
+    size: Term | None = None
+    """The persons in the row. With it, figures count persons and not rows."""
+
+
+class DesignSpec(WeightedSpec):
+    """Survey rows with their design."""
+
+    strata: Column | None = None
+    """Default: one stratum."""
+    cluster: Column | None = None
+    """The primary sampling unit, numbered within its stratum. Default: each row."""
+    by: Columns = Field([], max_length=50)
+    """Columns to break the figures down by, each on its own."""
+    bootstrap: Draws = 0
+    """Resamples of the clusters, whose spread replaces the linearized errors."""
+    confidence: Confidence = 0.95
+
+    @model_validator(mode="after")
+    def _has_a_spread(self) -> Self:
+        if self.bootstrap == 1:
+            raise ValueError("`bootstrap` must be 0, or at least 2")
+        return self
+
+
+class ScaledSpec(DesignSpec):
+    """Survey rows whose amounts are divided by the household's needs."""
+
+    equivalence_scale: Literal["none", "per_capita", "square_root", "oecd", "oecd_modified"] = (
+        "none"
+    )
+    """Divide by 1, `size`, its root, 1 + 0.7 (adults - 1) + 0.5 children, or with 0.5 and 0.3."""
+    children: Term | None = None
+    """For the OECD scales. The adults are `size` less these."""
+
+    @model_validator(mode="after")
+    def _scale_has_its_terms(self) -> Self:
+        require_size(self.equivalence_scale, self.size)
+        if self.equivalence_scale.startswith("oecd") != bool(self.children):
+            raise ValueError("`children` goes with the scales 'oecd' and 'oecd_modified'")
+        return self
+
+
+def require_size(scale: str, size: str | None) -> None:
+    """Refuse a scale that has nothing to divide by."""
+    if scale != "none" and not size:
+        raise ValueError(f"The equivalence scale '{scale}' needs `size`")
+
+
+class RelativeLine(Contract):
+    """A poverty line that is a share of the whole sample's median or mean."""
+
+    method: Literal["relative"]
+    share: Positive = 0.6
+    of: Literal["median", "mean"] = "median"
+
+
+class CalorieLine(Contract):
+    """The level of y at which people, on average, just meet their need for calories."""
+
+    method: Literal["calorie"]
+    calories: Term
+    """The intake."""
+    requirement: Positive | Term
+    """The need, or a term whose weighted mean is the need."""
+    regress: Literal["log_y", "calories"] = "log_y"
+    """Which of the two is regressed on the other."""
+
+
+EstimatedLine = Annotated[RelativeLine | CalorieLine, Field(discriminator="method")]

@@ -1,0 +1,1 @@
+"""Poverty, inequality and targeting, from the rows of a survey."""

@@ -1,0 +1,125 @@
+"""A stratified cluster sample: its variance formula, its resamples, and its breakdowns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from schemas.specs.welfare.common import DesignSpec
+from services.models.core.arrays import Floats, Integers
+from services.models.core.context import Context
+from services.models.core.design import Sample
+from services.models.core.groups import Groups
+
+ALL = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The whole sample or one group, and its rows in the order that the model asked for."""
+
+    by: str
+    group: str
+    rows: Integers
+    time: Any = None
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """Its key columns."""
+        return ({} if self.time is None else {"time": self.time}) | {
+            "by": self.by,
+            "group": self.group,
+        }
+
+
+class Design:
+    """The clusters of the rows used, and the strata of the clusters."""
+
+    def __init__(self, sample: Sample, spec: DesignSpec, context: Context) -> None:
+        strata = sample.groups(spec.strata) if spec.strata else Groups.single(len(sample))
+        self.clusters = np.arange(len(sample))
+        if spec.cluster:
+            self.clusters = strata.cross(sample.groups(spec.cluster)).codes
+        self.strata = np.empty(self.clusters.max() + 1, np.int64)
+        self.strata[self.clusters] = strata.codes
+        self._counts = np.bincount(self.strata)
+        self.df = len(self.strata) - len(strata)
+        if lone := int(np.sum(self._counts == 1)):
+            context.warn(
+                "single_cluster_stratum",
+                f"{lone} of {len(strata)} strata have one cluster, so the errors are approximate.",
+            )
+
+    @property
+    def summary(self) -> dict[str, int]:
+        """Its size."""
+        return {
+            "n_strata": len(self._counts),
+            "n_clusters": len(self.strata),
+            "df_inference": self.df,
+        }
+
+    def std_error(self, totals: Floats, strata: Integers) -> float:
+        """The root of the sum over strata of n/(n - 1) times the sum of (U - mean U)^2.
+
+        `totals` are the U of some clusters, and `strata` theirs; all other clusters have U = 0. A
+        stratum with one cluster adds U^2.
+        """
+        n = self._counts
+        sums, squares = (
+            np.bincount(strata, values, len(n)) for values in (totals, totals * totals)
+        )
+        spread = np.where(n > 1, (n * squares - sums**2) / np.maximum(n - 1, 1), squares)
+        return float(np.sqrt(np.maximum(spread, 0).sum()))
+
+    def totals(self, linearized: Floats, rows: Integers) -> Floats:
+        """Every cluster's total of the linearized values of some rows."""
+        return np.bincount(self.clusters[rows], linearized, len(self.strata)).astype(
+            float, copy=False
+        )
+
+    def resample(self, rng: np.random.Generator) -> Floats:
+        """Factors on the weights from n - 1 clusters drawn in each stratum (Rao and Wu 1988)."""
+        members, starts, sizes = self._draws
+        times = np.bincount(members[starts + rng.integers(sizes)], minlength=len(self.strata))
+        n = self._counts[self.strata]
+        return np.where(n > 1, times * n / np.maximum(n - 1, 1), 1.0)[self.clusters]
+
+    @cached_property
+    def _draws(self) -> tuple[Integers, Integers, Integers]:
+        """The clusters by stratum; and for each draw, where its stratum starts and its size."""
+        starts, repeats = np.cumsum(self._counts) - self._counts, self._counts - 1
+        order = np.argsort(self.strata, kind="stable")
+        return order, np.repeat(starts, repeats), np.repeat(self._counts, repeats)
+
+
+def breakdowns(sample: Sample, spec: DesignSpec, context: Context) -> dict[str, Groups]:
+    """The groups of each `by` column."""
+    found = {column: sample.groups(column) for column in spec.by}
+    context.require("max_dummies", sum(map(len, found.values())), "groups in `by`")
+    return found
+
+
+def domains(columns: dict[str, Groups], rows: Integers, time: Any = None) -> list[Domain]:
+    """Some rows as a whole, and then by the groups of each column, keeping their order."""
+    groups = (
+        Domain(name, as_text(label), members, time)
+        for name, found in columns.items()
+        for label, members in split(found, rows)
+    )
+    return [Domain(ALL, ALL, rows, time), *groups]
+
+
+def split(groups: Groups, rows: Integers) -> Iterator[tuple[Any, Integers]]:
+    """The label and the rows of each group that has any, keeping their order."""
+    codes = groups.codes[rows].astype(np.min_scalar_type(len(groups)))  # Small codes sort by radix.
+    ends = np.cumsum(np.bincount(codes, minlength=len(groups)))
+    parts = np.split(rows[np.argsort(codes, kind="stable")], ends[:-1])
+    return ((label, part) for label, part in zip(groups.labels, parts, strict=True) if len(part))
+
+
+def as_text(value: Any) -> str:
+    """A value as a label, with no `.0` on a whole number."""
+    return repr(value + 0).removesuffix(".0") if isinstance(value, float) else str(value)

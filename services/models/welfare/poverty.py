@@ -1,0 +1,134 @@
+"""`welfare.poverty`: the indices of Foster, Greer and Thorbecke (1984) and of Watts (1968)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from schemas.specs.welfare.common import CalorieLine
+from schemas.specs.welfare.poverty import PovertySpec
+from services.models.core.arrays import Floats, Mask
+from services.models.core.context import Context, Data
+from services.models.core.output import Output, from_rows
+from services.models.welfare import lines
+from services.models.welfare.design import Design, Domain, breakdowns, domains
+from services.models.welfare.distribution import Distribution
+from services.models.welfare.rows import refuse_where, scaled, usable_rows, weights
+from services.models.welfare.statistics import Figures, Statistic, estimate_all, ratio
+
+MEASURES = ("headcount", "gap", "severity", "watts")
+
+
+def estimate(data: Data, spec: PovertySpec, context: Context) -> Output:
+    """Measure poverty in the whole sample and in each group."""
+    sample = usable_rows(data, spec, context, [spec.y, *lines.terms_of(spec.line)])
+    w = weights(sample, spec)
+    y = scaled(sample, spec.y, spec.equivalence_scale, spec.size, spec.children)
+    order, design = np.argsort(y), Design(sample, spec, context)
+    parts = domains(breakdowns(sample, spec, context), order)
+    summary: dict[str, Any] = {"n_obs": len(y), "population": w.sum(), **design.summary}
+    if isinstance(spec.line, str):
+        z = sample.values(spec.line)
+        refuse_where(sample, z <= 0, spec.line, "is not positive")
+        compute, summary["line"] = partial(_under_own_lines, parts, y, z), None
+    else:
+        rule = lines.line_rule(spec.line, sample, y, order)
+        z = np.full(len(y), lines.require_usable(line := rule(w)))
+        compute = partial(_under_one_line, parts, y, rule, design)
+        summary |= {"line": line.level.value, **line.details}
+    _warn(spec, y, context)
+    figures = estimate_all(compute, w, design, spec, context, compared=MEASURES)
+    differences = (
+        domain.keys | {"measure": name} | figures.difference((domain, name))
+        for domain in figures.references
+        for name in MEASURES
+    )
+    tables = {
+        "measures": from_rows(_measure_rows(figures, parts, w, y > 0, y < z)),
+        "differences": from_rows(differences),
+    }
+    return Output(summary, tables)
+
+
+def indices(y: Floats, z: Floats | float, w: Floats) -> dict[str, Statistic]:
+    """The weighted means of [y < z], of g = max(1 - y/z, 0), of g^2, and of max(log(z/y), 0)."""
+    shortfall, positive = np.maximum(1 - y / z, 0), y > 0
+    watts = np.maximum(np.log(z / np.where(positive, y, z)), 0)
+    means = {"headcount": y < z, "gap": shortfall, "severity": shortfall**2}
+    return {name: ratio(top, 1, w) for name, top in means.items()} | {
+        "watts": ratio(watts, positive, w)
+    }
+
+
+def _under_own_lines(
+    parts: list[Domain], y: Floats, z: Floats, w: Floats
+) -> Iterator[tuple[Domain, dict[str, Statistic]]]:
+    return ((domain, indices(y[domain.rows], z[domain.rows], w[domain.rows])) for domain in parts)
+
+
+def _under_one_line(
+    parts: list[Domain], y: Floats, rule: Callable[[Floats], lines.Line], design: Design, w: Floats
+) -> Iterator[tuple[Domain, dict[str, Statistic]]]:
+    line, everyone = rule(w).level, parts[0].rows
+    z, by_weights = line.value if line.value > 0 else np.nan, line.derivative
+
+    @cache
+    def line_totals() -> Floats:
+        assert by_weights is not None
+        return design.totals(w[everyone] * by_weights(), everyone)
+
+    def through_line(group: Distribution, name: str) -> Floats:
+        return _slope_by_line(group, z, name) * line_totals()
+
+    for domain in parts:
+        group = Distribution(y[domain.rows], w[domain.rows])
+        found = indices(group.y, z, group.w if z > 0 else group.w * 0)
+        if by_weights:
+            found = {
+                n: replace(s, indirect=partial(through_line, group, n)) for n, s in found.items()
+            }
+        yield domain, found
+
+
+def _slope_by_line(group: Distribution, z: float, measure: str) -> float:
+    """A measure's derivative by the line."""
+    y, poor = group.y, group.y < z
+    if measure == "headcount":
+        return group.density(z) if group.population else np.nan
+    if measure == "watts":
+        return ratio(poor & (y > 0), y > 0, group.w).value / z
+    return ratio(poor * y / z**2 * (1 if measure == "gap" else 2 * (1 - y / z)), 1, group.w).value
+
+
+def _measure_rows(
+    figures: Figures, parts: list[Domain], w: Floats, positive: Mask, poor: Mask
+) -> Iterator[dict[str, Any]]:
+    populations = w.sum(), w @ positive
+    for domain in parts:
+        for name in MEASURES:
+            rows = domain.rows[positive[domain.rows]] if name == "watts" else domain.rows
+            share = w[rows].sum() / populations[name == "watts"]
+            columns = figures.columns((domain, name), 0, 1 if name == "headcount" else np.inf)
+            yield (
+                domain.keys
+                | {"measure": name}
+                | columns
+                | {
+                    "n_obs": len(rows),
+                    "n_poor": poor[rows].sum(),
+                    "population_share": share,
+                    "contribution": share * columns["estimate"] / figures.values[parts[0], name],
+                }
+            )
+
+
+def _warn(spec: PovertySpec, y: Floats, context: Context) -> None:
+    if excluded := int(np.sum(y <= 0)):
+        context.warn(
+            "nonpositive_excluded", f"The Watts index leaves out {excluded:,} rows with y <= 0."
+        )
+    if isinstance(spec.line, CalorieLine) and not spec.bootstrap:
+        detail = "The errors take the calorie line as known. `bootstrap` allows for its estimation."
+        context.warn("line_treated_as_fixed", detail)

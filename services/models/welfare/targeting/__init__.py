@@ -1,0 +1,1 @@
+"""`welfare.targeting`: the best uniform transfer for each group, under a budget."""
