@@ -74,7 +74,7 @@ def grouped(rows: Iterable[Row], columns: Sequence[str]) -> dict[Key, list[Row]]
 
 def name_of(key: Iterable[Cell]) -> str:
     """Some labels as one."""
-    return ", ".join(label(cell) for cell in key if cell is not None)
+    return ", ".join(label(cell) for cell in key if cell is not None).replace("all, all", "all")
 
 
 def numbers(rows: Sequence[Row], column: str) -> Floats:

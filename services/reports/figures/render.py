@@ -25,7 +25,7 @@ _DRAW: dict[str, Callable[..., None]] = {
     "heat_map": relations.draw_heat_map,
     "network": relations.draw_network,
 }
-_WIDTH, _MOST_A_SIDE, _MOST_PANELS = 8.0, 6, 12
+_WIDTH, _MOST_A_SIDE, _MOST_PANELS = 8.0, 6, 18
 _NO_METADATA = {
     "svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]),
     "png": {"Software": None},
@@ -64,8 +64,9 @@ def draw(drawing: Drawing, figure: Figure) -> Canvas:
         isinstance(figure, Bars) and not Scale(row[figure.x] for row in rows).is_time
     )
     panels = grouped(rows, figure.facets)
-    is_grid = len(figure.facets) == 2 and isinstance(figure, Lines)
-    grid = _crossed(panels, drawing) if is_grid and panels else _wrapped(panels, figure, drawing)
+    sides = [len(set(values)) for values in zip(*panels, strict=True)]
+    is_grid = len(sides) == 2 and min(sides) > 1 and isinstance(figure, Lines)
+    grid = _crossed(panels, drawing) if is_grid else _wrapped(panels, figure, drawing)
     height = _panel_height(figure, panels, len(grid[0]), is_listed=is_listed)
     canvas = Canvas((_WIDTH, len(grid) * height + 0.6), layout="constrained")
     for keys, line in zip(

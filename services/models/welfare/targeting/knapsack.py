@@ -135,7 +135,7 @@ def _front(costs: Floats, values: Floats) -> Integers:
     """The plans that lift more people than every cheaper one, by rising cost."""
     order = np.lexsort((-values, costs))
     best_so_far = np.concatenate([[-np.inf], np.maximum.accumulate(values[order])[:-1]])
-    return order[values[order] > best_so_far + _EQUAL / 100]
+    return order[np.flatnonzero(values[order] > best_so_far + _EQUAL / 100)]
 
 
 def _thinned(
