@@ -1,0 +1,1 @@
+"""Systems of equations, and the demand systems that are fitted as such."""

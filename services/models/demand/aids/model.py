@@ -1,0 +1,117 @@
+"""`demand.aids`: which fits are made for which groups, and their tables."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from schemas.names import listing
+from schemas.specs.demand.aids import AidsSpec
+from services.models.core.context import Context, Data
+from services.models.core.inference import run_tests, tabulate_tests
+from services.models.core.output import Columns, Output
+from services.models.core.subtask import subtask
+from services.models.demand.aids.fitting import SQUARED, Aids
+from services.models.demand.aids.households import Households, read_households
+from services.models.demand.elasticities import Demand, Formula, elasticity_tables
+from services.models.demand.groupings import WHOLE, Part, Tables, gather
+from services.models.demand.periods import time_order
+from services.models.demand.reporting import estimate_columns, summarize
+from services.models.demand.restrictions import Equality
+from services.models.demand.theory import theory_tests
+
+
+def estimate(data: Data, spec: AidsSpec, context: Context) -> Output:
+    """Fit an almost ideal demand system, for the whole sample and for any groups."""
+    rows, parts = read_households(data["main"], spec, context)
+    _warn_of_data(rows, spec, context)
+    interacted = spec.group_fit == "interacted"
+    aids = Aids(rows, spec, context, parts if interacted else [WHOLE])
+    summary, tables = _report_fit(aids, spec, context)
+    if not interacted:
+        tables = _report_demand(aids, 0, rows, spec, context) | tables
+    findings = [
+        (WHOLE, tables | _describe(rows, spec)),
+        *_report_groups(aids, parts, spec, context),
+    ]
+    return Output(summary, gather(findings, spec))
+
+
+def _report_groups(
+    whole: Aids, parts: list[Part], spec: AidsSpec, context: Context
+) -> Iterator[tuple[Part, Tables]]:
+    for position, part in enumerate(parts):
+        with subtask(context, part.prefix, position + 1, len(parts) + 1) as own:
+            rows = whole.rows.take(part.rows)
+            if spec.group_fit == "separate":
+                aids = Aids(rows, spec, own)
+                tables = _report_fit(aids, spec, own)[1] | _report_demand(aids, 0, rows, spec, own)
+            elif spec.group_fit == "interacted":
+                tables = _report_demand(whole, position, rows, spec, own)
+            else:
+                tables = _report_demand(whole, 0, rows, spec, own) | {"coefficients": {}}
+            own.progress(1)
+        yield part, tables | _describe(rows, spec)
+
+
+def _report_fit(aids: Aids, spec: AidsSpec, context: Context) -> tuple[dict[str, Any], Tables]:
+    """What concerns a fit as a whole."""
+    fit, layout, linear = aids.fit(spec.impose), aids.layout, spec.method == "linear"
+    context.progress(0.3)
+    tests = theory_tests(layout, aids.fit, with_lr=spec.iterate and linear)
+    if spec.method == "quadratic":
+        squares = layout.positions[0, :, layout.terms.index(SQUARED)]
+        zeros = [Equality({position: 1}) for position in squares]
+        tests["no_quadratic"] = partial(fit.wald, zeros, "Shares are linear in log spending.")
+    if spec.group_fit == "interacted":
+        null = "All groups have the same coefficients."
+        tests["equal_groups"] = partial(fit.wald, layout.equal_groups(), null)
+    summary = summarize(fit, context) | {"n_goods": len(layout.goods)}
+    summary |= {"price_index": spec.price_index} if linear else {"alpha0": aids.alpha0}
+    order = time_order(aids.rows.periods)
+    return summary, {
+        "tests": tabulate_tests(run_tests(tests, context)),
+        "equations": Demand(fit, layout).equations(aids.rows.variation, order),
+    }
+
+
+def _report_demand(
+    aids: Aids, group: int, rows: Households, spec: AidsSpec, context: Context
+) -> Tables:
+    """One group's coefficients in a fit, and its elasticities at the means of `rows`."""
+    demand, formula = Demand(aids.fit(spec.impose), aids.layout, group), aids.formula(rows)
+    tables = {"coefficients": demand.coefficients()}
+    tables |= elasticity_tables(demand, formula, rows.mean_shares, context)
+    if spec.energy_good:
+        tables["rebound"] = _rebound(demand, formula, spec.names.index(spec.energy_good))
+    return tables
+
+
+def _rebound(demand: Demand, formula: Formula, good: int) -> Columns:
+    """Efficiency lowers the price of the service, so use returns by -e_ii (Khazzoom 1980)."""
+    rebound, variance = demand.derive(lambda values: -formula(values)[1][..., [good], good])
+    return estimate_columns(rebound, variance, demand.fit) | {
+        "efficiency_elasticity": rebound - 1,
+        "energy_saving": 1 - rebound,
+    }
+
+
+def _describe(rows: Households, spec: AidsSpec) -> Tables:
+    goods: Columns = {"good": spec.names}
+    return {"shares": goods | rows.describe_shares(), "groups": {"n_obs": [len(rows)]}}
+
+
+def _warn_of_data(rows: Households, spec: AidsSpec, context: Context) -> None:
+    if unbought := [spec.names[i] for i in np.flatnonzero(rows.shares.min(axis=0) == 0)]:
+        context.warn(
+            "zero_shares",
+            f"Some rows spend nothing on {listing(unbought)}. The choice not to buy is not "
+            "modelled, so many zeros bias the elasticities; the table `shares` counts them.",
+        )
+    if spec.classes:
+        context.warn(
+            "endogenous_classes",
+            "If the classes depend on what households buy, they select on the equations' errors, "
+            "and differences between them are not causal.",
+        )

@@ -1,0 +1,129 @@
+"""The tables of a fitted system of goods: coefficients, fit, elasticities and curvature."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from schemas.names import listing
+from services.models.core.arrays import Floats, Integers
+from services.models.core.context import Context
+from services.models.core.linear import column_norms
+from services.models.core.output import Columns, grid
+from services.models.demand.estimator import Fit
+from services.models.demand.groupings import Tables
+from services.models.demand.reporting import durbin_watson, equation_table, estimate_columns
+from services.models.demand.theory import Layout
+
+Formula = Callable[[Floats], tuple[Floats, Floats]]
+"""From coefficients (..., n, terms) to expenditure (..., n) and Marshallian (..., n, n)
+elasticities. It must be analytic, since it is differentiated by a complex step."""
+
+_COMPLEX_STEP = 1e-30
+_CONCAVE = 1e-8
+
+
+@dataclass(frozen=True)
+class Demand:
+    """One group's coefficients in a fit, for all n goods."""
+
+    fit: Fit
+    layout: Layout
+    group: int = 0
+
+    @cached_property
+    def values(self) -> Floats:
+        """The coefficients (n, terms)."""
+        return self.layout.complete(self.fit.coefficients, self.group)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Their covariance, flattened."""
+        return self.layout.complete_covariance(self.fit.covariance, self.group)
+
+    def coefficients(self) -> Columns:
+        """The table `coefficients`."""
+        keys = grid(equation=self.layout.goods, term=self.layout.terms)
+        return keys | estimate_columns(self.values.ravel(), np.diag(self.covariance), self.fit)
+
+    def derive(self, function: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+        """A function of the coefficients, and its variances by the delta method."""
+        values, slopes = function(self.values), complex_step(function, self.values)
+        return values, (self.covariance @ slopes * slopes).sum(axis=0).reshape(values.shape)
+
+    def equations(self, variation: Floats, order: Integers | None) -> Columns:
+        """The table `equations`. The last good's residual is minus the sum of the others."""
+        fit, system = self.fit, self.fit.system
+        ssr = column_norms(_with_last(system.reduced_residuals(fit.coefficients))) ** 2
+        divisor = int(fit.df[0]) if fit.spec.small_sample else system.n_obs
+        table = equation_table(self.layout.goods, ssr, variation, divisor)
+        if order is not None:
+            table |= durbin_watson(_with_last(system.residuals(fit.coefficients))[order])
+        return table
+
+
+def complex_step(function: Callable[[Floats], Floats], point: Floats) -> Floats:
+    """The derivatives (inputs, outputs) of an analytic function that keeps a leading axis.
+
+    f'(b) = Im f(b + ih)/h has no cancellation, so it is exact to rounding.
+    """
+    moves = np.eye(point.size).reshape(-1, *point.shape)
+    moved = function(point + 1j * _COMPLEX_STEP * moves)
+    return moved.imag.reshape(point.size, -1) / _COMPLEX_STEP
+
+
+def elasticity_tables(demand: Demand, formula: Formula, shares: Floats, context: Context) -> Tables:
+    """Elasticities at given mean shares, which are held fixed, and the Slutsky eigenvalues."""
+
+    def both_kinds(coefficients: Floats) -> Floats:
+        expenditure, marshallian = formula(coefficients)
+        return np.stack([marshallian, marshallian + expenditure[..., None] * shares], axis=-3)
+
+    goods = demand.layout.goods
+    budget, budget_variances = demand.derive(lambda coefficients: formula(coefficients)[0])
+    price, price_variances = demand.derive(both_kinds)
+    if rising := [good for good, own in zip(goods, np.diag(price[0]), strict=True) if own > 0]:
+        context.warn("positive_own_price", f"Demand rises with its own price: {listing(rising)}.")
+    return {
+        "expenditure_elasticities": grid(good=goods)
+        | {"mean_share": shares}
+        | estimate_columns(budget, budget_variances, demand.fit)
+        | {"type": [_budget_type(elasticity) for elasticity in budget]},
+        "price_elasticities": grid(kind=["marshallian", "hicksian"], good=goods, price=goods)
+        | estimate_columns(price.ravel(), price_variances.ravel(), demand.fit)
+        | {"type": [_price_type(place, value) for place, value in np.ndenumerate(price)]},
+        "slutsky": _slutsky(shares[:, None] * price[1], context),
+    }
+
+
+def _with_last(residuals: Floats) -> Floats:
+    return np.column_stack([residuals, -residuals.sum(axis=1)])
+
+
+def _budget_type(elasticity: float) -> str | None:
+    if not np.isfinite(elasticity):
+        return None
+    return "luxury" if elasticity > 1 else "inferior" if elasticity < 0 else "necessity"
+
+
+def _price_type(place: Sequence[int], elasticity: float) -> str | None:
+    is_hicksian, good, price = place
+    if not np.isfinite(elasticity):
+        return None
+    if good == price:
+        return "elastic" if abs(elasticity) > 1 else "inelastic"
+    return ("substitute" if elasticity > 0 else "complement") if is_hicksian else None
+
+
+def _slutsky(matrix: Floats, context: Context) -> Columns:
+    if not np.isfinite(matrix).all():
+        return {}
+    eigenvalues = np.linalg.eigvalsh((matrix + matrix.T) / 2)[::-1]
+    if eigenvalues[0] > _CONCAVE:
+        context.warn(
+            "not_concave",
+            f"The Slutsky matrix has a positive eigenvalue ({eigenvalues[0]:.3g}), so no "
+            "consumer who minimizes cost behaves like this at the mean shares.",
+        )
+    return {"rank": np.arange(1, len(matrix) + 1), "eigenvalue": eigenvalues}

@@ -1,0 +1,76 @@
+"""The groups for which a demand system is reported, and the gathering of their tables."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from schemas.names import quoted
+from schemas.specs.demand.common import ALL, CLASS, Classes, GoodsSpec
+from services.models.core.arrays import Floats, Integers
+from services.models.core.design import Sample
+from services.models.core.groups import Groups
+from services.models.core.output import Columns, keyed, stack
+
+Tables = dict[str, Columns]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A group of rows, or all of them."""
+
+    by: str
+    group: str
+    rows: Integers | slice
+
+    @property
+    def prefix(self) -> str:
+        """What stands before a message about this part."""
+        return "" if self.by == ALL else f"For {self.by} = {quoted(self.group)}: "
+
+
+WHOLE = Part(ALL, ALL, slice(None))
+
+
+def read_parts(
+    sample: Sample, spec: GoodsSpec, weights: Floats, periods: Groups | None = None
+) -> list[Part]:
+    """The groups of every grouping. Quantiles are taken within `periods`, if these are given."""
+    groupings = {column: sample.groups(column) for column in spec.by}
+    if spec.classes:
+        values = sample.values(spec.classes.variable)
+        numbers = _classes(values, spec.classes, weights, periods or Groups.single(len(values)))
+        groupings[CLASS] = Groups.of(pd.Series(numbers + 1))
+    return [
+        Part(by, str(label), rows)
+        for by, groups in groupings.items()
+        for label, rows in zip(groups.labels, _rows_of(groups), strict=True)
+    ]
+
+
+def gather(findings: Iterable[tuple[Part, Tables]], spec: GoodsSpec) -> Tables:
+    """The parts' tables beneath one another, keyed by `by` and `group` if there are groups."""
+    gathered: dict[str, list[Columns]] = {}
+    for part, tables in findings:
+        keys = {"by": part.by, "group": part.group} if spec.n_groupings else {}
+        for name, table in tables.items():
+            if table:
+                gathered.setdefault(name, []).append(keyed(table, **keys))
+    return {name: stack(tables) for name, tables in gathered.items()}
+
+
+def _rows_of(groups: Groups) -> list[Integers]:
+    return np.split(np.argsort(groups.codes, kind="stable"), np.cumsum(groups.counts)[:-1])
+
+
+def _classes(values: Floats, classes: Classes, weights: Floats, periods: Groups) -> Integers:
+    if classes.cuts:
+        return np.searchsorted(classes.cuts, values, side="right")
+    below = np.empty(len(values))
+    for rows in _rows_of(periods):
+        ranks = np.unique(values[rows], return_inverse=True)[1]
+        held = np.concatenate([[0], np.bincount(ranks, weights[rows]).cumsum()])
+        below[rows] = held[ranks] / held[-1]
+    # Rounding in the sums must not keep down a row that lies exactly on a quantile.
+    return np.searchsorted(classes.quantiles or [], below + 1e-12, side="right")

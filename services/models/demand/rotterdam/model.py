@@ -1,0 +1,91 @@
+"""`demand.rotterdam`: y_i = mu_i DQ + sum_j pi_ij D p_j (Theil 1965), for each group."""
+
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from schemas.specs.demand.common import Imposed
+from schemas.specs.demand.rotterdam import RotterdamSpec
+from services.models.core.arrays import Floats
+from services.models.core.context import Context, Data
+from services.models.core.design import CONST
+from services.models.core.inference import run_tests, tabulate_tests
+from services.models.core.output import Columns, Output
+from services.models.core.subtask import subtask
+from services.models.demand.elasticities import Demand, elasticity_tables
+from services.models.demand.estimator import Fit, fit_system
+from services.models.demand.groupings import WHOLE, Tables, gather
+from services.models.demand.reporting import check_size, estimate_columns, for_testing, summarize
+from services.models.demand.rotterdam.changes import Changes, changes_of, read_records
+from services.models.demand.rotterdam.relative import Blocks, RelativeFit, fit_relative
+from services.models.demand.theory import EXPENDITURE, Layout, price_terms, theory_tests
+
+
+def estimate(data: Data, spec: RotterdamSpec, context: Context) -> Output:
+    """Fit the Rotterdam model to the average budget of the whole sample and of any groups."""
+    records, groups = read_records(data["main"], spec, context)
+    parts, reports = [WHOLE, *groups], []
+    for position, part in enumerate(parts):
+        with subtask(context, part.prefix, position, len(parts)) as own:
+            reports.append(_report(changes_of(records, part, spec), spec, own))
+            own.progress(1)
+    summaries, tables = zip(*reports, strict=True)
+    return Output(summaries[0], gather(zip(parts, tables, strict=True), spec))
+
+
+def _report(
+    changes: Changes, spec: RotterdamSpec, context: Context
+) -> tuple[dict[str, Any], Tables]:
+    (n_obs, n_goods), shares = changes.shares.shape, changes.shares.mean(axis=0)
+    drift = [CONST] if spec.deterministic == "constant" else []
+    layout = Layout(spec.names, [*price_terms(spec.names), EXPENDITURE, *drift], EXPENDITURE)
+    check_size(n_obs, layout.size, changes.clusters, context)
+    z = np.column_stack([changes.prices, changes.volume, np.ones((n_obs, len(drift)))])
+    system = layout.system(changes.quantities, z, changes.clusters)
+
+    @cache
+    def absolute(impose: Imposed) -> Fit:
+        return fit_system(system, layout.restrictions(impose), spec)
+
+    tests = theory_tests(layout, absolute, with_lr=spec.iterate)
+    if spec.method == "relative":
+        blocks = Blocks.of(spec.names, spec.blocks)
+        # Blocks can be fitted on samples too short for the symmetric system's own likelihood.
+        start = fit_system(system, layout.restrictions("symmetry"), spec, "ols")
+        relative = fit_relative(start, blocks, shares)
+        symmetric = for_testing(partial(absolute, "symmetry"))
+        null = "Preferences are independent between the blocks."
+        tests["block_independence_lr"] = lambda: relative.fit.likelihood_ratio(symmetric(), null)
+        fit, further = relative.fit, _relative_tables(relative, blocks, spec.names)
+    else:
+        fit, further = absolute(spec.impose), {}
+    demand = Demand(fit, layout)
+    return summarize(fit, context) | {"n_goods": n_goods}, {
+        "coefficients": demand.coefficients(),
+        **further,
+        **elasticity_tables(
+            demand, partial(rotterdam_elasticities, shares=shares), shares, context
+        ),
+        "tests": tabulate_tests(run_tests(tests, context)),
+        "equations": demand.equations(n_obs * changes.quantities.var(axis=0), np.arange(n_obs)),
+        "groups": {"n_obs": [n_obs]},
+    }
+
+
+def rotterdam_elasticities(coefficients: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """e_i = mu_i/w_i, and Marshallian e_ij = pi_ij/w_i - e_i w_j."""
+    n = len(shares)
+    expenditure = coefficients[..., n] / shares
+    return expenditure, coefficients[..., :n] / shares[:, None] - expenditure[..., None] * shares
+
+
+def _relative_tables(relative: RelativeFit, blocks: Blocks, goods: list[str]) -> Tables:
+    good, price = np.array(goods, object)[np.array(np.nonzero(blocks.together))]
+    pairs: Columns = {"good": good, "price": price}
+    flexibility = relative.derive(lambda parameters: parameters[..., :1])
+    nu = relative.derive(blocks.relative_prices)
+    return {
+        "flexibility": estimate_columns(*flexibility, relative.fit),
+        "relative_prices": pairs | estimate_columns(*nu, relative.fit),
+    }

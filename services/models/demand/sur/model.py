@@ -1,0 +1,80 @@
+"""`demand.sur`: the fit, its tests and its tables."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from schemas.specs.demand.sur import SurSpec
+from services.models.core.context import Context, Data
+from services.models.core.inference import HypothesisTest, run_tests, tabulate_tests
+from services.models.core.linear import column_norms
+from services.models.core.output import Columns, Output, grid, keyed, stack
+from services.models.demand import reporting
+from services.models.demand.estimator import Fit, fit_system, residual_covariance
+from services.models.demand.restrictions import Restrictions
+from services.models.demand.sur.equations import Equations, read_equations
+
+
+def estimate(data: Data, spec: SurSpec, context: Context) -> Output:
+    """Fit a system of regressions under linear restrictions."""
+    equations = read_equations(data["main"], spec, context)
+    system, names = equations.system, equations.names
+    reporting.check_size(system.n_obs, len(system.names), system.clusters, context)
+    imposed = Restrictions(len(system.names), equations.read(spec.restrictions))
+    fit = fit_system(system, imposed, spec, spec.method)
+    context.progress(0.5)
+    covariance = residual_covariance(system, fit.coefficients)
+    return Output(
+        reporting.summarize(fit, context) | {"n_equations": len(names)},
+        {
+            "coefficients": stack(
+                keyed(_coefficients(fit, i), equation=name) for i, name in enumerate(names)
+            ),
+            "tests": tabulate_tests(run_tests(_tests(fit, equations, spec), context)),
+            "equations": _equations(fit, equations),
+            "residual_covariance": grid(equation=names, other=names)
+            | {
+                "covariance": covariance.ravel(),
+                "correlation": reporting.correlations(covariance).ravel(),
+            },
+        },
+    )
+
+
+def _coefficients(fit: Fit, equation: int) -> Columns:
+    own = np.flatnonzero(fit.system.equation == equation)
+    terms: Columns = {"term": [fit.system.names[position][1] for position in own.tolist()]}
+    variances = np.diag(fit.covariance)[own]
+    return terms | reporting.estimate_columns(fit.coefficients[own], variances, fit, equation)
+
+
+def _equations(fit: Fit, equations: Equations) -> Columns:
+    y, residuals = fit.system.y, fit.system.residuals(fit.coefficients)
+    table = reporting.equation_table(
+        equations.names,
+        ssr=column_norms(residuals) ** 2,
+        variation=len(y) * y.var(axis=0),
+        divisor=fit.df if fit.spec.small_sample else len(y),
+    )
+    if equations.order is not None:
+        table |= reporting.durbin_watson(residuals[equations.order])
+    return table
+
+
+def _tests(
+    fit: Fit, equations: Equations, spec: SurSpec
+) -> dict[str, Callable[[], HypothesisTest]]:
+    free = partial(fit_system, fit.system, Restrictions(fit.imposed.size), spec)
+    ols = reporting.for_testing(partial(free, "ols"))
+    unrestricted = reporting.for_testing(partial(free, spec.method))
+    tests = {"diagonal_covariance": lambda: reporting.diagonal_covariance(ols())}
+    if spec.restrictions:
+        null = "The imposed restrictions hold."
+        tests["restrictions"] = lambda: unrestricted().wald(fit.imposed.equalities, null)
+        if spec.iterate and spec.method == "sur":
+            tests["restrictions_lr"] = lambda: fit.likelihood_ratio(unrestricted(), null)
+    return tests | {
+        name: partial(fit.wald, equations.read(texts), "; ".join(texts))
+        for name, texts in spec.hypotheses.items()
+    }
