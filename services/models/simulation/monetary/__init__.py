@@ -1,0 +1,1 @@
+"""An agent-based economy under a policy for the loan rate."""
