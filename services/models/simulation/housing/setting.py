@@ -73,7 +73,7 @@ def _monthly_growth(yearly_pct: Floats) -> Floats:
 
 
 def _monthly_chance(yearly: Floats) -> Floats:
-    return 1.0 - np.power(1.0 - yearly, 1 / 12)
+    return np.asarray(1 - (1 - yearly) ** (1 / 12), float)
 
 
 def _ages(spec: HousingSpec) -> Records:
