@@ -73,7 +73,7 @@ def _monthly_growth(yearly_pct: Floats) -> Floats:
 
 
 def _monthly_chance(yearly: Floats) -> Floats:
-    return np.asarray(1 - (1 - yearly) ** (1 / 12), float)
+    return 1 - (1 - yearly) ** (1 / 12)
 
 
 def _ages(spec: HousingSpec) -> Records:
@@ -97,7 +97,7 @@ def _months(
     spec: HousingSpec, drivers: Mapping[str, Floats], income: float, context: Context
 ) -> Records:
     def level(driver: str) -> Floats:
-        return np.cumprod(np.r_[1, 1 + _monthly_growth(drivers[driver])])
+        return np.cumprod(np.r_[1, 1 + _monthly_growth(drivers[driver])], dtype=np.float64)
 
     households = np.round(spec.households * level("population_growth_pct"))
     dwellings = spec.households * spec.dwellings_per_household * level("dwelling_growth_pct")
