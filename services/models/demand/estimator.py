@@ -150,6 +150,4 @@ def _residual_df(system: System, imposed: Restrictions) -> Integers:
             "terms. Use more rows or fewer terms.",
             code="too_few_rows",
         )
-    if not all(np.isfinite(column_norms(part)).all() for part in system.triangle):
-        raise ModelError("Some values are too large to square. Rescale them.", code="invalid_data")
     return system.n_obs - terms

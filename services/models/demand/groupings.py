@@ -15,6 +15,12 @@ from services.models.core.output import Columns, keyed, stack
 
 Tables = dict[str, Columns]
 
+_READING_ORDER = (
+    *("coefficients", "flexibility", "relative_prices"),
+    *("expenditure_elasticities", "price_elasticities", "rebound"),
+    *("slutsky", "tests", "equations", "shares", "groups"),
+)
+
 
 @dataclass(frozen=True)
 class Part:
@@ -57,7 +63,7 @@ def gather(findings: Iterable[tuple[Part, Tables]], spec: GoodsSpec) -> Tables:
         for name, table in tables.items():
             if table:
                 gathered.setdefault(name, []).append(keyed(table, **keys))
-    return {name: stack(tables) for name, tables in gathered.items()}
+    return {name: stack(gathered[name]) for name in sorted(gathered, key=_READING_ORDER.index)}
 
 
 def _rows_of(groups: Groups) -> list[Integers]:

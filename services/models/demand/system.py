@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from schemas.errors import ModelError
 from schemas.names import quoted
@@ -47,7 +47,10 @@ class System:
     @cached_property
     def triangle(self) -> tuple[Floats, Floats]:
         """Z and Y in at most k + m rows."""
-        z, y = np.hsplit(triangular_factor(self.z, self.y), [self.z.shape[1]])
+        triangle = triangular_factor(self.z, self.y)
+        if not np.isfinite(column_norms(triangle)).all():
+            raise ModelError("Some values are too large to square. Rescale them.")
+        z, y = np.hsplit(triangle, [self.z.shape[1]])
         return z, y
 
     @cached_property
@@ -78,24 +81,24 @@ class System:
 
     def score_products(self, coefficients: Floats, weighting: Floats) -> Floats:
         """The sum of s s' over the rows' scores s = X'W u; by cluster, times G/(G - 1)."""
-        weighted = weighting @ self.residuals(coefficients).T
+        spread = self._spread(coefficients)
         if self.clusters is not None:
-            sums = self._cluster_scores(weighted, self.clusters)
-            return np.asarray(sums.T @ sums * len(sums) / (len(sums) - 1))
+            sums = self._cluster_scores(spread, weighting, self.clusters)
+            return np.asarray(sums @ sums.T * len(self.clusters) / (len(self.clusters) - 1))
         products = np.zeros((len(self.names), len(self.names)))
         for start in range(0, self.n_obs, _BLOCK_ROWS):
-            rows = slice(start, start + _BLOCK_ROWS)
-            scores = self.z.T[self.column, rows] * weighted[self.equation, rows]
+            y, z = (part[start : start + _BLOCK_ROWS] for part in (self.y, self.z))
+            scores = z.T[self.column] * (weighting @ (y - z @ spread).T)[self.equation]
             products += scores @ scores.T
         return products
 
-    def _cluster_scores(self, weighted: Floats, clusters: Groups) -> Floats:
-        z, starts = np.ascontiguousarray(self.z), np.arange(self.n_obs + 1)
+    def _cluster_scores(self, spread: Floats, weighting: Floats, clusters: Groups) -> Floats:
+        """The scores' sums (p, G), an equation at a time so that no matrix of N rows is made."""
         sums = []
-        for i, errors in enumerate(weighted):
-            adder = sparse.csc_array((errors, clusters.codes, starts), (len(clusters), self.n_obs))
-            sums.append((adder @ z)[:, self.column[self.equation == i]])
-        return np.hstack(sums)
+        for i, weights in enumerate(weighting):
+            errors = self.y @ weights - self.z @ (spread @ weights)
+            sums += [clusters.sums(errors * self.z[:, k]) for k in self.column[self.equation == i]]
+        return np.array(sums)
 
     def _spread(self, coefficients: Floats) -> Floats:
         matrix = np.zeros((self.z.shape[1], self.n_equations))

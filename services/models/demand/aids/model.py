@@ -30,7 +30,7 @@ def estimate(data: Data, spec: AidsSpec, context: Context) -> Output:
     aids = Aids(rows, spec, context, parts if interacted else [WHOLE])
     summary, tables = _report_fit(aids, spec, context)
     if not interacted:
-        tables = _report_demand(aids, 0, rows, spec, context) | tables
+        tables |= _report_demand(aids, 0, rows, spec, context)
     findings = [
         (WHOLE, tables | _describe(rows, spec)),
         *_report_groups(aids, parts, spec, context),
