@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 rng = np.random.default_rng(1396)
-n, regions, years = 1_000, 50, 4
+n, regions, years = 1_000, 200, 4
 goods = ["food", "housing", "gasoline", "transport", "other"]
 mean = np.array([0.29, 0.3, 0.05, 0.08, 0.28])
 price_effects = 0.3 * (np.diag(mean) - np.outer(mean, mean))  # A rebound effect of about 0.7
