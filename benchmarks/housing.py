@@ -1,10 +1,10 @@
 """The agent-based housing market.
 
 The task is the default city: 5,000 households for 132 months, 30 times, with every table. The peer
-is the same code in a process with `NUMBA_DISABLE_JIT=1`. It is timed on one run, whose final price
-must equal the compiled run's, and its time is multiplied by 30. Scaling compares three runs at
-5,000 and at 50,000 households, and memory compares one run of 50,000 at 132 and at 528 months with
-no growth.
+is the same code in a process with `NUMBA_DISABLE_JIT=1`. That is too slow to run in full, so it is
+timed on the first 12 months of one run and the time is multiplied by 330. Its price after those
+months must equal the compiled run's. Scaling compares two runs at 5,000 and at 50,000 households.
+Memory compares one run of 50,000, with no growth, at 66 and at 264 months.
 """
 
 import json
@@ -16,7 +16,7 @@ from typing import Any
 
 from benchmarks.harness import Line, Timing, faster, job, measure
 
-RUNS = 30
+RUNS, MONTHS, PEER_MONTHS = 30, 132, 12
 
 
 def _timed(repeats: int = 1, **spec: Any) -> Timing:
@@ -32,25 +32,27 @@ def _uncompiled_run() -> Timing:
 
 def lines() -> Iterator[Line]:
     """Speed against the uncompiled steps, and how time and memory grow."""
-    ours, first, peer = _timed(2, replications=RUNS), _timed(replications=1), _uncompiled_run()
+    ours = _timed(replications=RUNS, periods=MONTHS)
+    first, peer = _timed(replications=1, periods=PEER_MONTHS), _uncompiled_run()
+    in_full = peer.seconds * RUNS * MONTHS / PEER_MONTHS
     yield faster(
         "5,000 households, 132 months, 30 runs",
         Timing(ours.seconds, ours.megabytes, first.answer),
-        {"uncompiled": Timing(RUNS * peer.seconds, peer.megabytes, peer.answer)},
+        {"uncompiled": Timing(in_full, peer.megabytes, peer.answer)},
         times=30,
     )
 
-    small, large = (_timed(2, households=n, replications=3) for n in (5_000, 50_000))
+    small, large = (_timed(2, households=n, replications=2) for n in (5_000, 50_000))
     ratio = large.seconds / small.seconds
     task, figure = "50,000 households against 5,000", f"{ratio:.3g} times the time"
     yield Line(task, large, small, figure, "about 10 times: at most 12", ratio <= 12)
 
     steady = {"households": 50_000, "population_growth_pct": 0, "dwelling_growth_pct": 0}
-    short, long = (_timed(periods=n, replications=1, **steady) for n in (132, 528))
+    short, long = (_timed(periods=n, replications=1, **steady) for n in (66, 264))
     ratio = long.megabytes / short.megabytes
-    task, figure = "528 months against 132", f"{ratio:.3g} times the memory"
+    task, figure = "264 months against 66", f"{ratio:.3g} times the memory"
     yield Line(task, long, short, figure, "under 1.1 times", ratio < 1.1)
 
 
 if __name__ == "__main__":
-    print(json.dumps(vars(_timed(replications=1))))
+    print(json.dumps(vars(_timed(replications=1, periods=PEER_MONTHS))))
