@@ -1,0 +1,1 @@
+"""A two-stage supply chain with facility choice and three objectives."""
