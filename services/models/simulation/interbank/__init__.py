@@ -1,0 +1,1 @@
+"""Four ways for a central bank to sell liquidity (Erfani and Talebbeydokhti 2023)."""
