@@ -59,8 +59,12 @@ def best_seen(n_sellers: int, search_share: float, rng: Generator) -> int:
     """The rank, from 0, of the best seller in a random subset of random size.
 
     A subset of k among m misses the best r with probability C(m - r, k) / C(m, k). Inverting that
-    takes about log m steps, where drawing the subset would take k.
+    takes about log m steps, where drawing the subset would take k. Over k uniform from 1 to m the
+    probability averages (m - r) / (m (r + 1)), which inverts in one step.
     """
+    if search_share == 1:
+        draw = 1 - rng.random()
+        return int(n_sellers * (1 - draw) / (n_sellers * draw + 1))
     seen = 1 + int(rng.random() * search_share * n_sellers)
     draw, rank, missed = rng.random(), 0, (n_sellers - seen) / n_sellers
     while missed > draw:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from schemas.specs.simulation.monetary import MonetarySpec
+from schemas.specs.simulation.monetary import MonetarySpec, Rules
 from services.models.simulation.monetary.banks import Bank
 from services.models.simulation.monetary.economy import Economy
 from services.models.simulation.monetary.firms import Firms
@@ -48,15 +48,16 @@ def test_money_is_accounted_for_and_no_stock_is_negative(changes):
             break
 
 
-def test_a_buyer_picks_the_cheapest_of_a_random_subset_of_random_size():
+@pytest.mark.parametrize("most", [3, 5])
+def test_a_buyer_picks_the_cheapest_of_a_random_subset_of_random_size(most):
     m, n = 5, 50_000
     exact = np.zeros(m)
-    for size in range(1, m + 1):
+    for size in range(1, most + 1):
         subsets = list(combinations(range(m), size))
-        exact += np.bincount([min(subset) for subset in subsets], minlength=m) / len(subsets) / m
-    market, stock = Market(np.random.default_rng(0), 1.0), np.full(m, float(n))
+        exact += np.bincount([min(subset) for subset in subsets], minlength=m) / len(subsets)
+    market, stock = Market(np.random.default_rng(0), most / m), np.full(m, float(n))
     trades = market.trade(np.arange(1.0, m + 1), stock, np.full(n, 9.0), np.ones(n))
-    assert stats.chisquare(stock - trades.left, n * exact).pvalue > 0.01
+    assert stats.chisquare(stock - trades.left, n * exact / most).pvalue > 0.01
 
 
 @pytest.mark.parametrize("supply", [3, 300])
@@ -127,3 +128,19 @@ def test_the_central_bank_covers_its_share_of_the_shortfall():
 def test_the_gini_is_half_the_relative_mean_difference():
     x = np.random.default_rng(0).lognormal(size=50)
     assert gini(x) == pytest.approx(np.abs(x[:, None] - x).mean() / x.mean() / 2)
+
+
+def balances(**changes):
+    economy = Economy(MonetarySpec(**changes), np.random.default_rng(0))
+    for period in range(1, 4):
+        economy.advance(period)
+        yield economy.households.cash.tolist()
+
+
+@pytest.mark.parametrize("rule", Rules.model_fields)
+def test_each_of_the_papers_rules_has_an_effect_of_its_own(rule):
+    scarce_goods = {"consumer_firms": {"workers": 0.4}}
+    gainful_bank = {"wage": 100, "deposit_rate_ratio": 0}
+    printed = {rule: getattr(MonetarySpec(rules="paper").rules, rule)}
+    bases = {}, scarce_goods, gainful_bank
+    assert any([*balances(**base, rules=printed)] != [*balances(**base)] for base in bases)
