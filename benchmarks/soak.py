@@ -1,7 +1,7 @@
 """A soak under repeated kills.
 
 5,000 small jobs are submitted one by one to the distributed set-up, each with an idempotency key
-and sent again until it is accepted. Meanwhile, about once a second, a seeded choice of a model
+and sent again until it is accepted. Meanwhile, after every 100 jobs, a seeded choice of a model
 process, a pool child, a worker, the API, the scheduler or Redis is killed with SIGKILL and started
 again. The lease is 2 seconds. A second worker is never killed, and the memory of its processes is
 read after the first fifth of the jobs and at the end.
@@ -25,7 +25,7 @@ from benchmarks.stacks import SMALL_JOB, distributed
 from tests.support.servers import Redis, eventually
 from tests.support.stack import Api, Stack
 
-JOBS = 5_000
+JOBS, JOBS_A_KILL = 5_000, 100
 LONGEST_SECONDS = 900
 VICTIMS = ["model process", "pool child"] * 3 + ["worker", "api", "scheduler", "redis"]
 
@@ -40,7 +40,9 @@ def lines() -> Iterator[Line]:
         submitter.start()
         kills, early, chance = 0, 0.0, random.Random(0)
         while submitter.is_alive():
-            time.sleep(1)
+            time.sleep(0.1)
+            if len(ids) < (kills + 1) * JOBS_A_KILL:
+                continue
             kills += kill(stack, broker, chance.choice(VICTIMS), chance)
             early = early or (megabytes(steady) if len(ids) > JOBS / 5 else 0)
         stack.wait_until_ready()

@@ -15,7 +15,7 @@ from services import datasets
 from services.ingest.merge import changes, merge, require_key
 from services.ingest.reader import read_file, require_options_used
 from services.ingest.reading import Reading
-from services.ingest.table import TypedTable, open_stored
+from services.ingest.table import TypedTable, open_stored, release_memory
 from services.service import Service
 from services.store import datasets as store
 from services.store import schedules
@@ -83,6 +83,7 @@ def _store(
         base, old = _latest(service, owner, name) if needs_old else (None, None)
         table, changed = revise(old)
         sha256, parquet = table.sha256, table.to_parquet()
+        release_memory()
         how = {"reading": reading.report, "warnings": reading.warnings, "changes": changed}
         details = to_jsonable_python(dict(table.shape) | how)
         with service.database.write() as session:

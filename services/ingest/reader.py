@@ -27,7 +27,7 @@ from services.ingest.json_tables import from_lists, read_json
 from services.ingest.layout import find_table
 from services.ingest.reading import RawTable, Reading, unreadable
 from services.ingest.sheets import choose_sheet
-from services.ingest.table import TypedTable
+from services.ingest.table import TypedTable, release_memory
 
 _TYPED_FORMATS = ("parquet", "stata", "spss")
 _JSON = re.compile(rb'\s*(/[/*][^\n]*\s*)?(\{\s*["}]|\[\s*([\[\]{"]|[-\d][^\]\n]*[,\]]))')
@@ -44,7 +44,7 @@ def read_file(content: bytes, reading: Reading) -> TypedTable:
         table = _as_laid_out(content, reading)
     except UnicodeError:
         raise unreadable("The file holds half of a Unicode character (a lone surrogate).") from None
-    pa.default_memory_pool().release_unused()  # The cells as text took more room than the table.
+    release_memory()  # The cells as text took more room than the table.
     if reading.options.pivot:
         table = _typed(reshape.pivot(table, reading.options.pivot, reading), reading, infer=False)
     publishers.warn_of_aggregates(table.arrow, reading)

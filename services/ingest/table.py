@@ -70,6 +70,11 @@ class TypedTable:
         return sink.getvalue()
 
 
+def release_memory() -> None:
+    """Give back to the system what Arrow has freed, before the next large step asks for more."""
+    pa.default_memory_pool().release_unused()
+
+
 def open_stored(parquet: bytes) -> pa.Table:
     """A stored table's columns."""
     return pq.ParquetFile(pa.BufferReader(parquet)).read(use_threads=False)

@@ -25,6 +25,7 @@ from services.models.core.groups import Groups
 TOLERANCE = 1e-13
 EXACT_RANK_LEVELS = 5_000
 _ROUNDING = 1e-14
+_ROWS_A_LEVEL = 30
 
 Codes = NDArray[np.uint32]  # Unsigned, so that compiled loops need not allow for negative indices.
 
@@ -142,6 +143,12 @@ def dummy_rank(sets: Sequence[Groups]) -> Rank:
     )
     if len(sets) == 2 or sum(map(len, others)) > EXACT_RANK_LEVELS:
         return Rank(bound, exact=len(sets) == 2)
+    # Fewer rows cannot raise the rank, so some of them that reach the bound prove it.
+    enough = _ROWS_A_LEVEL * sum(map(len, others))
+    if len(first.codes) > 2 * enough:
+        rows = first.codes <= np.searchsorted(np.cumsum(first.counts), enough)
+        if len(first) + _remaining_rank(first.take(rows), [g.take(rows) for g in others]) == bound:
+            return Rank(bound)
     return Rank(len(first) + _remaining_rank(first, others))
 
 

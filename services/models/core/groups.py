@@ -26,6 +26,14 @@ class Groups:
     @classmethod
     def of(cls, values: pd.Series) -> "Groups":
         """The groups of one column. Whole numbers are labelled as integers."""
+        if (
+            values.dtype == np.int64
+            and len(values)
+            and int(values.max()) - int(values.min()) < len(values)
+        ):
+            numbers = values.to_numpy()  # Compact whole numbers can be counted, with no hashing.
+            labels = np.arange(numbers.min(), numbers.max() + 1).astype(object)
+            return cls(numbers - numbers.min(), (labels,)).take(slice(None))
         codes, levels = pd.factorize(values, sort=True)
         labels = levels.to_numpy()
         if labels.dtype.kind == "f" and (labels == labels.astype(np.int64)).all():
@@ -62,7 +70,7 @@ class Groups:
         left, right = np.divmod(pairs, max(len(other), 1))
         return Groups(codes, (*(p[left] for p in self.parts), *(p[right] for p in other.parts)))
 
-    def take(self, rows: Mask | Integers) -> "Groups":
+    def take(self, rows: Mask | Integers | slice) -> "Groups":
         """The groups of some rows, all of them known, numbered afresh without the empty ones."""
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self)) > 0

@@ -39,3 +39,11 @@ def test_past_its_limit_the_rank_is_bounded_from_above(monkeypatch):
     bound = absorb.dummy_rank(sets)
     assert exact.value == np.linalg.matrix_rank(dummies(sets)) <= bound.value
     assert not bound.exact
+
+
+@pytest.mark.parametrize("is_additive", [False, True])
+def test_the_rank_of_many_rows_is_exact_whether_or_not_a_sample_of_them_proves_it(is_additive):
+    rng = np.random.default_rng(0)
+    a, b, c = rng.integers([[40], [4], [5]], size=(3, 2_000))
+    sets = [Groups.of(pd.Series(codes)) for codes in (a, b, a % 3 + b if is_additive else c)]
+    assert absorb.dummy_rank(sets) == absorb.Rank(np.linalg.matrix_rank(dummies(sets)))
