@@ -34,6 +34,8 @@ pins:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+# Importing the models compiles their loops, which the first start would otherwise wait for.
 $(VENV)/.test $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[test,$*]'
+	$(BIN)/python -c 'from services.execution.compute import load_models; load_models()'
 	touch $@

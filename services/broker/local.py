@@ -31,8 +31,12 @@ class Channel(virtual.Channel):
 
     def _put(self, queue: str, message: Any, **_: Any) -> None:
         draft = self.connection.folder / f"{time.time_ns()}-{uuid.uuid4().hex}"
-        draft.write_text(json.dumps(message))
-        draft.rename(f"{draft}.{queue}")
+        try:
+            draft.write_text(json.dumps(message))
+            draft.rename(f"{draft}.{queue}")
+        except OSError:
+            draft.unlink(missing_ok=True)
+            raise
         self.connection.wake()
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:

@@ -3,7 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 _POSTGRES_DISK_FULL = "53100"
 _POSTGRES_NO_SUCH_TABLE = "42P01"
+_LOG_BYTES = 2**23  # Or the log would stay as large as the largest upload.
 _POOL = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 15, "hide_parameters": True}
 
 
@@ -57,6 +58,11 @@ class Database:
             session.connection().exec_driver_sql("SELECT 1 FROM alembic_version").close()
             session.connection().exec_driver_sql("VACUUM INTO ?", (str(file),))
 
+    def _free_the_log(self) -> None:
+        """A write that failed has grown SQLite's log over all the room that there was."""
+        with suppress(exc.DBAPIError), self.engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").close()
+
     @contextmanager
     def _session(self, engine: Engine) -> Iterator[Session]:
         try:
@@ -65,6 +71,8 @@ class Database:
         except (exc.DBAPIError, exc.TimeoutError) as error:
             if outage := _outage(error):
                 log.warning(outage.code, extra={"cause": str(getattr(error, "orig", error))})
+                if self.is_sqlite and isinstance(outage, StorageFullError):
+                    self._free_the_log()
                 raise outage from None
             raise
 
@@ -101,7 +109,8 @@ def _sqlite(address: URL) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
         # FULL syncs every commit, so that an accepted job outlives a power cut too.
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        pragmas = "journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"
+        for pragma in (*pragmas, f"journal_size_limit = {_LOG_BYTES}"):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine

@@ -91,6 +91,7 @@ def test_a_full_disk_is_a_clear_error_and_damages_nothing(service, local_api):
     content = "x\n" + "\n".join(str(n**3) for n in range(50_000))
     with full_disk(service.database):
         problem(local_api.put("/v1/datasets/large", content=content), 507, "storage_full")
+    assert not any(log.stat().st_size for log in service.settings.data_dir.glob("*-wal"))
     problem(local_api.get("/v1/datasets/large"), 404)
     assert local_api.put("/v1/datasets/large", content=content).json()["version"] == 1
     run_queued(service)

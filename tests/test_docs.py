@@ -1,0 +1,22 @@
+import re
+import runpy
+
+from tests.support.stack import ROOT
+
+
+def test_the_generated_pages_have_not_drifted():
+    pages = runpy.run_path(ROOT / "docs/generate.py")["pages"]()
+    stale = [
+        path.name for path, text in pages.items() if not path.exists() or path.read_text() != text
+    ]
+    assert not stale, "run `make docs`"
+    assert set((ROOT / "docs/models").iterdir()) <= set(pages)
+
+
+def test_every_link_leads_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        base = ROOT / "docs/models" if page.parent.name == "notes" else page.parent
+        for target in re.findall(
+            r"(?<!\\)\]\((?!https?:)([^)#]+\.\w+)(?:#.*?)?\)", page.read_text()
+        ):
+            assert (base / target).exists(), (page.name, target)
