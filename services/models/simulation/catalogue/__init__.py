@@ -1,10 +1,5 @@
-"""The catalogue entries of the simulation models: the `MODEL` of each module here."""
+"""The catalogue entries of the simulation models."""
 
-import importlib
-import pkgutil
+from services.models.simulation.catalogue import housing, interbank, monetary
 
-MODELS = tuple(
-    importlib.import_module(f"{__name__}.{module.name}").MODEL
-    for module in pkgutil.iter_modules(__path__)
-    if module.name != "common"
-)
+MODELS = (housing.MODEL, interbank.MODEL, monetary.MODEL)
