@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from schemas.catalogue import TableInfo
+from schemas.catalogue import Role, TableInfo
 from schemas.figures import Estimates, Lines
 
 ESTIMATE = {"estimate": "The point estimate.", "std_error": "Its standard error."}
@@ -55,6 +55,36 @@ FEVD = TableInfo(
     keys={"response": "What is forecast.", "shock": "The source.", "horizon": "1 is impact."},
     columns={"share": "The shock's share of the variance, from 0 to 1."},
 )
+DROPPED = {
+    "dropped_rows": TableInfo(
+        title="Rows dropped",
+        keys={"reason": "`missing`, `not_finite`, `singleton`, `all_zero` or `separated`."},
+        columns={"n_rows": "How many went for this reason."},
+    ),
+    "dropped_terms": TableInfo(
+        title="Terms dropped",
+        keys={"term": "A regressor that has no coefficient."},
+        columns={"reason": "`absorbed`, `collinear` or `separated`."},
+    ),
+}
+
+NEIGHBOURS_ROLE = Role(
+    description="W, unless the spec names coordinates. An edge list has the entity in its first "
+    "column, a column `neighbour` (empty for an island) and perhaps `weight`. Any other table is a "
+    "matrix, with labels in its first column and its header, in any order; an empty cell is 0. "
+    "Labels are compared as text.",
+    required=False,
+)
+NEIGHBOURS = TableInfo(
+    title="Spatial weights",
+    keys={"entity": "The row of W.", "neighbour": "The column."},
+    columns={"weight": "The weight that was used."},
+)
+NEIGHBOUR_WARNINGS = {
+    "neighbours_dropped": "Labels that the data lack were removed from W.",
+    "asymmetric_neighbours": "A table of neighbours differs between the two directions.",
+    "islands": "Some entities have no neighbour, and keep a zero row of W.",
+}
 
 COEFFICIENT_PLOT = Estimates(title="Coefficients", table="coefficients", unless={"term": ["const"]})
 IRF_PLOT = Lines(

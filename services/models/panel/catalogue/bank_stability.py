@@ -8,7 +8,6 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Bars, Lines
 from schemas.specs.panel.bank_stability import BankStabilitySpec
 from services.models.core import vocabulary
-from services.models.core.dropped_entries import DROPPED
 from services.models.core.entry import Model
 from services.models.panel.catalogue import common
 
@@ -83,7 +82,7 @@ BANK_STABILITY = Model(
                 "z_rank": "The same for `mean_z_score`.",
             },
         ),
-        "dropped_rows": DROPPED["dropped_rows"],
+        "dropped_rows": vocabulary.DROPPED["dropped_rows"],
     },
     figures=[
         Lines(title="Mean Z-score", table="periods", x="time", y=["mean_z_score"]),

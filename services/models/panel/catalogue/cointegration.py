@@ -6,7 +6,6 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Bars
 from schemas.specs.panel.cointegration import CointegrationSpec
 from services.models.core import vocabulary
-from services.models.core.dropped_entries import DROPPED
 from services.models.core.entry import Model
 from services.models.panel.catalogue import common
 
@@ -40,7 +39,7 @@ COINTEGRATION = Model(
             keys={"term": "A term of `x`."},
             columns={"estimate": "Its slope in Kao's within regression."},
         ),
-        **DROPPED,
+        **vocabulary.DROPPED,
     },
     figures=[Bars(title="Test statistics", table="tests", x="test", y=["statistic"])],
     warnings=vocabulary.warnings(

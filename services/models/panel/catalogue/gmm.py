@@ -6,7 +6,6 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Estimates
 from schemas.specs.panel.gmm import GmmSpec
 from services.models.core import vocabulary
-from services.models.core.dropped_entries import DROPPED
 from services.models.core.entry import Model
 from services.models.panel.catalogue import common
 
@@ -61,7 +60,7 @@ GMM = Model(
             keys={"step": "From 1."},
             columns={"term": "The term removed.", "p_value": "Its p-value at the time."},
         ),
-        **DROPPED,
+        **vocabulary.DROPPED,
     },
     figures=[
         vocabulary.COEFFICIENT_PLOT,

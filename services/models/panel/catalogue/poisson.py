@@ -8,7 +8,6 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Lines
 from schemas.specs.panel.poisson import PoissonSpec
 from services.models.core import vocabulary
-from services.models.core.dropped_entries import DROPPED
 from services.models.core.entry import Model
 from services.models.panel.catalogue import common
 
@@ -72,7 +71,7 @@ POISSON = Model(
             },
         ),
         "effects": common.EFFECTS,
-        **DROPPED,
+        **vocabulary.DROPPED,
     },
     figures=[
         vocabulary.COEFFICIENT_PLOT,

@@ -8,7 +8,6 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Estimates, Lines
 from schemas.specs.panel.pstr import PstrSpec
 from services.models.core import vocabulary
-from services.models.core.dropped_entries import DROPPED
 from services.models.core.entry import Model
 from services.models.panel.catalogue import common
 
@@ -101,7 +100,7 @@ PSTR = Model(
             keys={"entity": "The entity.", "time": "The period.", "term": "A term of `x`."},
             columns={"q": "The transition variable.", "g": "The first transition."} | _EFFECTS,
         ),
-        **DROPPED,
+        **vocabulary.DROPPED,
     },
     figures=[
         Lines(

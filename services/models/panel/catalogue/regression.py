@@ -5,7 +5,6 @@ from typing import Any
 from schemas.catalogue import TableInfo
 from schemas.specs.panel.regression import RegressionSpec
 from services.models.core import vocabulary
-from services.models.core.dropped_entries import DROPPED
 from services.models.core.entry import Model
 from services.models.panel.catalogue import common
 
@@ -65,7 +64,7 @@ REGRESSION = Model(
             keys={"by": "A column of `describe_by`.", "group": "Its value.", "variable": "A term."},
             columns={"n_obs": "The rows in which the term is known.", "mean": "Its mean."},
         ),
-        **DROPPED,
+        **vocabulary.DROPPED,
     },
     figures=[vocabulary.COEFFICIENT_PLOT, common.CURVE_PLOT],
     warnings=vocabulary.warnings(

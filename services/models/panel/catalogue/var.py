@@ -8,7 +8,6 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Bars, Scatter
 from schemas.specs.panel.var import VarSpec
 from services.models.core import response_vocabulary, vocabulary
-from services.models.core.dropped_entries import DROPPED
 from services.models.core.entry import Model
 from services.models.panel.catalogue import common
 from services.models.panel.catalogue.gmm import GMM
@@ -73,7 +72,7 @@ VAR = Model(
             },
         ),
         **response_vocabulary.TABLES,
-        **DROPPED,
+        **vocabulary.DROPPED,
     },
     figures=[
         vocabulary.IRF_PLOT,

@@ -7,7 +7,7 @@ import numpy as np
 from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars, HeatMap, Scatter
 from schemas.specs.regional.shift_share import ShiftShareSpec
-from services.models.core import neighbour_entries, vocabulary
+from services.models.core import vocabulary
 from services.models.core.entry import Model
 from services.models.core.output import grid
 
@@ -61,7 +61,7 @@ SHIFT_SHARE = Model(
     example=_example,
     roles={
         "main": Role(description="A row for each region, sector and period."),
-        "neighbours": neighbour_entries.ROLE,
+        "neighbours": vocabulary.NEIGHBOURS_ROLE,
     },
     summary={
         "n_entities": "The regions.",
@@ -113,7 +113,7 @@ SHIFT_SHARE = Model(
             value="competitive",
         ),
     ],
-    warnings=neighbour_entries.WARNINGS
+    warnings=vocabulary.NEIGHBOUR_WARNINGS
     | vocabulary.warnings(
         "rows_dropped",
         rows_summed="Rows with the same keys were added up.",

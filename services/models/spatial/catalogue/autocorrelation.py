@@ -5,7 +5,7 @@ from typing import Any
 from schemas.catalogue import TableInfo
 from schemas.figures import Lines, Scatter
 from schemas.specs.spatial.autocorrelation import AutocorrelationSpec
-from services.models.core import neighbour_entries, vocabulary
+from services.models.core import vocabulary
 from services.models.core.entry import Model
 from services.models.spatial.catalogue import common
 
@@ -63,7 +63,7 @@ AUTOCORRELATION = Model(
                 "getis_ord": "Gi* as a z value, with weight 1 on the place and each neighbour.",
             },
         ),
-        "neighbours": neighbour_entries.TABLE,
+        "neighbours": vocabulary.NEIGHBOURS,
     },
     figures=[
         Scatter(
@@ -91,7 +91,7 @@ AUTOCORRELATION = Model(
         "rows_dropped",
         "test_skipped",
         negative_values="Getis and Ord's G is null for a variable with negative values.",
-        **neighbour_entries.WARNINGS,
+        **vocabulary.NEIGHBOUR_WARNINGS,
     ),
     conventions=[
         common.WEIGHTS,

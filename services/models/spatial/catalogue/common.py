@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from schemas.catalogue import Role
-from services.models.core import neighbour_entries
+from services.models.core import vocabulary
 from services.models.core.vocabulary import inline
 
 ROLES = {
     "main": Role(description="A row for each entity, or each entity and period, in any order."),
-    "neighbours": neighbour_entries.ROLE,
+    "neighbours": vocabulary.NEIGHBOURS_ROLE,
 }
 WEIGHTS = (
     "W is matched to the data by label, never by position. An entity that the neighbours lack is "

@@ -5,8 +5,7 @@ from typing import Any
 from schemas.catalogue import Role, TableInfo
 from schemas.figures import Estimates
 from schemas.specs.spatial.regression import SpatialRegressionSpec
-from services.models.core import neighbour_entries, vocabulary
-from services.models.core.dropped_entries import DROPPED
+from services.models.core import vocabulary
 from services.models.core.entry import Model
 from services.models.spatial.catalogue import common
 
@@ -62,8 +61,8 @@ REGRESSION = Model(
             columns=vocabulary.INFERENCE,
         ),
         "tests": vocabulary.TESTS,
-        "neighbours": neighbour_entries.TABLE,
-        **DROPPED,
+        "neighbours": vocabulary.NEIGHBOURS,
+        **vocabulary.DROPPED,
     },
     figures=[
         Estimates(title="Impacts", table="impacts", series=["part"], facets=["run"]),
@@ -79,7 +78,7 @@ REGRESSION = Model(
         "few_clusters",
         hausman_indefinite="The covariances in `hausman_textbook` differ by an indefinite matrix.",
         draws_dropped="Some draws behind the impacts were out of range or unstable.",
-        **neighbour_entries.WARNINGS,
+        **vocabulary.NEIGHBOUR_WARNINGS,
     ),
     conventions=[
         common.WEIGHTS,
