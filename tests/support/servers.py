@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
 import time
@@ -33,39 +34,50 @@ def eventually(condition, seconds=30, pause=0.05):
     return value
 
 
+def start_server(command, **options):
+    """A process that the system tells to quit if this one is killed."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": "/"}
+    return subprocess.Popen(["setpriv", "--pdeathsig", "QUIT", *command], **quiet, **options)
+
+
 class Postgres:
     def __init__(self):
-        self._control, self.port = program("pg_ctl"), free_port()
+        self._program, self.port = program("postgres"), free_port()
+        self._url = f"postgresql://baravard@127.0.0.1:{self.port}"
         self._user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
         self._folder = tempfile.mkdtemp(prefix="baravard-postgres-")
         if self._user:
             shutil.chown(self._folder, self._user)
-        self._run("initdb", "-o", "--auth=trust --username=baravard --encoding=UTF8 --no-sync")
+        options = ["--auth=trust", "--username=baravard", "--encoding=UTF8", "--no-sync"]
+        command = [program("initdb"), *options, self._folder]
+        subprocess.run(command, user=self._user, cwd="/", check=True, capture_output=True)
 
     def __enter__(self):
         self.start()
         return self
 
     def __exit__(self, *_):
-        self._run("stop", "--mode=immediate", check=False)
+        self.stop()
         shutil.rmtree(self._folder)
 
     def start(self):
-        options = f"-p {self.port} -h 127.0.0.1 -k ''"
-        self._run("start", "--wait", "--log", f"{self._folder}/log", "-o", options)
+        options = ["-D", self._folder, "-p", str(self.port), "-h", "127.0.0.1", "-k", ""]
+        self._process = start_server([self._program, *options], user=self._user)
+        eventually(self._is_answering, seconds=60)
 
     def stop(self):
-        self._run("stop", "--mode=immediate")
+        """Stop at once, as in a crash."""
+        self._process.send_signal(signal.SIGQUIT)
+        self._process.wait()
 
     def new_database(self):
-        name, server = f"d{uuid.uuid4().hex}", f"postgresql://baravard@127.0.0.1:{self.port}"
-        with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
+        name = f"d{uuid.uuid4().hex}"
+        with psycopg.connect(f"{self._url}/postgres", autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
-        return f"{server}/{name}"
+        return f"{self._url}/{name}"
 
-    def _run(self, *arguments, check=True):
-        command = [self._control, "--pgdata", self._folder, *arguments]
-        subprocess.run(command, user=self._user, cwd="/", check=check, capture_output=True)
+    def _is_answering(self):
+        return psycopg.pq.PGconn.ping(f"{self._url}/postgres".encode()) == psycopg.pq.Ping.OK
 
 
 class Redis:
@@ -82,7 +94,7 @@ class Redis:
 
     def start(self):
         command = [self._program, "--port", str(self.port), "--bind", "127.0.0.1", "--save", ""]
-        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        self.process = start_server(command)
         eventually(lambda: self.command("PING"))
 
     def stop(self):

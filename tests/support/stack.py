@@ -13,6 +13,7 @@ import httpx
 import psutil
 
 from baravard.embedded import free_port, wait_until_ready
+from baravard.parts import LIFELINE
 from tests.support.models import columns_of
 
 ROOT = Path(__file__).parents[2]
@@ -62,18 +63,21 @@ class Stack:
         self.settings |= settings
         self.url = f"http://127.0.0.1:{self.settings['port']}"
         self.api = Api(self.url)
+        self._lifeline = os.pipe()  # So that the parts stop even if pytest is killed.
 
     def __enter__(self):
         try:
             self.start()
         except BaseException:
-            self.kill()
+            self.__exit__()
             raise
         return self
 
     def __exit__(self, *_):
         self.kill()
         self.api.close()
+        for end in self._lifeline:
+            os.close(end)
 
     @property
     def is_distributed(self):
@@ -100,7 +104,8 @@ class Stack:
             self.processes[name] = subprocess.Popen(
                 [*self.command, *arguments],
                 cwd=self.folder / name,
-                env=self.environment,
+                env=self.environment | {LIFELINE: str(self._lifeline[0])},
+                pass_fds=self._lifeline[:1],
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
