@@ -1,18 +1,52 @@
 """Baravard: econometric and equilibrium models as jobs over HTTP.
 
-from baravard import Client
+Only the names in `__all__` are for other programs to import:
 
-result = Client().run("panel.regression", frame, {"y": "invest", "x": ["value"]})
-result.table("coefficients")
+    from baravard import Client
+
+    result = Client().run("panel.regression", frame, {"y": "invest", "x": ["value"]})
+    result.table("coefficients")
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from baravard.client import ApiError, Client, ClientError, JobError, Result, WaitTimeoutError
+    from baravard.client import (
+        ApiError,
+        Batch,
+        Client,
+        ClientError,
+        DatasetVersion,
+        Delivery,
+        Diff,
+        Job,
+        JobError,
+        ModelInfo,
+        ModelSummary,
+        Notice,
+        Result,
+        Schedule,
+        WaitTimeoutError,
+    )
 
-__all__ = ["ApiError", "Client", "ClientError", "JobError", "Result", "WaitTimeoutError"]
+__all__ = [
+    "ApiError",
+    "Batch",
+    "Client",
+    "ClientError",
+    "DatasetVersion",
+    "Delivery",
+    "Diff",
+    "Job",
+    "JobError",
+    "ModelInfo",
+    "ModelSummary",
+    "Notice",
+    "Result",
+    "Schedule",
+    "WaitTimeoutError",
+]
 
 
 def __getattr__(name: str) -> Any:

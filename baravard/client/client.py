@@ -1,11 +1,12 @@
 """The client's methods, one for each thing that the service does."""
 
 import hashlib
+import math
 import os
 import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from baravard.client.connection import Connection, path
 from baravard.client.errors import JobError, WaitTimeoutError
@@ -16,6 +17,7 @@ from schemas.datasets import DatasetVersion
 from schemas.diffs import Diff
 from schemas.jobs import UNFINISHED, Batch, Job, Status
 from schemas.schedules import Schedule
+from schemas.webhooks import Delivery, DeliveryStatus
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +26,7 @@ DEFAULT_URL = "http://127.0.0.1:8000"
 
 Identified = str | Job | Result | Schedule | Batch
 """A thing, or its id."""
+Work = TypeVar("Work", Job, Batch)
 
 
 class Client:
@@ -74,21 +77,28 @@ class Client:
     ) -> DatasetVersion:
         """Add rows to a dataset, revising those whose `key` it has."""
         query = options | {"key": (key if isinstance(key, str) else ",".join(key)) or None}
-        reply = self._send(
-            "POST", path("datasets", name, "rows"), query=query, body=table_bytes(table)
-        )
-        return DatasetVersion(**reply.json())
+        target, content = path("datasets", name, "rows"), table_bytes(table)
+        return DatasetVersion(**self._send("POST", target, query=query, body=content).json())
 
     def datasets(self) -> list[DatasetVersion]:
         """The latest version of each dataset."""
         return [DatasetVersion(**item) for item in self._items(path("datasets"))]
 
+    def dataset(self, name: str, version: int | None = None) -> DatasetVersion:
+        """A version of a dataset; by default the latest."""
+        return DatasetVersion(**self._get("datasets", name, version=version))
+
+    def versions(self, name: str) -> list[DatasetVersion]:
+        """A dataset's versions, newest first."""
+        return [DatasetVersion(**item) for item in self._items(path("datasets", name, "versions"))]
+
     def rows(self, name: str, version: int | None = None) -> "pd.DataFrame":
         """A dataset as it was stored."""
         import pandas as pd
 
-        pinned = version or self._get("datasets", name)["version"]
-        return pd.DataFrame(self._items(path("datasets", name, "rows"), version=pinned))
+        pinned = self.dataset(name, version)
+        rows = self._items(path("datasets", name, "rows"), version=pinned.version)
+        return pd.DataFrame(rows, columns=list(pinned.types))
 
     def delete_dataset(self, name: str) -> None:
         """Delete a dataset with all its versions."""
@@ -119,9 +129,8 @@ class Client:
         **fields: Any,
     ) -> Job:
         """Queue a job, given as for `request`."""
-        return Job(
-            **self._post_once("jobs", self.request(model, data, spec, **fields), idempotency_key)
-        )
+        request = self.request(model, data, spec, **fields)
+        return Job(**self._post_once("jobs", request, idempotency_key))
 
     def run(
         self,
@@ -143,24 +152,10 @@ class Client:
         on_progress: Callable[[Job], None] | None = None,
     ) -> Result:
         """A job's result once it has one. Raises `JobError` if it fails or is cancelled."""
-        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-        while True:
-            seconds = min(
-                1 if on_progress else 30, self._timeout / 2, max(deadline - time.monotonic(), 0)
-            )
-            state = Job(
-                **self._send(
-                    "GET", path("jobs", _id(job)), headers={"Prefer": f"wait={seconds:.3f}"}
-                ).json()
-            )
-            if state.status == "succeeded":
-                return self.result(state)
-            if state.status not in UNFINISHED:
-                raise JobError(state)
-            if time.monotonic() >= deadline:
-                raise WaitTimeoutError(state)
-            if on_progress:
-                on_progress(state)
+        ended = self._await(Job, path("jobs", _id(job)), timeout, on_progress)
+        if ended.status != "succeeded":
+            raise JobError(ended)
+        return self.result(ended)
 
     def job(self, job: Identified) -> Job:
         """A job's present state."""
@@ -176,10 +171,8 @@ class Client:
     ) -> list[Job]:
         """Jobs, newest first."""
         label = [f"{name}:{value}" for name, value in (labels or {}).items()]
-        return [
-            Job(**item)
-            for item in self._items(path("jobs"), limit, status=status, model=model, label=label)
-        ]
+        items = self._items(path("jobs"), limit, status=status, model=model, label=label)
+        return [Job(**item) for item in items]
 
     def cancel(self, job: Identified) -> Job:
         """Cancel a job that is queued or running."""
@@ -195,6 +188,20 @@ class Client:
         """A batch's present state."""
         return Batch(**self._get("batches", _id(batch)))
 
+    def wait_batch(
+        self,
+        batch: Identified,
+        *,
+        timeout: float | None = None,
+        on_progress: Callable[[Batch], None] | None = None,
+    ) -> Batch:
+        """A batch once all its jobs have ended, whether or not they succeeded."""
+        return self._await(Batch, path("batches", _id(batch)), timeout, on_progress)
+
+    def cancel_batch(self, batch: Identified) -> Batch:
+        """Cancel the jobs of a batch that have not ended."""
+        return Batch(**self._send("POST", path("batches", _id(batch), "cancel")).json())
+
     def result(self, job: Identified) -> Result:
         """The result of a job that has succeeded."""
         return Result(self._connection, self._get("results", _id(job)))
@@ -205,9 +212,7 @@ class Client:
 
     def diff(self, old: Identified, new: Identified, *, significance: float = 0.05) -> Diff:
         """What moved from one result to another."""
-        return Diff.model_validate_json(
-            self.export_diff(old, new, "json", significance=significance)
-        )
+        return Diff(**self._get("results", _id(old), "diff", _id(new), significance=significance))
 
     def export_diff(
         self, old: Identified, new: Identified, format: Format, *, significance: float = 0.05
@@ -232,6 +237,10 @@ class Client:
         """Schedules, newest first."""
         return [Schedule(**item) for item in self._items(path("schedules"))]
 
+    def schedule(self, schedule: Identified) -> Schedule:
+        """A schedule as it is now."""
+        return Schedule(**self._get("schedules", _id(schedule)))
+
     def edit_schedule(self, schedule: Identified, **fields: Any) -> Schedule:
         """Replace some fields of a schedule, such as `paused`."""
         return Schedule(**self._send("PATCH", path("schedules", _id(schedule)), body=fields).json())
@@ -242,22 +251,58 @@ class Client:
 
     def run_schedule(self, schedule: Identified) -> Job:
         """Run a schedule now."""
-        return Job(
-            **self._send("POST", path("schedules", _id(schedule), "runs"), repeatable=False).json()
-        )
+        target = path("schedules", _id(schedule), "runs")
+        return Job(**self._send("POST", target, repeatable=False).json())
 
     def runs(self, schedule: Identified, *, limit: int | None = 100) -> list[Job]:
         """A schedule's runs, newest first."""
-        return [
-            Job(**item) for item in self._items(path("schedules", _id(schedule), "runs"), limit)
-        ]
+        items = self._items(path("schedules", _id(schedule), "runs"), limit)
+        return [Job(**item) for item in items]
 
     def latest(self, schedule: Identified) -> Result:
         """The result of a schedule's successful run on the newest data."""
         return Result(self._connection, self._get("schedules", _id(schedule), "latest"))
 
-    def _get(self, *parts: str) -> Any:
-        return self._send("GET", path(*parts)).json()
+    def webhook_secret(self, *, replace: bool = False) -> str:
+        """The secret that signs your webhooks; with `replace`, a new one."""
+        reply = self._send("POST" if replace else "GET", path("webhooks", "secret"))
+        return str(reply.json()["secret"])
+
+    def deliveries(
+        self,
+        job: Identified | None = None,
+        *,
+        status: DeliveryStatus | None = None,
+        limit: int | None = 100,
+    ) -> list[Delivery]:
+        """Webhooks with their attempts, newest first."""
+        job_id = None if job is None else _id(job)
+        items = self._items(path("webhooks", "deliveries"), limit, job_id=job_id, status=status)
+        return [Delivery(**item) for item in items]
+
+    def _get(self, *parts: str, **query: Any) -> Any:
+        return self._send("GET", path(*parts), query=query).json()
+
+    def _await(
+        self,
+        kind: type[Work],
+        target: str,
+        timeout: float | None,
+        on_progress: Callable[[Work], None] | None,
+    ) -> Work:
+        """Ask the service to answer when the work ends, as often as it takes."""
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        longest = min(1 if on_progress else 30, self._timeout / 2)
+        while True:
+            seconds = min(longest, max(deadline - time.monotonic(), 0))
+            reply = self._send("GET", target, headers={"Prefer": f"wait={seconds:.3f}"})
+            state = kind(**reply.json())
+            if state.status not in UNFINISHED:
+                return state
+            if time.monotonic() >= deadline:
+                raise WaitTimeoutError(state)
+            if on_progress:
+                on_progress(state)
 
     def _post_once(self, resource: str, body: Any, key: str | None) -> Any:
         headers = {"Idempotency-Key": key or str(uuid.uuid4())}

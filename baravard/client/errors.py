@@ -1,13 +1,19 @@
 """What the client raises."""
 
+from typing import Any
+
 from schemas.errors import BaravardError, Problem
-from schemas.jobs import Job
+from schemas.jobs import Batch, Job
 
 
 class ClientError(BaravardError):
     """The base of the client's errors, each with a `code` and a `detail`."""
 
     code = "client_error"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Survive the way back from a process pool, whatever the constructor takes."""
+        return type(self).__new__, (type(self),), vars(self) | {"args": self.args}
 
 
 class ApiError(ClientError):
@@ -28,8 +34,9 @@ class JobError(ClientError):
 
 
 class WaitTimeoutError(ClientError, TimeoutError):
-    """A job had not ended in the time allowed. It goes on, and can be waited for again."""
+    """A job or a batch had not ended in time. It goes on, and can be waited for again."""
 
-    def __init__(self, job: Job) -> None:
-        super().__init__(f"The job {job.id} is still {job.status}.", code="wait_timeout")
+    def __init__(self, job: Job | Batch) -> None:
+        kind = type(job).__name__.lower()
+        super().__init__(f"The {kind} {job.id} is still {job.status}.", code="wait_timeout")
         self.job = job

@@ -1,3 +1,4 @@
+import pickle
 import uuid
 
 import httpx
@@ -8,6 +9,8 @@ from baravard import ApiError, Client, ClientError, JobError, WaitTimeoutError
 from baravard.embedded import free_port
 from tests.support.jobs import small_job
 from tests.support.models import public_data
+from tests.support.receiver import Receiver
+from tests.support.servers import eventually
 
 MODEL = "panel.regression"
 SPEC = {"entity": "firm", "time": "year", "y": "inv", "x": ["value", "capital"]}
@@ -46,9 +49,28 @@ def test_a_schedule_from_upload_to_diff(client, grunfeld, tmp_path):
     client.wait(client.run_schedule(schedule))
     assert client.diff(first, client.latest(schedule)).summary["n_obs"].change == 20
     pd.testing.assert_frame_equal(client.rows(name), grunfeld, check_column_type=False)
+    assert [version.n_rows for version in client.versions(name)] == [200, 180]
+    assert client.dataset(name, 1).n_rows == 180
+    assert client.schedule(schedule).paused
     client.delete_schedule(schedule)
     client.delete_dataset(name)
     assert name not in [dataset.name for dataset in client.datasets()]
+
+
+def test_a_batch_is_waited_for_though_a_job_fails(client, grunfeld):
+    requests = [client.request(MODEL, grunfeld, SPEC | {"x": [x]}) for x in ("value", "firm")]
+    batch = client.wait_batch(client.submit_batch(requests))
+    assert [job.status for job in batch.jobs] == ["succeeded", "failed"]
+    assert client.cancel_batch(batch).counts == batch.counts
+
+
+def test_the_log_of_webhooks_and_their_secret(client):
+    with Receiver() as receiver:
+        result = client.run(**small_job(), callback_url=receiver.url)
+        eventually(lambda: client.deliveries(result, status="delivered"))
+    assert [delivery.url for delivery in client.deliveries(result)] == [receiver.url]
+    first = client.webhook_secret()
+    assert first == client.webhook_secret() != client.webhook_secret(replace=True)
 
 
 def test_periods_and_mixed_labels_survive_the_upload(client):
@@ -69,6 +91,8 @@ def test_problems_and_failed_jobs_are_exceptions(client, grunfeld):
     with pytest.raises(JobError) as failed:
         client.run(MODEL, grunfeld, SPEC | {"x": ["firm"]})
     assert (failed.value.code, failed.value.job.status) == ("no_regressors", "failed")
+    copied = pickle.loads(pickle.dumps(failed.value))
+    assert (str(copied), copied.job) == (str(failed.value), failed.value.job)
     with pytest.raises(ClientError, match="Cannot reach"):
         Client(f"http://127.0.0.1:{free_port()}", retries=0).models()
 
