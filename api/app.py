@@ -61,6 +61,7 @@ def create_app(service: Service) -> FastAPI:
         index,
     ):
         app.include_router(module.routes)
+    app.webhooks.include_router(webhooks.sent)
     inferred = app.openapi
 
     @cache

@@ -3,34 +3,35 @@
 from typing import Any
 
 from pydantic import BaseModel
-from pydantic.json_schema import models_json_schema
 
 from api.problems import PROBLEM
 from schemas.errors import Problem
 from services.models.catalogue import all_models
 from services.models.core.entry import Model
 
-_REFERENCE = "#/components/schemas/{model}"
+_SCHEMAS = "#/components/schemas/"
 
 
 def complete(document: dict[str, Any]) -> None:
     """Add to the document that FastAPI made."""
-    schemas, models = document["components"]["schemas"], all_models()
-    wanted: list[type[BaseModel]] = [Problem, *(model.spec for model in models.values())]
-    references, found = models_json_schema(
-        [(kind, "validation") for kind in wanted], ref_template=_REFERENCE
-    )
-    schemas |= found["$defs"]
-    requests = {name: f"JobRequest.{name}" for name in models}
-    for name, model in models.items():
-        spec = references[model.spec, "validation"]
-        schemas[requests[name]] = _request_schema(schemas["JobRequest"], model, spec)
-    mapping = {name: _REFERENCE.format(model=request) for name, request in requests.items()}
+    schemas, mapping = document["components"]["schemas"], {}
+    for name, model in all_models().items():
+        spec = _add(schemas, model.spec, f"Spec.{name}")
+        schemas[f"JobRequest.{name}"] = _request_schema(schemas["JobRequest"], model, spec)
+        mapping[name] = f"{_SCHEMAS}JobRequest.{name}"
     schemas["JobRequest"] = {
         "oneOf": [{"$ref": reference} for reference in mapping.values()],
         "discriminator": {"propertyName": "model", "mapping": mapping},
     }
-    _declare_problems(document, references[Problem, "validation"])
+    _declare_problems(document, _add(schemas, Problem, "Problem"))
+
+
+def _add(schemas: dict[str, Any], kind: type[BaseModel], name: str) -> dict[str, str]:
+    """Add a class's schema, and refer to it. Its parts go under its name, so that none clash."""
+    schema = kind.model_json_schema(ref_template=f"{_SCHEMAS}{name}.{{model}}")
+    schemas |= {f"{name}.{part}": inner for part, inner in schema.pop("$defs", {}).items()}
+    schemas[name] = schema
+    return {"$ref": _SCHEMAS + name}
 
 
 def _request_schema(general: dict[str, Any], model: Model, spec: dict[str, Any]) -> dict[str, Any]:
@@ -55,5 +56,7 @@ def _declare_problems(document: dict[str, Any], problem: dict[str, Any]) -> None
                 "4XX": {"description": "Refused; `code` and `detail` say why.", "content": content},
                 "5XX": {"description": "Unavailable for now.", "content": content},
             }
+    for webhook in document["webhooks"].values():
+        webhook["post"]["responses"].pop("422", None)
     for unused in ("HTTPValidationError", "ValidationError"):
         document["components"]["schemas"].pop(unused, None)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.base import Cell, Notice, Reply
+from schemas.base import Cell, Notice, Page, Reply
 from schemas.uploads import ReadingReport
 
 ColumnType = Literal["integer", "number", "boolean", "text", "date", "period"]
@@ -32,6 +32,10 @@ class Shape(Reply):
     def types(self) -> dict[str, ColumnType]:
         """Each column's type, by name."""
         return {column.name: column.type for column in self.columns}
+
+
+class RowPage(Page[dict[str, Cell]]):
+    """A stretch of a dataset's rows."""
 
 
 class RowChanges(Reply):

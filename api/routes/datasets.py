@@ -10,7 +10,7 @@ from api.bodies import read_upload
 from api.dependencies import PageWanted, TheService, router
 from api.media import TextFormat, WantedText, offering, respond
 from schemas.base import Cell, Page
-from schemas.datasets import DATASET_NAME, DatasetVersion
+from schemas.datasets import DATASET_NAME, DatasetVersion, RowPage
 from schemas.jobs import LARGEST_INTEGER
 from schemas.uploads import UploadOptions
 from services import datasets, exports, uploads
@@ -105,7 +105,7 @@ def list_versions(
     return datasets.list_versions(service, owner, name, paging)
 
 
-@routes.get("/{name}/rows")
+@routes.get("/{name}/rows", response_model=RowPage)
 def list_rows(
     name: str, paging: PageWanted, service: TheService, owner: Reader, version: Version = None
 ) -> Page[dict[str, Cell]]:

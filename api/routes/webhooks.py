@@ -1,12 +1,20 @@
 """Webhooks: their secret, and the log of deliveries."""
 
+from fastapi import APIRouter
+
 from api.access import Reader, Writer
 from api.dependencies import PageWanted, TheService, router
 from schemas.base import Page
-from schemas.webhooks import Delivery, DeliveryStatus, WebhookSecret
+from schemas.webhooks import Delivery, DeliveryStatus, Event, WebhookSecret
 from services.webhooks import outbox
 
 routes = router("/v1/webhooks", "webhooks")
+sent = APIRouter(tags=["webhooks"])
+
+
+@sent.post("job_ended", status_code=204)
+def receive_event(body: Event) -> None:
+    """What a job's `callback_url` is sent when the job ends, signed as in Standard Webhooks."""
 
 
 @routes.get("/secret")

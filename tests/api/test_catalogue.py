@@ -20,7 +20,9 @@ def test_openapi_types_each_spec_and_has_no_dangling_reference(embedded):
     schemas = reply.json()["components"]["schemas"]
     listed = {model["name"] for model in embedded.api.get("/v1/models").json()["items"]}
     assert set(schemas["JobRequest"]["discriminator"]["mapping"]) == listed == set(all_models())
-    assert schemas["GmmSpec"]["properties"]["method"]["enum"] == ["difference", "system"]
+    assert schemas["Spec.panel.gmm"]["properties"]["method"]["enum"] == ["difference", "system"]
+    assert "coefficients" in schemas["Comparison"]["properties"]  # Not series.var's, of that name.
+    assert "Event" in schemas
     assert set(re.findall(r'"#/components/schemas/([^"]+)"', reply.text)) <= set(schemas)
 
 
