@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from services.models.core.arrays import Floats
+from services.models.core.compiled import kernel
 from services.models.core.output import Columns, grid
 
 Names = Sequence[str]
@@ -44,15 +45,11 @@ def moving_average(lags: Floats, horizon: int, impact: Floats | None = None) -> 
     *batch, p, k, _ = lags.shape
     first = np.eye(k) if impact is None else impact
     shocks = first.shape[-1]
-    # With the draws along the last axis, each step is one long loop and not many tiny products.
-    weights = np.ascontiguousarray(lags.reshape(-1, p, k, k)[:, ::-1].transpose(2, 1, 3, 0))
-    path = np.zeros((p + horizon, k, shocks, weights.shape[-1]))
-    path[p - 1] = (
-        np.broadcast_to(first, (*batch, k, shocks)).reshape(-1, k, shocks).transpose(1, 2, 0)
-    )
-    for h in range(horizon):
-        np.einsum("ipjb,pjsb->isb", weights, path[h : h + p], out=path[h + p])
-    return np.moveaxis(path[p - 1 :], -1, 0).reshape(*batch, horizon + 1, k, shocks)
+    first = np.broadcast_to(first, (*batch, k, shocks)).reshape(-1, k, shocks)
+    paths = np.zeros((horizon + 1, k, shocks, len(first)))
+    paths[0] = np.moveaxis(first, 0, -1)
+    _respond(paths, np.moveaxis(lags.reshape(-1, p, k, k), 0, -1).copy())
+    return np.moveaxis(paths, -1, 0).reshape(*batch, horizon + 1, k, shocks)
 
 
 def error_variances(lags: Floats, covariance: Floats, steps: int) -> Floats:
@@ -160,3 +157,19 @@ def covariance_table(covariance: Floats, names: Names) -> Columns:
         "covariance": covariance.ravel(),
         "correlation": (covariance / np.outer(scale, scale)).ravel(),
     }
+
+
+@kernel("void(f8[:, :, :, ::1], f8[:, :, :, ::1])")
+def _respond(paths: Floats, lags: Floats) -> None:
+    """Complete responses (H + 1, K, shocks, B) from their impacts and the lags (p, K, K, B).
+
+    With the draws along the last axis, each step is one long loop and not many tiny products.
+    """
+    length, k, shocks, width = paths.shape
+    for h in range(1, length):
+        for lag in range(min(len(lags), h)):
+            for i, j, shock in np.ndindex(k, k, shocks):
+                now, past = paths[h, i, shock], paths[h - 1 - lag, j, shock]
+                weight = lags[lag, i, j]
+                for b in range(width):
+                    now[b] += weight[b] * past[b]

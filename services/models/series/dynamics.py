@@ -1,6 +1,6 @@
 """A system in levels set in motion: paths, bootstrap draws, responses and forecasts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +13,12 @@ from services.models.core.arrays import Floats, Mask
 from services.models.core.context import Context
 from services.models.core.inference import critical_value
 from services.models.core.output import Columns, grid
-from services.models.series.kernels import autoregress
+from services.models.series.kernels import autoregress, redraw
 from services.models.series.system import lagged
 
 # From paths (K, n, B), the lag matrices and impacts of the draws that could be fitted.
 Refit = Callable[[Floats], tuple[Floats, Floats]]
-_BATCH_CELLS = 2**17  # A batch of paths stays in the processor's cache.
+_BATCH_CELLS = 100_000  # A batch of paths stays in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -119,18 +119,8 @@ def bootstrap(
     """Responses (B, H + 1, K, K) of series rebuilt from their first rows and redrawn residuals."""
     if not spec.bootstrap:
         return None
-    (n, k), p = y.shape, len(lags)
-    drift = (y[p:] - lag_part(lags, y) - residuals).T[:, :, None]
-    pool = np.ascontiguousarray((residuals - residuals.mean(axis=0)).T)
-    kept, count = np.empty((spec.horizon + 1, k, k, spec.bootstrap)), 0
-    width = max(_BATCH_CELLS // max(n * k, (k * p) ** 2), 16)
-    for done in range(0, spec.bootstrap, width):
-        context.progress(done / spec.bootstrap)
-        picks = context.rng.integers(n - p, size=(n, min(width, spec.bootstrap - done)))
-        paths = pool.take(picks, axis=1, mode="clip")
-        paths[:, :p] = y[:p].T[:, :, None]
-        paths[:, p:] += drift
-        autoregress(paths, np.ascontiguousarray(lags))
+    kept, count = np.empty((spec.horizon + 1, *lags.shape[1:], spec.bootstrap)), 0
+    for paths in _rebuilt(lags, y, residuals, spec.bootstrap, context):
         drawn, impacts = refit(paths)
         batch = responses.moving_average(drawn, spec.horizon, sized(impacts, spec))
         batch = np.moveaxis(batch, 0, -1)
@@ -145,6 +135,25 @@ def bootstrap(
             "rest on the others, if there are any.",
         )
     return np.moveaxis(kept[..., :count], -1, 0)
+
+
+def _rebuilt(
+    lags: Floats, y: Floats, residuals: Floats, count: int, context: Context
+) -> Iterator[Floats]:
+    """Batches of paths (K, n, B). Each overwrites the last, since fresh memory is slow to touch."""
+    (n, k), p = y.shape, len(lags)
+    drift = np.ascontiguousarray((y[p:] - lag_part(lags, y) - residuals).T)
+    errors = np.ascontiguousarray((residuals - residuals.mean(axis=0)).T)
+    width = max(_BATCH_CELLS // max(n * k, (k * p) ** 2) // 16, 1) * 16  # Whole vectors.
+    memory = np.empty(k * n * width)
+    for done in range(0, count, width):
+        context.progress(done / count)
+        picks = context.rng.integers(n - p, size=(n - p, min(width, count - done)), dtype="u4")
+        paths = memory[: k * n * picks.shape[1]].reshape(k, n, -1)
+        paths[:, :p] = y[:p].T[:, :, None]
+        redraw(paths, drift, errors, picks)
+        autoregress(paths, np.ascontiguousarray(lags))
+        yield paths
 
 
 def require_regular(covariance: Floats, names: list[str]) -> None:

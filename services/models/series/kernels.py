@@ -1,9 +1,21 @@
 """The loops of the bootstrap. Draws run along the last axis, so each loop is one of vectors."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from services.models.core.arrays import Floats
 from services.models.core.compiled import kernel
+
+
+@kernel("void(f8[:, :, ::1], f8[:, ::1], f8[:, ::1], u4[:, ::1])")
+def redraw(paths: Floats, drift: Floats, errors: Floats, picks: NDArray[np.uint32]) -> None:
+    """Fill the last T periods of paths with a drift (K, T) plus the errors (K, T) picked (T, B)."""
+    k, length, width = paths.shape
+    for i in range(k):
+        for t in range(len(picks)):
+            row = paths[i, length - len(picks) + t]
+            for b in range(width):
+                row[b] = drift[i, t] + errors[i, picks[t, b]]
 
 
 @kernel("void(f8[:, :, ::1], f8[:, :, ::1])")
