@@ -1,17 +1,18 @@
 """Many jobs at once, all or none."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import get_args
 
 from schemas.errors import BaravardError, NotFoundError
-from schemas.jobs import UNFINISHED, Batch, BatchRequest, Job, JobRequest, Status
+from schemas.jobs import UNFINISHED, Batch, BatchRequest, Job, Status
 from schemas.names import quoted
 from services.ending import end_job
 from services.idempotency import create_once
 from services.service import Service
 from services.store import jobs as store
 from services.store.tables import BatchRow
-from services.submission import Prepared, enqueue, prepare
+from services.submission import Pins, Prepared, enqueue, prepare
 
 
 def submit(service: Service, owner: str, request: BatchRequest, key: str | None = None) -> Batch:
@@ -19,7 +20,7 @@ def submit(service: Service, owner: str, request: BatchRequest, key: str | None 
     service.limits.require("max_batch_jobs", len(request.jobs), "jobs in a batch")
 
     def create(digest: str | None) -> BatchRow:
-        checked = [_prepare(service, owner, *numbered) for numbered in enumerate(request.jobs)]
+        checked = list(_prepare(service, owner, request))
         batch = BatchRow(owner=owner, idempotency_key=key, request_hash=digest)
         with service.database.write() as session:
             session.add(batch)
@@ -60,11 +61,13 @@ def cancel(service: Service, owner: str, batch_id: str) -> Batch:
     return read(service, owner, batch_id)
 
 
-def _prepare(service: Service, owner: str, position: int, request: JobRequest) -> Prepared:
-    try:
-        return prepare(service, owner, request)
-    except BaravardError as error:
-        raise error.under(f"/jobs/{position}") from None
+def _prepare(service: Service, owner: str, request: BatchRequest) -> Iterator[Prepared]:
+    pins: Pins = {}
+    for position, job in enumerate(request.jobs):
+        try:
+            yield prepare(service, owner, job, pins)
+        except BaravardError as error:
+            raise error.under(f"/jobs/{position}") from None
 
 
 def _status(counts: Counter[Status]) -> Status:

@@ -47,8 +47,17 @@ class Prepared:
         return {role: given.origin.model_dump() for role, given in self.inputs.items()}
 
 
-def prepare(service: Service, owner: str, request: JobRequest) -> Prepared:
-    """Refuse whatever can be seen to be wrong before computing."""
+Pins = dict[tuple[object, ...], Input]
+"""The stored tables that have been looked up, by their source."""
+
+
+def prepare(
+    service: Service, owner: str, request: JobRequest, pins: Pins | None = None
+) -> Prepared:
+    """Refuse whatever can be seen to be wrong before computing.
+
+    Requests that share their `pins` get the same version of a dataset, even during an upload.
+    """
     try:
         model = find_model(request.model)
     except NotFoundError as error:
@@ -57,7 +66,12 @@ def prepare(service: Service, owner: str, request: JobRequest) -> Prepared:
     model.check_roles(request.data)
     if request.callback_url:
         check_callback(str(request.callback_url), service.settings.webhook_networks)
-    inputs = {role: _pin(service, owner, role, source) for role, source in request.data.items()}
+    pins, inputs = {} if pins is None else pins, {}
+    for role, source in request.data.items():
+        key = source.dataset, source.version, source.result, source.table
+        if source.columns is not None or key not in pins:
+            pins[key] = _pin(service, owner, role, source)
+        inputs[role] = pins[key]
     model.check(spec, {role: given.shape for role, given in inputs.items()}, service.limits)
     return Prepared(request, spec, inputs)
 

@@ -3,11 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Select, delete, exists, or_, select
+from sqlalchemy import bindparam, delete, exists, or_, select
 from sqlalchemy.orm import Session, contains_eager
 
 from services.store.database import upsert
 from services.store.tables import BlobRow, DatasetRow, InputRow, NeedRow, ScheduleRow, VersionRow
+
+_JOINED = select(VersionRow).join(VersionRow.dataset).options(contains_eager(VersionRow.dataset))
+_VERSIONS = _JOINED.where(DatasetRow.owner == bindparam("owner"))
+_NAMED = _VERSIONS.where(DatasetRow.name == bindparam("name"))
+_IS_LATEST = VersionRow.version == DatasetRow.latest_version
+_LATEST = _NAMED.where(_IS_LATEST)
+_NUMBERED = _NAMED.where(VersionRow.version == bindparam("version"))
 
 
 def put_blob(session: Session, sha256: str, parquet: bytes) -> None:
@@ -46,25 +53,23 @@ def find_version(
     session: Session, owner: str, name: str, version: int | None = None
 ) -> VersionRow | None:
     """A version of a dataset; by default the latest."""
-    wanted = VersionRow.version == (version or DatasetRow.latest_version)
-    return session.scalar(_versions(owner).where(DatasetRow.name == name, wanted))
+    given = {"owner": owner, "name": name, "version": version}
+    return session.scalar(_NUMBERED if version else _LATEST, given)
 
 
 def latest_versions(session: Session, owner: str, after: int, limit: int) -> Sequence[VersionRow]:
     """Each dataset's latest version, in the order in which the datasets were made."""
-    latest = _versions(owner).where(VersionRow.version == DatasetRow.latest_version)
-    page = latest.where(DatasetRow.id > after).order_by(DatasetRow.id).limit(limit)
-    return session.scalars(page).all()
+    page = _VERSIONS.where(_IS_LATEST, DatasetRow.id > after).order_by(DatasetRow.id).limit(limit)
+    return session.scalars(page, {"owner": owner}).all()
 
 
 def versions_of(
     session: Session, owner: str, name: str, before: int | None, limit: int
 ) -> Sequence[VersionRow]:
     """A dataset's versions, newest first."""
-    query = _versions(owner).where(DatasetRow.name == name)
-    if before is not None:
-        query = query.where(VersionRow.version < before)
-    return session.scalars(query.order_by(VersionRow.version.desc()).limit(limit)).all()
+    query = _NAMED if before is None else _NAMED.where(VersionRow.version < before)
+    page = query.order_by(VersionRow.version.desc()).limit(limit)
+    return session.scalars(page, {"owner": owner, "name": name}).all()
 
 
 def some_names(session: Session, owner: str) -> Sequence[str]:
@@ -90,8 +95,3 @@ def delete_unused_blobs(session: Session) -> None:
     used = (exists().where(table.sha256 == BlobRow.sha256) for table in (VersionRow, InputRow))
     unused = select(BlobRow.sha256).where(~or_(*used)).with_for_update(skip_locked=True)
     session.connection().execute(delete(BlobRow).where(BlobRow.sha256.in_(unused)))
-
-
-def _versions(owner: str) -> Select[VersionRow]:
-    joined = select(VersionRow).join(VersionRow.dataset).options(contains_eager(VersionRow.dataset))
-    return joined.where(DatasetRow.owner == owner)

@@ -1,5 +1,6 @@
 """Batches, metrics, deleting, retention and backups."""
 
+import itertools
 import subprocess
 from datetime import timedelta
 
@@ -14,6 +15,7 @@ from services.service import Service
 from services.settings import Settings
 from services.store.base import now
 from services.store.tables import BatchRow, BlobRow, ChunkRow
+from services.submission import prepare
 from tests.support.jobs import problem, run_queued, small_job
 from tests.support.servers import program
 
@@ -41,6 +43,23 @@ def test_a_batch_is_all_or_none(local_api):
     body = problem(local_api.post("/v1/batches", json=request), 422, "unknown_column")
     assert body["errors"][0]["pointer"] == "/jobs/1/spec/y"
     assert local_api.get("/v1/jobs").json()["items"] == []
+
+
+def test_an_upload_during_a_batch_does_not_split_it_over_two_versions(local_api, monkeypatch):
+    def upload_after(*arguments):
+        prepared = prepare(*arguments)
+        local_api.post("/v1/datasets/d/rows", content=f"x,y\n{next(numbers)},1\n")
+        return prepared
+
+    numbers = itertools.count(10)
+    local_api.put("/v1/datasets/d", content="x,y\n1,2\n2,3\n3,5\n")
+    monkeypatch.setattr("services.batches.prepare", upload_after)
+    job = small_job(data={"main": {"dataset": "d"}}, spec={"y": "y", "x": ["x"]})
+    jobs = local_api.post("/v1/batches", json={"jobs": [job, job]}).json()["jobs"]
+    assert local_api.get("/v1/datasets/d").json()["version"] == 3
+    run_queued(local_api.app.state.service)
+    results = [local_api.get(f"/v1/results/{job['id']}").json() for job in jobs]
+    assert [result["provenance"]["data"]["main"]["version"] for result in results] == [1, 1]
 
 
 def test_metrics(service, local_api):
