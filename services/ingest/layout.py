@@ -91,6 +91,8 @@ def _without_extra_headers(
 
 def _is_units(row: Row, following: Row) -> bool:
     """Whether a row has words where the next has numbers, and no label or words in brackets."""
+    if not row[0] and {cell for cell in row if cell} == {"-"}:  # A dash stands for no unit.
+        return "-" not in following
     over_numbers = (
         cell for cell, below in zip(row, following, strict=True) if looks_numeric(below)
     )
