@@ -1,6 +1,7 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
 import logging
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -19,6 +20,8 @@ log = logging.getLogger(__name__)
 _POSTGRES_DISK_FULL = "53100"
 _POSTGRES_NO_SUCH_TABLE = "42P01"
 _LOG_BYTES = 2**23  # Or the log would stay as large as the largest upload.
+_SMALL_BYTES = 2**18
+_FULL = "The database's disk is full. Nothing was stored; free some space."
 _POOL = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 15, "hide_parameters": True}
 
 
@@ -88,11 +91,26 @@ def upsert(session: Session, table: Any) -> postgresql.Insert | sqlite.Insert:
     return sqlite.insert(table) if is_sqlite else postgresql.insert(table)
 
 
+def require_room(session: Session, n_bytes: int) -> None:
+    """Refuse a large write unless SQLite can both log it and copy it from there to its file.
+
+    A log that cannot be copied keeps the whole disk, and then not even a deletion can be written.
+    """
+    connection = session.connection()
+    if n_bytes <= _SMALL_BYTES or connection.dialect.name != "sqlite":
+        return
+    unused = "SELECT freelist_count * page_size FROM pragma_freelist_count, pragma_page_size"
+    growth = max(n_bytes - connection.exec_driver_sql(unused).scalar_one(), 0)
+    if shutil.disk_usage(connection.engine.url.database or "").free < n_bytes + growth + _LOG_BYTES:
+        log.warning(StorageFullError.code, extra={"cause": f"no room for {n_bytes} bytes"})
+        raise StorageFullError(_FULL)
+
+
 def _outage(error: Exception) -> BaravardError | None:
     cause = getattr(error, "orig", None)
     state = getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorcode", None)
     if state in (_POSTGRES_DISK_FULL, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE):
-        return StorageFullError("The database's disk is full. Nothing was stored; free some space.")
+        return StorageFullError(_FULL)
     if state == _POSTGRES_NO_SUCH_TABLE or "no such table" in str(cause):
         return UnavailableError("The database has no tables yet. Run `baravard migrate`.")
     lost = isinstance(error, exc.OperationalError | exc.TimeoutError)
@@ -109,8 +127,10 @@ def _sqlite(address: URL) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
         # FULL syncs every commit, so that an accepted job outlives a power cut too.
-        pragmas = "journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"
-        for pragma in (*pragmas, f"journal_size_limit = {_LOG_BYTES}"):
+        safety = "journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"
+        # Some builds overwrite what is deleted, which takes as much room in the log as it frees.
+        room = "secure_delete = FAST", f"journal_size_limit = {_LOG_BYTES}"
+        for pragma in (*safety, *room):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine

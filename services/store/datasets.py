@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import bindparam, delete, exists, or_, select
 from sqlalchemy.orm import Session, contains_eager
 
-from services.store.database import upsert
+from services.store.database import require_room, upsert
 from services.store.tables import BlobRow, DatasetRow, InputRow, NeedRow, ScheduleRow, VersionRow
 
 _JOINED = select(VersionRow).join(VersionRow.dataset).options(contains_eager(VersionRow.dataset))
@@ -19,6 +19,7 @@ _NUMBERED = _NAMED.where(VersionRow.version == bindparam("version"))
 
 def put_blob(session: Session, sha256: str, parquet: bytes) -> None:
     """Store a table. If it is there already, lock it so that nobody takes it for unused."""
+    require_room(session, len(parquet))
     new = upsert(session, BlobRow)
     statement = new.on_conflict_do_update(index_elements=["sha256"], set_={"sha256": sha256})
     session.execute(statement, {"sha256": sha256, "parquet": parquet})

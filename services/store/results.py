@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import bindparam, insert, select
 from sqlalchemy.orm import Session
 
+from services.store.database import require_room
 from services.store.tables import ChunkRow, JobRow, ResultRow
 
 CHUNK_ROWS = 10_000
@@ -44,6 +45,7 @@ class Found(NamedTuple):
 
 def add_result(session: Session, job_id: str, head: str, chunks: Sequence[Chunk]) -> None:
     """Store a result."""
+    require_room(session, sum(len(chunk.content) for chunk in chunks))
     connection = session.connection()
     connection.execute(insert(ResultRow), {"job_id": job_id, "head": head})
     if chunks:

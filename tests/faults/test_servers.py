@@ -3,10 +3,18 @@
 import contextlib
 import json
 import signal
+from types import SimpleNamespace
 
+import numpy as np
+import pandas as pd
 import pytest
+from fastapi.testclient import TestClient
 from sqlalchemy import event
 
+from api.app import create_app
+from migrations import migrate
+from services.service import Service
+from services.settings import Settings
 from tests.faults.rig import Rig, trial
 from tests.support.jobs import problem, run_queued, small_job
 from tests.support.servers import Postgres, Redis, eventually
@@ -96,6 +104,23 @@ def test_a_full_disk_is_a_clear_error_and_damages_nothing(service, local_api):
     assert local_api.put("/v1/datasets/large", content=content).json()["version"] == 1
     run_queued(service)
     assert local_api.get(f"/v1/results/{kept}").is_success
+
+
+def test_sqlite_refuses_an_upload_that_only_its_log_has_room_for(tmp_path, monkeypatch):
+    service = Service(Settings(data_dir=tmp_path))
+    migrate(service.database)
+    content = pd.Series(np.random.default_rng(0).random(125_000), name="x").to_csv(index=False)
+
+    def upload(free_megabytes):
+        usage = SimpleNamespace(free=2**23 + free_megabytes * 10**6)
+        monkeypatch.setattr("shutil.disk_usage", lambda _: usage)
+        return api.put("/v1/datasets/megabyte", content=content)
+
+    with TestClient(create_app(service), base_url="http://localhost") as api:
+        problem(upload(1.5), 507, "storage_full")
+        assert upload(3).status_code == 201
+        api.delete("/v1/datasets/megabyte").raise_for_status()
+        assert upload(1.5).status_code == 201  # The pages that were freed are used again.
 
 
 @contextlib.contextmanager
