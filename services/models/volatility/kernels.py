@@ -70,30 +70,3 @@ def egarch(logs: Floats, errors: Floats, signs: Floats, shocks: Floats, beta: Fl
                 logs[i, ahead] += slope * change[i]
             logs[first + lag, ahead] += sign * z - MEAN_ABSOLUTE
             logs[first + q + lag, ahead] += z
-
-
-@kernel("void(f8[::1], f8[::1], f8[::1], f8, f8, f8, f8, f8[::1], f8[::1])")
-def bounded_filter(
-    y: Floats,
-    ar: Floats,
-    ma: Floats,
-    omega: float,
-    alpha: float,
-    beta: float,
-    limit: float,
-    mean: Floats,
-    variance: Floats,
-) -> None:
-    """Fill the ARMA mean and GARCH variance of a centred y, from h_1 = 1 and clipped errors."""
-    clipped, h = np.empty(len(y)), 1.0
-    for t in range(len(y)):
-        expected = 0.0
-        for lag in range(min(len(ar), t)):
-            expected += ar[lag] * (mean[t - 1 - lag] + clipped[t - 1 - lag])
-        for lag in range(min(len(ma), t)):
-            expected += ma[lag] * clipped[t - 1 - lag]
-        mean[t], variance[t], error = expected, h, y[t] - expected
-        if error * error > limit * limit * h:
-            error = math.copysign(limit * math.sqrt(h), error)
-        clipped[t] = error
-        h = omega + alpha * error * error + beta * h

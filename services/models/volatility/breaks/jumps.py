@@ -1,7 +1,6 @@
 """The jump test of Laurent, Lecourt and Palm (2016).
 
-An ARMA-GARCH whose innovations are clipped is fitted under a t(4) loss, so that a jump raises
-neither the next variances nor the estimates. The largest standardized return has a Gumbel law.
+Each return is standardized by a filter that jumps do not sway. The largest has a Gumbel law.
 """
 
 from dataclasses import dataclass
@@ -16,13 +15,10 @@ from services.models.core.context import Context
 from services.models.core.derivatives import numerical_gradient
 from services.models.core.optimize import Problem, climb
 from services.models.core.output import Columns
+from services.models.volatility.breaks.bounded import BoundedFilter
 from services.models.volatility.garch.recursion import numbered
-from services.models.volatility.kernels import bounded_filter
 from services.models.volatility.returns import robust_spread
 
-CLIP = 2.241403  # Leaves 97.5% of normal innovations untouched.
-CLIP_FACTOR = 1.04653  # 1/E[min(z^2, CLIP^2)], which restores their variance.
-LOSS_FACTOR = 0.82601  # Makes the t(4) loss consistent for a normal variance.
 _SETTLED = 0.01
 
 
@@ -84,31 +80,20 @@ def find(y: Floats, spec: OneSeriesSpec, context: Context) -> Jumps:
         raise ModelError(detail, code="too_few_rows")
     scaled = (y - centre) / spread
     point = _fit(scaled, spec, context)
-    mean, statistic, _ = run_filter(point, scaled, spec.ar)
+    run = BoundedFilter(point, scaled, spec.ar)
+    mean, statistic = run.mean, run.errors / np.sqrt(run.variance)
     point[0], point[-3] = centre + spread * point[0], spread**2 * point[-3]
     limit = critical_value(len(y), spec.jump_significance)
     return Jumps(y, centre + spread * mean, statistic, limit, dict(zip(names, point, strict=True)))
 
 
-def run_filter(point: Floats, y: Floats, ar: int) -> tuple[Floats, Floats, Floats]:
-    """The mean, standardized return and variance at (mu, ar, ma, omega, alpha, beta)."""
-    (omega, alpha, beta), (mean, variance) = point[-3:], np.empty((2, len(y)))
-    phi, theta = np.split(point[1:-3].copy(), [ar])
-    bounded_filter(y - point[0], phi, theta, omega, CLIP_FACTOR * alpha, beta, CLIP, mean, variance)
-    mean += point[0]
-    return mean, (y - mean) / np.sqrt(variance), variance
-
-
 def _fit(y: Floats, spec: OneSeriesSpec, context: Context) -> Floats:
-    def terms(point: Floats) -> Floats:
-        _, statistic, variance = run_filter(point, y, spec.ar)
-        return -(np.log(variance) + 5 * LOSS_FACTOR * np.log(1 + statistic**2 / 2)) / 2
-
     def evaluate(point: Floats) -> tuple[float, Floats]:
-        return terms(point).sum(), numerical_gradient(lambda x: terms(x).sum(), point)
+        run = BoundedFilter(point, y, spec.ar)
+        return run.terms().sum(), run.gradient()
 
     def information(point: Floats) -> Floats:
-        scores = numerical_gradient(terms, point)
+        scores = numerical_gradient(lambda x: BoundedFilter(x, y, spec.ar).terms(), point)
         return scores @ scores.T
 
     n_mean = 1 + spec.ar + spec.ma

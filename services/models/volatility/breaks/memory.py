@@ -6,11 +6,12 @@ import numpy as np
 from scipy import optimize, special
 
 from services.models.core.arrays import Floats
+from services.models.core.inference import critical_value
 
 WHITTLE_RANGE = (-0.5, 1.5)
 
 
-def long_memory(x: Floats, exponent: float) -> Iterator[dict[str, object]]:
+def long_memory(x: Floats, exponent: float, confidence: float) -> Iterator[dict[str, object]]:
     """The rows of both methods, on the first floor(T^exponent) frequencies below pi."""
     m = min(int(len(x) ** exponent + 1e-9), (len(x) - 1) // 2)
     frequencies = np.linspace(1, m, m) * 2 * np.pi / len(x)
@@ -18,11 +19,14 @@ def long_memory(x: Floats, exponent: float) -> Iterator[dict[str, object]]:
     usable = m > 1 and periodogram.min() > 1e-24 * (x @ x)
     for method, estimator in (("gph", gph), ("local_whittle", local_whittle)):
         estimate, error = estimator(frequencies, periodogram) if usable else (np.nan, np.nan)
+        margin = critical_value(confidence) * error
         yield {
             "method": method,
             "estimate": estimate,
             "std_error": error,
             "p_value": 2 * special.ndtr(-abs(estimate / error)),
+            "ci_lower": estimate - margin,
+            "ci_upper": estimate + margin,
             "n_frequencies": m,
         }
 

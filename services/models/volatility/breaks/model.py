@@ -68,7 +68,7 @@ def _tables(
         "long_memory": from_rows(
             {"measure": measure} | row
             for measure, x in measures.items()
-            for row in long_memory(x, spec.memory_exponent)
+            for row in long_memory(x, spec.memory_exponent, spec.confidence)
         ),
     }
 

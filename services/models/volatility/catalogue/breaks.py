@@ -69,6 +69,7 @@ BREAKS = Model(
                 "method": "`gph`, or `local_whittle`, which searches from -0.5 to 1.5.",
             },
             columns=vocabulary.ESTIMATE
+            | vocabulary.INTERVAL
             | {"p_value": "Two-sided, against d = 0.", "n_frequencies": "Those used."},
         ),
         "series": TableInfo(

@@ -45,8 +45,9 @@ def test_the_critical_value_is_gumbels():
 def test_long_memory_recovers_a_fractional_order():
     weights = np.cumprod([1, *((k - 0.7) / k for k in range(1, 4_000))])
     x = np.convolve(np.random.default_rng(1).normal(size=12_000), weights, "valid")
-    for row in long_memory(x, 0.7):
+    for row in long_memory(x, 0.7, 0.9):
         assert row["estimate"] == approx(0.3, abs=2.5 * row["std_error"])
+        assert row["ci_upper"] - row["ci_lower"] == approx(2 * 1.6448536 * row["std_error"])
 
 
 def test_the_comparison_fits_as_the_garch_model_does(stocks):

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 from services.models.core.derivatives import numerical_gradient
-from services.models.volatility.breaks import jumps
+from services.models.volatility.breaks import bounded
 from services.models.volatility.garch.exponential import Egarch
 from services.models.volatility.garch.fractional import Figarch
 from services.models.volatility.garch.laws import LAWS
@@ -91,9 +91,16 @@ def test_the_jump_filter():
     h, clipped, expected = 1.0, [], []
     for t in range(N):
         expected.append((y[t] - 0.1 - zeta[:t] @ clipped[::-1]) / np.sqrt(h))
-        clipped.append(np.sqrt(h) * np.clip(expected[-1], -jumps.CLIP, jumps.CLIP))
-        h = 0.1 + 0.1 * jumps.CLIP_FACTOR * clipped[-1] ** 2 + 0.8 * h
-    assert_allclose(jumps.run_filter(np.array([0.1, 0.5, 0.2, 0.1, 0.1, 0.8]), y, 1)[1], expected)
+        clipped.append(np.sqrt(h) * np.clip(expected[-1], -bounded.CLIP, bounded.CLIP))
+        h = 0.1 + 0.1 * bounded.CLIP_FACTOR * clipped[-1] ** 2 + 0.8 * h
+    run = bounded.BoundedFilter(np.array([0.1, 0.5, 0.2, 0.1, 0.1, 0.8]), y, 1)
+    assert_allclose(run.errors / np.sqrt(run.variance), expected)
+
+
+def test_the_jump_filters_gradient():
+    y, point = Y * (1 + 4 * (W > 1)), np.array([0.1, 0.5, -0.2, 0.2, 0.1, -0.1, 0.1, 0.1, 0.8])
+    expected = numerical_gradient(lambda x: bounded.BoundedFilter(x, y, 2).terms().sum(), point)
+    assert_allclose(bounded.BoundedFilter(point, y, 2).gradient(), expected, 1e-6)
 
 
 def plain_covariances(kind, constant, a, b):
