@@ -34,6 +34,11 @@ class MultivariateSpec(ReturnsSpec):
     forecast: Horizon = 10
     """Steps to forecast."""
 
+    @property
+    def has_spillovers(self) -> bool:
+        """Whether one market can move another's variance."""
+        return self.method in ("bekk", "extended_ccc")
+
     def check(self, shapes: Shapes, limits: Limits) -> None:
         """Refuse paths of covariances that would not fit."""
         pairs, rows = len(self.variables) ** 2, shapes["main"].n_rows

@@ -28,18 +28,6 @@ def recur(rows: Floats, weights: Floats) -> None:
                 rows[i, t] += weights[lag] * rows[i, t - 1 - lag]
 
 
-@kernel("void(f8[:, ::1], f8[:, ::1])")
-def recur_jointly(states: Floats, transition: Floats) -> None:
-    """Add the transition matrix times the previous column to each column, in order."""
-    size, length = states.shape
-    for t in range(1, length):
-        for i in range(size):
-            total = states[i, t]
-            for j in range(size):
-                total += transition[i, j] * states[j, t - 1]
-            states[i, t] = total
-
-
 @kernel("void(f8[:, ::1], f8[:, ::1], f8[::1], f8[:, ::1], f8[::1])")
 def egarch(logs: Floats, errors: Floats, signs: Floats, shocks: Floats, beta: Floats) -> None:
     """Complete ln h in row 0 of `logs`, and its derivatives in the rows beneath.

@@ -15,7 +15,7 @@ from services.models.core.inference import (
 )
 from services.models.core.linear import least_squares
 from services.models.core.output import Columns, from_rows
-from services.models.volatility.multivariate.fits import Fitted
+from services.models.volatility.multivariate.fitted import Fitted
 
 
 def engle_sheppard(z: Floats, lags: int) -> HypothesisTest:

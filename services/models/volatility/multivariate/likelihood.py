@@ -9,6 +9,7 @@ from services.models.core.arrays import Floats
 from services.models.core.derivatives import numerical_gradient, usual_steps
 from services.models.core.optimize import Maximum, Problem, maximize
 from services.models.volatility.garch.laws import NU_RANGE, NU_START, t_constant
+from services.models.volatility.multivariate.kernels import inverses_to_slopes, invert
 from services.models.volatility.multivariate.structures import DynamicCorrelation, Structure
 
 
@@ -25,20 +26,17 @@ class Likelihood:
 
     def terms(self, point: Floats) -> Floats:
         """Each observation's log density."""
-        inverse, log_det = invert(self.structure.path(self.own(point))[0][..., :-1])
-        errors = self.structure.errors
-        return (
-            self._law(((inverse * errors).sum(axis=1) * errors).sum(axis=0), point)[0] - log_det / 2
-        )
+        covariances = self.structure.path(self.own(point))[0]
+        _, _, distances, determinants = invert(covariances, self.structure.errors)
+        return np.asarray(self._law(distances, point)[0] - np.log(determinants) / 2)
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:
         """The log likelihood and its exact gradient."""
         covariances, pull_back = self.structure.path(self.own(point))
-        inverse, log_det = invert(covariances[..., :-1])
-        weighted = (inverse * self.structure.errors).sum(axis=1)
-        values, weights, by_nu = self._law((weighted * self.structure.errors).sum(axis=0), point)
-        gradient = pull_back((weighted[:, None] * (weights * weighted) - inverse) / 2)
-        return values.sum() - log_det.sum() / 2, np.append(gradient, by_nu)
+        slopes, weighted, distances, determinants = invert(covariances, self.structure.errors)
+        values, weights, by_nu = self._law(distances, point)
+        inverses_to_slopes(slopes, weighted, weights)
+        return values.sum() - np.log(determinants).sum() / 2, np.append(pull_back(slopes), by_nu)
 
     def scores(self, point: Floats) -> Floats:
         """Each observation's gradient (k, n). It is needed too seldom to repay exact formulas."""
@@ -75,20 +73,3 @@ class Likelihood:
         weights = (nu + k) / (nu - 2 + distances)
         by_nu = (slope - logs / 2 + weights * distances / (2 * (nu - 2))).sum()
         return constant - (nu + k) / 2 * logs, weights, [by_nu]
-
-
-def invert(matrices: Floats) -> tuple[Floats, Floats]:
-    """The inverses and log determinants of (K, K, n); NaN where one is not positive definite.
-
-    Gauss-Jordan steps on all periods at once take a fraction of the time of n calls to LAPACK.
-    """
-    work, log_det = matrices.copy(), np.zeros(matrices.shape[-1])
-    for j in range(len(work)):
-        column = work[:, j].copy()
-        log_det += np.log(column[j])
-        work[:, j] = 0
-        work[j, j] = 1
-        row = work[j] / column[j]
-        work -= column[:, None] * row
-        work[j] = row
-    return work, log_det

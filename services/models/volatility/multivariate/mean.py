@@ -17,7 +17,7 @@ def remove_mean(returns: Floats, spec: MultivariateSpec) -> tuple[Floats, Column
     """The residuals (K, n - lags), and the table `mean_coefficients`."""
     (k, n), names = returns.shape, spec.variables
     p = 0 if spec.mean == "constant" else spec.lags
-    per_series = 2 * k + 1 if spec.method in ("bekk", "extended_ccc") else 3
+    per_series = 2 * k + 1 if spec.has_spillovers else 3
     least = p + p * (k if spec.mean == "var" else 1) + k * (per_series + k) + 10
     if n < least:
         detail = f"Too few rows: this model needs {least} returns, and there are {n}."

@@ -19,8 +19,10 @@ from services.models.volatility.inference import (
     warn_if_unstable,
     warn_of_search,
 )
+from services.models.volatility.multivariate.dcc import fit_dcc
 from services.models.volatility.multivariate.diagnostics import engle_sheppard, spillover_table
-from services.models.volatility.multivariate.fits import Fitted, Fitter
+from services.models.volatility.multivariate.fitted import Fitted, Residuals
+from services.models.volatility.multivariate.joint import fit_jointly
 from services.models.volatility.multivariate.mean import remove_mean
 from services.models.volatility.multivariate.structures import correlations_of
 from services.models.volatility.returns import read_returns, warn_if_few
@@ -34,7 +36,7 @@ def estimate(data: Data, spec: MultivariateSpec, context: Context) -> Output:
     if spec.split:
         edges = pairwise([0, *returns.positions(spec.split, "split"), n])
         stretches |= {str(number): slice(*ends) for number, ends in enumerate(edges, start=1)}
-    if spec.method not in ("bekk", "extended_ccc"):
+    if not spec.has_spillovers:
         detail = f"{spec.method} has no terms by which one market moves another's variance."
         context.warn("no_spillover_terms", f"{detail} To test that, use extended_ccc or bekk.")
     parts = {}
@@ -55,13 +57,13 @@ def estimate(data: Data, spec: MultivariateSpec, context: Context) -> Output:
 def _analyse(returns: Floats, times: Labels, spec: MultivariateSpec, context: Context) -> Output:
     residuals, mean_table = remove_mean(returns, spec)
     (k, n), names = residuals.shape, spec.variables
-    times, fitter = times[-n:], Fitter(residuals, spec, context.progress)
-    fitted = fitter.fit()
+    times, scaled = times[-n:], Residuals(residuals)
+    fitted = (fit_dcc if spec.method == "dcc" else fit_jointly)(scaled, spec, context.progress)
     warn_if_few(n, context)
     warn_if_unstable("spectral_radius", fitted.spectral_radius, context)
     for maximum, labels in fitted.searches:
         warn_of_search(maximum, [f"{term} in {equation}" for equation, term in labels], context)
-    tests = {"engle_sheppard": lambda: engle_sheppard(fitter.standardized(), spec.correlation_lags)}
+    tests = {"engle_sheppard": lambda: engle_sheppard(scaled.standardized(), spec.correlation_lags)}
     if (gain := fitted.gain) is not None:
         null = "No market moves another's variance."
         tests["no_spillover_lr"] = lambda: chi_square_test(max(2 * gain, 0), 2 * k * (k - 1), null)

@@ -11,7 +11,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from services.models.core.arrays import Floats, Mask
-from services.models.volatility.kernels import recur, recur_jointly
+from services.models.volatility.kernels import recur
+from services.models.volatility.multivariate.kernels import recur_backwards, recur_jointly
 
 Path = tuple[Floats, Callable[[Floats], Floats]]
 
@@ -88,7 +89,7 @@ class ConstantCorrelation(Spilling):
         covariances = self._correlation(constant)[:, :, None] * products
 
         def pull_back(slopes: Floats) -> Floats:
-            by_h = _backwards((slopes * covariances[..., :-1]).sum(axis=1) / h[:, :-1], b)
+            by_h = recur_backwards((slopes * covariances[..., :-1]).sum(axis=1) / h[:, :-1], b)
             by_rho = 2 * np.vecdot(slopes, products[..., :-1])[self.pairs]
             by_constant = np.concatenate([by_h.sum(axis=1), by_rho])
             return self.pack(by_constant, by_h @ squares[:, :-1].T, by_h @ h[:, :-2].T)
@@ -137,15 +138,19 @@ class Bekk(Spilling):
     def path(self, point: Floats) -> Path:
         """From H_1 = S."""
         (constant, a, b), k = self.unpack(point), self.k
-        c, news, transition = self._factor(constant), a @ self.errors, np.kron(b, b).astype(float)
-        covariances = np.dstack([self.sample, (c @ c.T)[:, :, None] + _outer(news)])
+        c, news, transition = self._factor(constant), a @ self.errors, _squared(b)
+        covariances = np.empty((k, k, 1 + news.shape[1]))
+        np.multiply(news[:, None], news, out=covariances[..., 1:])
+        covariances += (c @ c.T)[:, :, None]
+        covariances[..., 0] = self.sample
         flat = covariances.reshape(k * k, -1)
         recur_jointly(flat, transition)
 
         def pull_back(slopes: Floats) -> Floats:
-            totals = _backwards(slopes.reshape(k * k, -1), transition)
+            totals = recur_backwards(slopes.reshape(k * k, -1), transition)
             by_c = totals.sum(axis=1).reshape(k, k) @ c
-            by_a = (totals.reshape(k, k, -1) * news[:, :-1]).sum(axis=1) @ self.errors[:, :-1].T
+            by_news = np.einsum("ijt,jt->it", totals.reshape(k, k, -1), news[:, :-1])
+            by_a = by_news @ self.errors[:, :-1].T
             by_b = np.einsum("ijkl,jk->il", (totals @ flat[:, :-2].T).reshape(k, k, k, k), b)
             return 2 * self.pack(by_c[self.lower], by_a, by_b)
 
@@ -154,7 +159,7 @@ class Bekk(Spilling):
     def forecast(self, point: Floats, steps: int) -> Floats:
         """A future e e' is expected to be H."""
         (constant, a, b), first = self.unpack(point), self.path(point)[0][..., -1]
-        c, transition = self._factor(constant), np.kron(a, a) + np.kron(b, b)
+        c, transition = self._factor(constant), _squared(a) + _squared(b)
         flat = _onwards(first.ravel(), (c @ c.T).ravel(), transition, steps)
         return flat.reshape(self.k, self.k, steps)
 
@@ -178,7 +183,7 @@ class Bekk(Spilling):
     def spectral_radius(self, point: Floats) -> float:
         """That of A kron A + B kron B."""
         _, a, b = self.unpack(point)
-        return float(abs(np.linalg.eigvals(np.kron(a, a) + np.kron(b, b))).max())
+        return float(abs(np.linalg.eigvals(_squared(a) + _squared(b))).max())
 
     def _factor(self, constant: Floats) -> Floats:
         c = np.zeros((self.k, self.k))
@@ -234,17 +239,15 @@ def _outer(rows: Floats) -> Floats:
     return rows[:, None] * rows
 
 
+def _squared(matrix: Floats) -> Floats:
+    """M kron M, which turns a flat H into M H M'."""
+    return np.asarray(matrix[:, None, :, None] * matrix[:, None]).reshape(matrix.size, -1)
+
+
 def _discounted(matrices: Floats, rate: float) -> Floats:
     sums = matrices.copy()
     recur(sums.reshape(-1, sums.shape[-1]), np.array([rate]))
     return sums
-
-
-def _backwards(slopes: Floats, transition: Floats) -> Floats:
-    """The derivatives by the forcing of periods 2..n, from those by the states of periods 1..n."""
-    totals = slopes[:, :0:-1].copy()
-    recur_jointly(totals, transition.T.copy())
-    return totals[:, ::-1].copy()
 
 
 def _onwards(first: Floats, constant: Floats, transition: Floats, steps: int) -> Floats:

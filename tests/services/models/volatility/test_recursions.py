@@ -15,6 +15,7 @@ from services.models.volatility.garch.likelihood import Likelihood
 from services.models.volatility.garch.linear import Garch, Igarch
 from services.models.volatility.multivariate import likelihood as joint
 from services.models.volatility.multivariate import structures
+from services.models.volatility.multivariate.first_stage import Single
 
 N = 60
 Y, X, W = ERRORS = np.random.default_rng(0).normal(size=(3, N))
@@ -101,6 +102,14 @@ def test_the_jump_filters_gradient():
     y, point = Y * (1 + 4 * (W > 1)), np.array([0.1, 0.5, -0.2, 0.2, 0.1, -0.1, 0.1, 0.1, 0.8])
     expected = numerical_gradient(lambda x: bounded.BoundedFilter(x, y, 2).terms().sum(), point)
     assert_allclose(bounded.BoundedFilter(point, y, 2).gradient(), expected, 1e-6)
+
+
+def test_a_series_alone_is_the_one_variable_case_of_constant_correlation():
+    errors, point = Y / np.sqrt(np.mean(Y**2)), np.array([0.1, 0.7, 0.3])
+    general = joint.Likelihood(structures.ConstantCorrelation(errors[None], full=False))
+    value, scores = Single(errors).scored(point)
+    assert value == approx(general.evaluate(point)[0])
+    assert_allclose(scores, general.scores(point), atol=1e-6)
 
 
 def plain_covariances(kind, constant, a, b):
