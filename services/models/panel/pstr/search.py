@@ -11,6 +11,7 @@ import numpy as np
 from services.models.core.arrays import Floats
 from services.models.core.grid_search import local_minima
 from services.models.core.optimize import Maximum, Problem, maximize
+from services.models.panel.pstr.scan import scan
 from services.models.panel.pstr.surface import Surface
 
 GAMMA_RANGE = (0.1, 100.0)  # For a standardised q.
@@ -70,7 +71,7 @@ class Search:
         if len(axes) == 2 and len(axes[1]) > 1:  # The two thresholds can be exchanged.
             wanted = grid[..., 1] < grid[..., 2]
         ssr = np.full(wanted.shape, np.inf)
-        ssr[wanted] = surface.scan(grid[wanted], self.progress)
+        ssr[wanted] = scan(surface, grid[wanted], self.progress)
         valleys = grid.reshape(ssr.size, -1)[local_minima(ssr, most)]
         return [np.append(others, valley) for valley in valleys]
 
@@ -89,9 +90,8 @@ class Search:
 
         def evaluate(point: Floats) -> tuple[float, Floats]:
             ssr, gradient = surface.evaluate(point.reshape(shape))
-            return -n / 2 * np.log((ssr + floor) / surface.null.ssr), -n / 2 * gradient / (
-                ssr + floor
-            )
+            ssr += floor
+            return -n / 2 * np.log(ssr / surface.null.ssr), -n / 2 * gradient / ssr
 
         count = len(starts[0]) // (1 + self.m)
         lower = np.tile([_SPEEDS[0], *[self.lower] * self.m], count)
