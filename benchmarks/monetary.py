@@ -1,7 +1,7 @@
 """The agent-based economy under loan-rate policy.
 
-The economy is the default one with every kind of agent multiplied alike, over 132 months: births
-and the loan rate are a twelfth of their yearly values.
+The economy is the default one with every kind of agent multiplied alike, over 132 months: births,
+the loan rate and the growth of money are a twelfth of their yearly values.
 
 - The peer is the same code with its market loops run by the interpreter. The rules that NumPy
   applies to whole arrays stay as they are. It makes one run, which must equal our first, and its
@@ -40,6 +40,7 @@ def economy(households: int, runs: int, months: int = 132) -> Callable[[], Findi
         "periods": months,
         "replications": runs,
         "loan_rate": 0.10 / 12,
+        "rules": {"money_growth": 0.05 / 12},
         "ordinary_households": {"count": 160 * scale, "growth": 0.02 / 12},
         "rich_households": {"count": 40 * scale, "growth": 0.01 / 12},
         "consumer_firms": {"count": 15 * scale},

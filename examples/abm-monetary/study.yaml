@@ -10,8 +10,10 @@ reproduced: >-
   Its three loan-rate scenarios and its search for initial values, as designs, and the finding that
   most firms fail under a rising rate and fewest under a falling one.
 repaired: >-
-  Under the printed rules every run collapses (literal.yaml). The job adds dividends, the entry of
-  firms, a wage rule and adaptive plans and prices, and reports bands over runs in place of one run.
+  Under the printed rules every run collapses (literal.yaml). The job adds dividends, renewed loans,
+  the entry of firms, growing money, a wage rule and adaptive plans and prices, and reports bands
+  over runs in place of one run.
 unchecked: >-
   The correlations with Iranian data for 1380-1393, because the series are not printed. Its counts
-  of surviving firms, its collapse in period 24 and its ranking of the Gini are not reproduced.
+  of surviving firms and its collapse in period 24 are not reproduced, and its ranking of the Gini
+  only with `firm_entry: false`.

@@ -28,7 +28,7 @@ class SimulationSpec(Spec):
     scenarios: list[Annotated[dict[str, Any], AfterValidator(_named)]] = Field(
         [{"name": "baseline"}], min_length=1, max_length=100
     )
-    """Each has a `name` and fields of this spec to override. Differences are from the first."""
+    """Each has a `name` and fields to override, a mapping key by key. The first is the base."""
     confidence: Confidence = 0.95
 
     def variants(self) -> dict[str, Self]:

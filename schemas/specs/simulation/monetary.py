@@ -1,6 +1,8 @@
 """The spec of `simulation.monetary`."""
 
 import math
+from collections.abc import Callable
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -25,7 +27,8 @@ VARIABLES = {
     "wage": "the mean over those in work",
     "unemployment": "the share of households without work",
     "liquidity": "the money of households and firms",
-    "credit": "the period's loans",
+    "credit": "the period's new loans",
+    "debt": "the loans that firms carry into the next period",
     "money_issued": "by the central bank since the start",
     "failures": "firms that failed in the period",
     "household_exits": "households that left in it",
@@ -79,7 +82,7 @@ class Sector(Contract):
     price: Amount
     """The price before the first period."""
     sales: Amount
-    """Each firm's sales before the first period."""
+    """Each firm's sales and output before the first period, from which `paper` planning starts."""
     workers: Amount
     """Each firm's workers before the first period, from which `adaptive` planning starts."""
     machines: Amount
@@ -104,11 +107,15 @@ class Rules(Contract):
     dividend_payout: Share = 1.0
     """The share of a firm's money above its starting assets that it pays out each period."""
     bank_payout: Share = 1.0
-    """The share of the bank's profit that it pays out."""
+    """The share of the bank's equity, which is its profits less its losses, that it pays out."""
+    collateral_ratio: Share = 0.5
+    """The bank renews an unpaid loan of up to this share of a firm's goods and machines."""
+    money_growth: Share = 0.05
+    """The central bank adds this share to every household's money in each period. See the notes."""
     subsistence_round: bool = True
     """Every household may buy one good before any buys more."""
     firm_entry: bool = True
-    """A new firm takes over the machines of each that fails."""
+    """Savers found a new firm for each that fails, if their deposits can buy its machines."""
     hungry_periods: int = Field(3, ge=1, le=10**6)
     """A household leaves after this many periods in a row without one whole good."""
 
@@ -155,6 +162,8 @@ _RULES = {
         "search_friction": 0,
         "dividend_payout": 0,
         "bank_payout": 0,
+        "collateral_ratio": 0,
+        "money_growth": 0,
         "subsistence_round": False,
         "firm_entry": False,
         "hungry_periods": 1,
@@ -218,7 +227,7 @@ class MonetarySpec(SimulationSpec):
     """The wage before the first period."""
     minimum_wage_ratio: Share = 0.5
     """The legal minimum over the starting wage. The minimum then follows consumer prices."""
-    wage_indexation: Share = 0.3
+    wage_indexation: Share = 0.5
     """The share of last period's inflation that is passed on to wages."""
     wage_raise: Share = 0.05
     """A firm that had jobs unfilled offers up to this share more."""
@@ -228,7 +237,7 @@ class MonetarySpec(SimulationSpec):
     """The rate of unemployment that leaves wages alone."""
     adjustment: Share = 0.1
     """The largest share by which an `adaptive` rule moves a plan or a price in a period."""
-    stock_tolerance: Share = 0.6
+    stock_tolerance: Share = 0.4
     """An `adaptive` rule counts sales as good if at most this share of the stock is left."""
     highest_markup: float = Field(1.5, ge=1, le=100)
     """The top of the range of the markup on cost in the `paper` pricing rule."""
@@ -258,8 +267,19 @@ class MonetarySpec(SimulationSpec):
         limits.require("max_cells", runs * len(VARIABLES) * (self.periods + 1), "cells in paths")
         for variant in self.variants().values():
             limits.require("max_rows", variant._most_agents(), "agents by the last period")
+        self._check_effects()
         if "observed" in shapes:
             _check_observed(shapes)
+
+    def _check_effects(self) -> None:
+        """Refuse a value that is changed although no scenario's rules would read it."""
+        variants, default = self.variants().values(), MonetarySpec()
+        for name, (condition, is_read) in _CONDITIONAL.items():
+            value = attrgetter(name)
+            changed = [variant for variant in variants if value(variant) != value(default)]
+            if changed and not any(map(is_read, changed)):
+                detail = f"`{name}` has an effect only with {condition}."
+                raise InputError.at(pointer_to("spec", *name.split(".")), detail)
 
     def _most_agents(self) -> float:
         households = sum(
@@ -267,6 +287,22 @@ class MonetarySpec(SimulationSpec):
             for group in (self.ordinary_households, self.rich_households)
         )
         return households + self.consumer_firms.count + self.capital_firms.count
+
+
+_Condition = tuple[str, Callable[[MonetarySpec], bool]]
+_ADAPTS: _Condition = (
+    "an `adaptive` rule",
+    lambda spec: "adaptive" in (spec.rules.planning, spec.rules.pricing),
+)
+_PLANS_ADAPT: _Condition = ("`adaptive` planning", lambda spec: spec.rules.planning == "adaptive")
+_CONDITIONAL: dict[str, _Condition] = {
+    "adjustment": _ADAPTS,
+    "stock_tolerance": _ADAPTS,
+    "consumer_firms.workers": _PLANS_ADAPT,
+    "capital_firms.workers": _PLANS_ADAPT,
+    "consumer_firms.sales": ("`paper` planning", lambda spec: spec.rules.planning == "paper"),
+    "highest_markup": ("`paper` pricing", lambda spec: spec.rules.pricing == "paper"),
+}
 
 
 def _check_observed(shapes: Shapes) -> None:

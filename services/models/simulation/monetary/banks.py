@@ -42,17 +42,12 @@ class Bank:
         self.failed = paid < due * (1 - 1e-12)
         return paid / due if due else 1.0
 
-    def pay_dividends(self, opening_equity: float) -> float:
-        """Pay out a share of the period's profit."""
-        profit = min(max(self.equity - opening_equity, 0), self.cash)
-        dividends = self.spec.rules.bank_payout * profit
+    def pay_dividends(self, loans: float) -> float:
+        """Pay out a share of its equity, so that profits first make good any past losses."""
+        equity = self.cash + loans - self.issued
+        dividends = self.spec.rules.bank_payout * min(max(equity, 0), self.cash)
         self.cash -= dividends
         return dividends
-
-    @property
-    def equity(self) -> float:
-        """Between periods, the profits less the losses that it has kept."""
-        return self.cash - self.issued
 
 
 def scheduled_rate(path: float | list[float] | RatePath, period: int) -> float:

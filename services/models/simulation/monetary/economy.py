@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from schemas.specs.simulation.monetary import MonetarySpec
-from services.models.core.arrays import Floats
+from services.models.core.arrays import Floats, Mask
 from services.models.simulation.monetary.banks import Bank, rule_rate, scheduled_rate
 from services.models.simulation.monetary.firms import Firms
 from services.models.simulation.monetary.households import Households
@@ -25,7 +25,7 @@ class Economy:
         self.rate, self.wage = scheduled_rate(spec.loan_rate, 1), spec.wage
         self.unemployment = spec.normal_unemployment
         self.output = self.growth = self.inflation = self.credit = self.credit_demand = 0.0
-        self.liquidity_change = self.demand_change = self.money_removed = 0.0
+        self.liquidity_change = self.demand_change = self.money_removed = self.money_granted = 0.0
         self.failures = self.exits = 0
 
     @property
@@ -34,13 +34,23 @@ class Economy:
         return float(sum(agents.cash.sum() for agents in (self.households, *self.sectors)))
 
     @property
+    def debt(self) -> float:
+        """What firms owe the bank."""
+        return float(sum(firms.debt.sum() for firms in self.sectors))
+
+    @property
+    def money_issued(self) -> float:
+        """All that the central bank has given to the bank and to households."""
+        return self.bank.issued + self.money_granted
+
+    @property
     def price_index(self) -> float:
         """The price of consumer goods over its starting value."""
         return self.consumer.market_price / self.spec.consumer_firms.price
 
     def advance(self, period: int) -> None:
         """Live through one period."""
-        price, liquidity, equity = self.price_index, self.liquidity, self.bank.equity
+        price, liquidity = self.price_index, self.liquidity
         inflation = self._expected(self.inflation)
         self._set_rate(period)
         self.households.split_wealth(self.consumer.market_price * (1 + inflation))
@@ -54,7 +64,8 @@ class Economy:
         self._measure_activity(price)
         self._collect_loans()
         self._sell_seized()
-        self._pay_savers(equity)
+        self._pay_savers()
+        self._grow_money()
         self._renew_population()
         self.liquidity_change = self.liquidity - liquidity
 
@@ -149,11 +160,11 @@ class Economy:
         self.output, self.inflation = output, self.price_index / last_price - 1
 
     def _collect_loans(self) -> None:
-        """A firm that cannot repay fails, and the bank takes what it owns."""
+        """A firm that can neither repay nor renew its loan fails, and the bank takes all it has."""
         bank, self.failures = self.bank, 0
         for firms in self.sectors:
-            paid, failed = firms.repay(self.rate)
-            bank.cash += paid
+            bank.cash += firms.repay(self.rate)
+            failed = firms.overdrawn(self.capital.market_price)
             if not failed.any():
                 continue
             self.failures += int(failed.sum())
@@ -161,11 +172,18 @@ class Economy:
                 bank.seized_goods += firms.stock[failed].sum()
             else:
                 bank.seized_machines += firms.stock[failed].sum()
-            if self.spec.rules.firm_entry:
-                firms.replace(failed)
-            else:
-                bank.seized_machines += firms.machines[failed].sum()
-                firms.remove(failed)
+            closed = failed & ~self._found_firms(firms, failed)
+            bank.seized_machines += firms.machines[closed].sum()
+            firms.remove(closed)
+
+    def _found_firms(self, firms: Firms, failed: Mask) -> Mask:
+        """Savers buy failed firms' machines for new firms, as far as their deposits go."""
+        founded = np.zeros(len(firms), bool)
+        if self.spec.rules.firm_entry:
+            prices = firms.machines[failed] * self.capital.market_price
+            founded[failed] = self.households.subscribe(prices)
+            firms.replace(founded)
+        return founded
 
     def _sell_seized(self) -> None:
         """The bank offers what it has seized at the market's prices, and keeps what is unsold."""
@@ -179,17 +197,23 @@ class Economy:
             bank.seized_machines = self._sell_machines(price, stock, self.consumer.cash)[0]
             bank.cash += (stock[0] - bank.seized_machines) * price[0]
 
-    def _pay_savers(self, opening_equity: float) -> None:
+    def _pay_savers(self) -> None:
         """Deposits mature, and dividends are shared in proportion to them."""
         households, deposits = self.households, self.households.deposits
         total, gross = float(deposits.sum()), 1 + self.spec.deposit_rate_ratio * self.rate
         returned = gross * self.bank.repay(gross * total)
         households.cash += min(returned, 1) * deposits
         households.earn(max(returned - 1, 0) * deposits)
-        dividends = self.bank.pay_dividends(opening_equity)
+        dividends = self.bank.pay_dividends(self.debt)
         dividends += sum(firms.pay_dividends() for firms in self.sectors)
         shares = deposits / total if total else np.full(len(households), 1 / len(households))
         households.earn(dividends * shares)
+
+    def _grow_money(self) -> None:
+        """New money goes to households in proportion to theirs, so it leaves the Gini alone."""
+        grants = self.spec.rules.money_growth * self.households.cash
+        self.households.cash += grants
+        self.money_granted += float(grants.sum())
 
     def _renew_population(self) -> None:
         if self.spec.household_exit:

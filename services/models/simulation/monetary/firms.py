@@ -25,7 +25,7 @@ class Firms:
         self.size: Floats = sector.workers * ones
         self.wage: Floats = spec.wage * ones
         self.productivity: Floats = sector.technology * ones
-        self.stock, self.loan, self.cost, self.profit, self.unfilled = np.zeros((5, sector.count))
+        self.stock, self.debt, self.cost, self.profit, self.unfilled = np.zeros((5, sector.count))
         self.sold_well: Mask = np.ones(sector.count, bool)
 
     def __len__(self) -> int:
@@ -76,8 +76,9 @@ class Firms:
         return np.maximum(spending - self.cash, 0)
 
     def borrow(self, loans: Floats, rate: float) -> None:
-        """Take the period's loans, whose interest is the first of its costs."""
-        self.loan, self.cost = loans, loans * rate
+        """Take the period's loans. Interest on all debt is the first of its costs."""
+        self.debt += loans
+        self.cost = self.debt * rate
         self.cash += loans
 
     def spend(self, amounts: Floats) -> None:
@@ -130,13 +131,18 @@ class Firms:
         if self.sales.any():
             self.market_price = float(revenue.sum() / self.sales.sum())
 
-    def repay(self, rate: float) -> tuple[float, Mask]:
-        """Pay the bank what is due, or all there is. Gives the sum paid, and who fell short."""
-        due = self.loan * (1 + rate)
+    def repay(self, rate: float) -> float:
+        """Pay the bank what is due, or all there is. Gives the sum paid."""
+        due = self.debt * (1 + rate)
         paid = np.minimum(due, self.cash)
         self.cash -= paid
-        self.loan = np.zeros(len(self))
-        return float(paid.sum()), paid * ROUNDING < due
+        self.debt = np.where(paid * ROUNDING < due, due - paid, 0)
+        return float(paid.sum())
+
+    def overdrawn(self, machine_price: float) -> Mask:
+        """Those whose unpaid debt is more than the bank will lend on their goods and machines."""
+        collateral = self.stock * self.market_price + self.machines * machine_price
+        return self.debt > self.spec.rules.collateral_ratio * collateral
 
     def pay_dividends(self) -> float:
         """Pay out a share of the money above the starting assets."""
@@ -145,14 +151,14 @@ class Firms:
         return float(dividends.sum())
 
     def replace(self, failed: Mask) -> None:
-        """An entrant has the old machines, no money, the market price and its sector's size.
+        """An entrant has the old machines, no money or debt, and its sector's price and size.
 
         It inherits `sold_well`: were its empty store a sign of demand, gluts would grow.
         """
         self.price[failed] = self.market_price
         self.sales[failed] = self.sales.mean()
         self.size[failed] = self.size.mean()
-        self.stock[failed] = self.profit[failed] = self.unfilled[failed] = 0
+        self.stock[failed] = self.debt[failed] = self.profit[failed] = self.unfilled[failed] = 0
 
     def remove(self, failed: Mask) -> None:
         """Close these firms for good."""

@@ -48,7 +48,7 @@ def simulate(spec: MonetarySpec, rng: Generator, progress: Callable[[float], Non
 def accounting_error(economy: Economy, starting_money: float) -> float:
     """The relative gap in: agents' balances + money gone with exits = starting money + issues."""
     held = economy.liquidity + economy.bank.cash + economy.money_removed
-    return abs(held / (starting_money + economy.bank.issued) - 1)
+    return abs(held / (starting_money + economy.money_issued) - 1)
 
 
 def collapse_cause(economy: Economy) -> str | None:
@@ -80,7 +80,8 @@ def _stocks(economy: Economy) -> dict[str, float]:
         "price_index": economy.price_index,
         "wage": economy.wage,
         "liquidity": economy.liquidity,
-        "money_issued": economy.bank.issued,
+        "debt": economy.debt,
+        "money_issued": economy.money_issued,
         "households": len(economy.households),
         "rich_households": int(np.count_nonzero(economy.households.rich)),
         "consumer_firms": len(economy.consumer),

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from schemas.specs.simulation.monetary import MonetarySpec
-from services.models.core.arrays import Floats, Integers
+from services.models.core.arrays import Floats, Integers, Mask
 
 ONE_GOOD = 1 - 1e-9  # A unit bought in parts may fall short by rounding.
 
@@ -48,6 +48,14 @@ class Households:
         self.budget -= cost
         self.cash -= cost
         self.consumed += goods
+
+    def subscribe(self, prices: Floats) -> Mask:
+        """Pay the bank these prices in turn, with one share of every deposit. Gives those paid."""
+        total = self.deposits.sum()
+        paid: Mask = np.cumsum(prices) < total
+        if paid.any():
+            self.deposits *= max(1 - prices[paid].sum() / total, 0)
+        return paid
 
     def remove_hungry(self, hungry_periods: int) -> tuple[int, float]:
         """Remove those too long without one whole good. Gives their number and their money."""

@@ -27,9 +27,10 @@ def test_the_economy_starts_with_the_papers_stocks():
     assert not ran.warnings
 
 
-@pytest.mark.parametrize("n_runs", [20, pytest.param(200, marks=pytest.mark.slow)])
-def test_the_default_economy_lives_for_a_hundred_periods(n_runs):
-    spec = MonetarySpec(periods=100)
+@pytest.mark.parametrize("firm_entry", [True, False])
+@pytest.mark.parametrize("n_runs", [10, pytest.param(200, marks=pytest.mark.slow)])
+def test_the_default_economy_lives_for_a_hundred_periods(n_runs, firm_entry):
+    spec = MonetarySpec(periods=100, rules={"firm_entry": firm_entry})
     runs = [simulate(spec, rng, lambda _: None) for rng in np.random.default_rng(0).spawn(n_runs)]
     paths = {name: np.array([run.paths[row, 1:] for run in runs]) for name, row in ROW.items()}
     alive = (
@@ -55,9 +56,18 @@ def test_the_papers_literal_rules_collapse_with_a_warning():
     assert mean_path(ran, "households")[-1] < 100
 
 
+def test_an_option_may_serve_one_scenario_alone():
+    scenarios = [{"name": "ours"}, {"name": "printed", "rules": {"pricing": "paper"}}]
+    plain, dear = (
+        run(MODEL, SMALL | {"scenarios": scenarios, "highest_markup": m}) for m in (1, 3)
+    )
+    assert plain["paths"].loc["ours"].equals(dear["paths"].loc["ours"])
+    assert not plain["paths"].loc["printed"].equals(dear["paths"].loc["printed"])
+
+
 def test_a_bank_without_rescue_can_fail():
     spec = {"bank_rescue": False, "loan_rate": 2, "deposit_rate_ratio": 1, "shortfall_cover": 0}
-    ran = run(MODEL, SMALL | spec | {"reserve_ratio": 0.9})
+    ran = run(MODEL, SMALL | spec | {"reserve_ratio": 0.9, "rules": {"money_growth": 0}})
     assert ran["collapse"].loc["baseline", "cause"] == "bank_failure"
     assert not mean_path(ran, "money_issued")[:2].any()
 
@@ -139,6 +149,8 @@ def test_observed_series_are_correlated_with_the_mean_path():
         ({"policy_rule": {"step": 0.1}}, "threshold"),
         ({"rules": "literal"}, "rule set"),
         ({"burn_in": 40}, "burn_in"),
+        ({"highest_markup": 2}, "only with `paper` pricing"),
+        ({"rules": "paper", "adjustment": 0.2}, "only with an `adaptive` rule"),
         ({"scenarios": [{"name": "a", "loan_rates": 0}]}, "loan_rates"),
         ({"scenarios": [{"name": "a", "periods": 5}]}, "same in all scenarios"),
         ({"scenarios": [{"name": "a", "rich_households": {"count": 10**8}}]}, "max_rows"),

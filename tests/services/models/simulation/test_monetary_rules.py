@@ -38,10 +38,12 @@ def test_money_is_accounted_for_and_no_stock_is_negative(changes):
     for period in range(1, 41):
         economy.advance(period)
         held = sum(group.cash.sum() for group in (households, *agents)) + bank.cash
-        assert held + economy.money_removed == pytest.approx(start + bank.issued, rel=1e-12)
+        assert held + economy.money_removed == pytest.approx(
+            start + economy.money_issued, rel=1e-12
+        )
         stocks = [households.cash, households.deposits, bank.cash, bank.seized_goods]
         stocks += [bank.seized_machines, *(firms.cash for firms in agents)]
-        stocks += [values for firms in agents for values in (firms.stock, firms.machines)]
+        stocks += [values for f in agents for values in (f.stock, f.machines, f.debt)]
         assert (np.hstack(stocks) >= 0).all()
         assert 0 <= economy.unemployment <= 1
         if collapse_cause(economy):
@@ -125,6 +127,21 @@ def test_the_central_bank_covers_its_share_of_the_shortfall():
     assert (bank.issued, bank.cash) == pytest.approx((30, 10))
 
 
+def test_an_unpaid_loan_is_renewed_up_to_half_the_collateral():
+    firms = printed_firms(cash=[200, 10, 10, 0], debt=[100] * 4, machines=[0, 2, 1, 1])
+    firms.stock, firms.market_price = np.array([0, 0, 0, 5.0]), 30
+    assert firms.repay(0.1) == pytest.approx(130)
+    assert firms.debt == pytest.approx([0, 100, 100, 110])
+    assert firms.overdrawn(machine_price=101).tolist() == [False, False, True, False]
+
+
+def test_savers_found_only_the_firms_that_their_deposits_pay_for():
+    households = Households(MonetarySpec())
+    households.deposits = np.array([30.0, 70])
+    assert households.subscribe(np.array([20.0, 30, 60])).tolist() == [True, True, False]
+    assert households.deposits == pytest.approx([15, 35])
+
+
 def test_the_gini_is_half_the_relative_mean_difference():
     x = np.random.default_rng(0).lognormal(size=50)
     assert gini(x) == pytest.approx(np.abs(x[:, None] - x).mean() / x.mean() / 2)
@@ -142,5 +159,5 @@ def test_each_of_the_papers_rules_has_an_effect_of_its_own(rule):
     scarce_goods = {"consumer_firms": {"workers": 0.4}}
     gainful_bank = {"wage": 100, "deposit_rate_ratio": 0}
     printed = {rule: getattr(MonetarySpec(rules="paper").rules, rule)}
-    bases = {}, scarce_goods, gainful_bank
+    bases = {}, scarce_goods, gainful_bank, {"loan_rate": 2}
     assert any([*balances(**base, rules=printed)] != [*balances(**base)] for base in bases)
