@@ -25,7 +25,7 @@ VARIABLES = {
     "price_index": "the sales-weighted price of consumer goods, 1 at the start",
     "inflation": "of that price",
     "wage": "the mean over those in work",
-    "unemployment": "the share of households without work",
+    "unemployment_rate": "the share of households without work",
     "liquidity": "the money of households and firms",
     "credit": "the period's new loans",
     "debt": "the loans that firms carry into the next period",

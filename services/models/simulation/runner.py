@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -41,6 +41,11 @@ def replicate(
             runs[name].append(simulate(variant, stream, progress))
             progress(1)
     return runs
+
+
+def counts(spec: SimulationSpec) -> dict[str, Any]:
+    """The entries with which every simulation's summary starts."""
+    return {"n_scenarios": len(spec.scenarios), "n_replications": spec.replications}
 
 
 def bands(values: Floats, confidence: float) -> Columns:

@@ -4,6 +4,7 @@ from schemas.catalogue import TableInfo
 from services.models.core.vocabulary import INFERENCE
 
 SCENARIO = {"scenario": "Its name."}
+COUNTS = {"n_scenarios": "Scenarios.", "n_replications": "Runs of each."}
 OVER_RUNS = {
     "mean": "Over the runs.",
     "median": "Over the runs.",

@@ -60,6 +60,7 @@ MODEL = Model(
         ),
     },
     summary={
+        **common.COUNTS,
         "city": "`synthetic` or `given`.",
         "n_districts": "The districts.",
         "income_mean": "As used in the first scenario.",
@@ -79,8 +80,8 @@ MODEL = Model(
             "`unemployment_rate`, and per household `debt`, `income` and `liquid_wealth`."
         ),
         **common.outcomes(
-            "In the last month `price_index`, `ownership_rate`, `investor_share`, `unhoused`, "
-            "`rent` and `debt`; `price_growth_pct` a year; `sales` a month; and with observed "
+            "The `final_` value of `price_index`, `ownership_rate`, `investor_share`, `unhoused`, "
+            "`rent` and `debt`; `price_growth_pct` a year; `mean_sales` a month; and with observed "
             "prices `theil`."
         ),
         "city_price": TableInfo(
@@ -88,8 +89,8 @@ MODEL = Model(
             keys=common.SCENARIO | _PERIOD,
             columns={
                 "simulated": "The moving average, as the mean of the runs.",
-                "minimum": "The lowest of the runs.",
-                "maximum": "The highest of the runs.",
+                "min": "The lowest of the runs.",
+                "max": "The highest of the runs.",
                 "simulated_growth_pct": "Over twelve months, as the mean of the runs.",
                 "observed": "As given.",
                 "observed_growth_pct": "Over twelve months.",
@@ -159,8 +160,8 @@ MODEL = Model(
             facets=["scenario"],
             x="period",
             y=["simulated", "observed"],
-            lower="minimum",
-            upper="maximum",
+            lower="min",
+            upper="max",
         ),
         Lines(
             title="Growth of prices over twelve months",

@@ -4,7 +4,13 @@ from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars, Estimates
 from schemas.specs.simulation.interbank import InterbankSpec
 from services.models.core.entry import Model
-from services.models.simulation.catalogue.common import COMMON_NUMBERS, OVER_RUNS, PAIRED, SCENARIO
+from services.models.simulation.catalogue.common import (
+    COMMON_NUMBERS,
+    COUNTS,
+    OVER_RUNS,
+    PAIRED,
+    SCENARIO,
+)
 
 MEASURES = {
     "rate_pct": "The rate of the last unit sold.",
@@ -66,7 +72,7 @@ MODEL = Model(
             columns={"requirement": "number"},
         ),
     },
-    summary={"n_scenarios": "Scenarios.", "n_replications": "Runs of each."},
+    summary=COUNTS,
     tables={
         "mechanisms": TableInfo(
             title="Mechanisms, as means over the runs",
@@ -80,7 +86,7 @@ MODEL = Model(
                 "total_revenue_rank": "1 for the most revenue in the scenario.",
             },
         ),
-        "comparisons": TableInfo(
+        "comparison": TableInfo(
             title="Paired differences between mechanisms",
             keys=_KEYS | {"other": "The mechanism that is subtracted."} | _MEASURE,
             columns=PAIRED,
@@ -137,7 +143,7 @@ MODEL = Model(
         ),
         Estimates(
             title="Differences between mechanisms",
-            table="comparisons",
+            table="comparison",
             label=["mechanism", "other"],
             series=["scenario"],
             facets=["measure"],

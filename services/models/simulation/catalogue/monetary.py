@@ -60,8 +60,8 @@ MODEL = Model(
         )
     },
     summary={
-        "n_runs": "Scenarios times replications.",
-        "n_collapsed": "The runs that collapsed.",
+        **common.COUNTS,
+        "n_collapsed": "The runs that collapsed, in all scenarios.",
         "max_accounting_error": "The largest relative gap, over all periods and runs, between the "
         "agents' balances plus the money gone with exits, and the starting money plus all issues.",
     },
@@ -81,7 +81,7 @@ MODEL = Model(
             },
         ),
         "paths": common.paths("; ".join(f"`{k}`, {v}" for k, v in VARIABLES.items()) + "."),
-        "validation": TableInfo(
+        "fit": TableInfo(
             title="Correlation with observed series",
             keys=_SERIES,
             columns={
@@ -90,7 +90,7 @@ MODEL = Model(
                 "n_obs": "The periods that both have.",
             },
         ),
-        "comparison": TableInfo(
+        "normalized_series": TableInfo(
             title="Observed and simulated series",
             keys=_SERIES | {"period": "A period that both have."},
             columns={
@@ -101,7 +101,7 @@ MODEL = Model(
     },
     figures=[
         _paths_plot("Inequality and population", "wealth_gini income_gini households"),
-        _paths_plot("Activity and prices", "growth inflation unemployment wage"),
+        _paths_plot("Activity and prices", "growth inflation unemployment_rate wage"),
         _paths_plot("Credit and failures", "loan_rate liquidity failures collapsed"),
         Bars(
             title="Firms that failed",
@@ -112,7 +112,7 @@ MODEL = Model(
         ),
         Lines(
             title="Observed and simulated series, normalized",
-            table="comparison",
+            table="normalized_series",
             x="period",
             y=["observed", "simulated"],
             facets=["variable", "scenario"],

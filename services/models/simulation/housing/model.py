@@ -57,12 +57,12 @@ def estimate(data: Data, spec: HousingSpec, context: Context) -> Output:
         table: stack(keyed(part[table], scenario=name) for name, part in parts.items())
         for table in parts[first]
     }
-    summary = {
+    summary = runner.counts(spec) | {
         "city": "given" if "districts" in data else "synthetic",
         "n_districts": len(city.districts),
         "income_mean": settings[first].income_mean,
         "wealth_mean": settings[first].wealth_mean,
-        "final_price_index": outcomes[first]["price_index"].mean(),
+        "final_price_index": outcomes[first]["final_price_index"].mean(),
         "max_accounting_error": max(run.accounting_error for own in runs.values() for run in own),
     }
     if observed is not None:
@@ -78,9 +78,9 @@ def _outcomes(
     paths: Mapping[str, Floats], smoothed: Floats, observed: Floats | None
 ) -> dict[str, Floats]:
     index = paths["price_index"]
-    outcomes = {name: paths[name][:, -1] for name in FINAL}
+    outcomes = {f"final_{name}": paths[name][:, -1] for name in FINAL}
     outcomes["price_growth_pct"] = 100 * (index[:, -1] ** (12 / (index.shape[1] - 1)) - 1)
-    outcomes["sales"] = paths["sales"][:, 1:].mean(axis=1)
+    outcomes["mean_sales"] = paths["sales"][:, 1:].mean(axis=1)
     return outcomes if observed is None else outcomes | {"theil": fit.theil(observed, smoothed)[0]}
 
 

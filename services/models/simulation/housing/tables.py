@@ -51,8 +51,8 @@ def history_tables(
     monthly: Columns = {
         "period": range(spec.periods + 1),
         "simulated": smoothed.mean(axis=0),
-        "minimum": smoothed.min(axis=0),
-        "maximum": smoothed.max(axis=0),
+        "min": smoothed.min(axis=0),
+        "max": smoothed.max(axis=0),
         "simulated_growth_pct": fit.yearly_growth_pct(smoothed).mean(axis=0),
     }
     years: Columns = {"year": range(1, yearly.shape[1] + 1), "simulated": yearly.mean(axis=0)}

@@ -18,6 +18,7 @@ from services.models.simulation.interbank.experiment import Experiment, read_exp
 from services.models.simulation.interbank.market import Market
 from services.models.simulation.runner import (
     bands,
+    counts,
     differences_table,
     outcomes_table,
     paired_difference,
@@ -50,7 +51,7 @@ def estimate(data: Data, spec: InterbankSpec, context: Context) -> Output:
         "mechanisms": stack(
             keyed(_means(found, variants[name]), scenario=name) for name, found in outcomes.items()
         ),
-        "comparisons": from_rows(_comparisons(outcomes, spec.confidence)),
+        "comparison": from_rows(_comparisons(outcomes, spec.confidence)),
         "outcomes": stack(
             keyed(outcomes_table(found, _NAMES, spec.confidence), mechanism=mechanism)
             for mechanism, found in by_mechanism.items()
@@ -64,8 +65,7 @@ def estimate(data: Data, spec: InterbankSpec, context: Context) -> Output:
     }
     if spec.allocations or "main" in data:
         tables["allocations"] = _first_run(experiment, spec, context)
-    summary = {"n_scenarios": len(variants), "n_replications": spec.replications}
-    return Output(summary, tables, _trading_cost_figure(list(variants.values())))
+    return Output(counts(spec), tables, _trading_cost_figure(list(variants.values())))
 
 
 def _means(found: Mapping[str, Floats], spec: InterbankSpec) -> Columns:

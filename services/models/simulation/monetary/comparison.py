@@ -30,7 +30,7 @@ def read_observed(observed: pd.DataFrame, periods: int) -> pd.DataFrame:
 def compare(
     observed: pd.DataFrame, means: Mapping[str, Floats], context: Context
 ) -> dict[str, Columns]:
-    """The tables `validation` and `comparison`, given each scenario's mean paths."""
+    """The tables `fit` and `normalized_series`, given each scenario's mean paths."""
     tests, overlays = [], []
     periods: Integers = observed.index.to_numpy()
     for scenario, paths in means.items():
@@ -49,7 +49,7 @@ def compare(
             tests.append(keys | _correlation_test(actual, simulated))
             overlay: Columns = {"period": periods[known], "observed": actual}
             overlays.append(keyed(overlay | {"simulated": simulated}, **keys))
-    return {"validation": from_rows(tests), "comparison": stack(overlays)}
+    return {"fit": from_rows(tests), "normalized_series": stack(overlays)}
 
 
 def _normalize(series: Floats) -> Floats:

@@ -8,7 +8,7 @@ from services.models.core.arrays import Floats, Mask
 from services.models.simulation.monetary.banks import Bank, rule_rate, scheduled_rate
 from services.models.simulation.monetary.firms import Firms
 from services.models.simulation.monetary.households import Households
-from services.models.simulation.monetary.matching import Market
+from services.models.simulation.monetary.matching import Market, Trades
 
 
 class Economy:
@@ -127,28 +127,31 @@ class Economy:
         machines, wages = buyers.machines_wanted() * sellers.market_price, buyers.planned_wages()
         share = np.divide(machines, machines + wages, out=np.zeros(len(buyers)), where=machines > 0)
         budget = np.maximum(buyers.cash - wages, share * buyers.cash)
-        sellers.sell(self._sell_machines(sellers.price, sellers.stock, budget))
+        trades = self._sell_machines(sellers.price, sellers.stock, budget)
+        sellers.sell(trades.sold, trades.left)
 
-    def _sell_machines(self, price: Floats, stock: Floats, budget: Floats) -> Floats:
-        """Offer machines to consumer firms. Gives the stock that is left."""
+    def _sell_machines(self, price: Floats, stock: Floats, budget: Floats) -> Trades:
+        """Offer machines to consumer firms."""
         trades = self.market.trade(price, stock, budget, self.consumer.machines_wanted())
         self.consumer.spend(trades.paid)
         self.consumer.machines += trades.bought
-        return trades.left
+        return trades
 
     def _trade_goods(self) -> None:
         """The consumer market."""
-        price, stock = self.consumer.price, self.consumer.stock
-        if self.spec.rules.subsistence_round:
-            stock = self._sell_goods(price, stock, most=1)
-        self.consumer.sell(self._sell_goods(price, stock))
+        firms = self.consumer
+        sold, left = np.zeros(len(firms)), firms.stock
+        for most in (1, np.inf) if self.spec.rules.subsistence_round else (np.inf,):
+            trades = self._sell_goods(firms.price, left, most)
+            sold, left = sold + trades.sold, trades.left
+        firms.sell(sold, left)
 
-    def _sell_goods(self, price: Floats, stock: Floats, most: float = np.inf) -> Floats:
-        """Offer goods to households, at `most` so many each. Gives the stock that is left."""
+    def _sell_goods(self, price: Floats, stock: Floats, most: float = np.inf) -> Trades:
+        """Offer goods to households, at `most` so many each."""
         wanted = np.full(len(self.households), float(most))
         trades = self.market.trade(price, stock, self.households.budget, wanted)
         self.households.consume(trades.bought, trades.paid)
-        return trades.left
+        return trades
 
     def _measure_activity(self, last_price: float) -> None:
         wages = self.households.income
@@ -190,12 +193,14 @@ class Economy:
         bank = self.bank
         if bank.seized_goods:
             price, stock = np.array([[self.consumer.market_price], [bank.seized_goods]])
-            bank.seized_goods = self._sell_goods(price, stock)[0]
-            bank.cash += (stock[0] - bank.seized_goods) * price[0]
+            trades = self._sell_goods(price, stock)
+            bank.cash += trades.paid.sum()
+            bank.seized_goods = trades.left[0]
         if bank.seized_machines:
             price, stock = np.array([[self.capital.market_price], [bank.seized_machines]])
-            bank.seized_machines = self._sell_machines(price, stock, self.consumer.cash)[0]
-            bank.cash += (stock[0] - bank.seized_machines) * price[0]
+            trades = self._sell_machines(price, stock, self.consumer.cash)
+            bank.cash += trades.paid.sum()
+            bank.seized_machines = trades.left[0]
 
     def _pay_savers(self) -> None:
         """Deposits mature, and dividends are shared in proportion to them."""

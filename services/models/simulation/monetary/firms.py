@@ -121,10 +121,10 @@ class Firms:
         after_profit = self.price * np.where(left, 1, 1 + inflation)
         return np.where(self.profit >= 0, after_profit, np.where(left, marked_up, unit_cost))
 
-    def sell(self, left: Floats) -> None:
-        """Book the period's sales, given the stock that is left."""
+    def sell(self, sold: Floats, left: Floats) -> None:
+        """Book the period's sales, and the stock that is left."""
         self.sold_well = left <= self.spec.stock_tolerance * self.stock
-        self.sales, self.stock = self.stock - left, left
+        self.sales, self.stock = sold, left
         revenue = self.sales * self.price
         self.cash += revenue
         self.profit = revenue - self.cost

@@ -97,7 +97,7 @@ def _flows(economy: Economy, period: int) -> dict[str, float]:
         "output": economy.output,
         "growth": economy.growth if period > 1 else np.nan,
         "inflation": economy.inflation,
-        "unemployment": economy.unemployment,
+        "unemployment_rate": economy.unemployment,
         "credit": economy.credit,
         "failures": economy.failures,
         "household_exits": economy.exits,

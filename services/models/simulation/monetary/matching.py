@@ -16,11 +16,12 @@ from services.models.core.compiled import inlined, kernel
 
 @dataclass(frozen=True)
 class Trades:
-    """What each buyer got and paid, and what each seller took and has left."""
+    """What each buyer got and paid, and what each seller sold and has left."""
 
     bought: Floats
     paid: Floats
-    receipts: Floats
+    sold: Floats
+    """Counted apart from `left`, as a vast stock would lose a small sale in rounding."""
     left: Floats
 
 
@@ -33,17 +34,18 @@ class Market:
 
     def trade(self, price: Floats, stock: Floats, budget: Floats, wanted: Floats) -> Trades:
         """Buyers seek the lowest price, for no more than they want and can pay for."""
-        left, bought, paid = stock.copy(), np.zeros(len(budget)), np.zeros(len(budget))
+        left, sold = stock.copy(), np.zeros(len(stock))
+        bought, paid = np.zeros(len(budget)), np.zeros(len(budget))
         # Lots decide between equal prices, lest a firm's number be an advantage.
         ranking = np.lexsort((self.rng.random(len(price)), price))
         sellers = ranking[stock[ranking] > 0]
-        match(sellers, price, left, budget, wanted, bought, paid, self.search_share, self.rng)
-        return Trades(bought, paid, (stock - left) * price, left)
+        match(sellers, price, left, sold, budget, wanted, bought, paid, self.search_share, self.rng)
+        return Trades(bought, paid, sold, left)
 
     def hire(self, wage: Floats, vacancies: Floats, jobless: Floats) -> tuple[Floats, Floats]:
         """Each household's pay and each firm's hires. A job is a good whose price is -wage."""
         jobs = self.trade(-wage, vacancies, np.zeros(len(jobless)), jobless)
-        return -jobs.paid, vacancies - jobs.left
+        return -jobs.paid, jobs.sold
 
 
 @inlined
@@ -79,11 +81,12 @@ def affords(money: float, need: float, price: float) -> bool:
     return need > 1e-12 and money >= price * min(need, 1.0)
 
 
-@kernel("void(i8[::1], f8[::1], f8[::1], f8[::1], f8[::1], f8[::1], f8[::1], f8, npy_rng)")
+@kernel("void(i8[::1], f8[::1], f8[::1], f8[::1], f8[::1], f8[::1], f8[::1], f8[::1], f8, npy_rng)")
 def match(
     sellers: Integers,
     price: Floats,
     stock: Floats,
+    sold: Floats,
     budget: Floats,
     wanted: Floats,
     bought: Floats,
@@ -91,7 +94,7 @@ def match(
     search_share: float,
     rng: Generator,
 ) -> None:
-    """Run the rounds, changing `stock`, `bought` and `paid`. `sellers` are ranked, best first."""
+    """Run the rounds, changing the stocks and the trades. `sellers` are ranked, best first."""
     buyers, n_buyers, first = np.arange(len(budget)), len(budget), 0
     while n_buyers and first < len(sellers):
         staying = 0
@@ -112,6 +115,7 @@ def match(
             if amount * price[seller] > money:
                 amount = money / price[seller]
             stock[seller] -= amount
+            sold[seller] += amount
             bought[buyer] += amount
             paid[buyer] += amount * price[seller]
             if stock[seller] <= 0:

@@ -14,7 +14,7 @@ from services.models.simulation import runner
 from services.models.simulation.monetary.comparison import compare, read_observed
 from services.models.simulation.monetary.history import COUNTS, ROW, History, simulate
 
-MEANS = "growth", "inflation", "unemployment", "wealth_gini", "income_gini"
+MEANS = "growth", "inflation", "unemployment_rate", "wealth_gini", "income_gini"
 TOTALS = "failures", "household_exits"
 FINALS = "wealth_gini", "output", "price_index", "money_issued", *COUNTS
 MEASURES = (
@@ -41,8 +41,7 @@ def estimate(data: Data, spec: MonetarySpec, context: Context) -> Output:
         means = {name: _known_mean(values, axis=0) for name, values in paths.items()}
         tables |= compare(observed, means, context)
     every = [run for group in runs.values() for run in group]
-    summary = {
-        "n_runs": len(every),
+    summary = runner.counts(spec) | {
         "n_collapsed": sum(run.cause is not None for run in every),
         "max_accounting_error": np.max([run.accounting_error for run in every]),
     }

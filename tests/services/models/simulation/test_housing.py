@@ -103,7 +103,7 @@ def test_a_seed_fixes_the_paths_whatever_else_is_run():
     assert not paths({}).equals(paths({}, seed=4))
     first = paths({"replications": 1}).loc["price_per_m2", "mean"]
     both = run(MODEL, SMALL | {"moving_average": 1}, seed=3, districts=TOWN)["city_price"]
-    assert np.isclose(both[["minimum", "maximum"]], first.to_numpy()[:, None]).any(axis=1).all()
+    assert np.isclose(both[["min", "max"]], first.to_numpy()[:, None]).any(axis=1).all()
 
 
 def test_prices_and_debt_move_as_theory_says():
@@ -117,14 +117,14 @@ def test_prices_and_debt_move_as_theory_says():
     spec = {"households": 1500, "periods": 36, "replications": 5, "scenarios": experiments}
     changes = run(MODEL, spec, districts=TOWN)["differences"]
     for rise in [
-        ("credit", "price_index"),
-        ("credit", "debt"),
-        ("people", "price_index"),
-        ("investors", "price_index"),
-        ("investors", "investor_share"),
+        ("credit", "final_price_index"),
+        ("credit", "final_debt"),
+        ("people", "final_price_index"),
+        ("investors", "final_price_index"),
+        ("investors", "final_investor_share"),
     ]:
         assert changes.loc[rise, "ci_lower"] > 0, rise
-    assert changes.loc[("building", "price_index"), "ci_upper"] < 0
+    assert changes.loc[("building", "final_price_index"), "ci_upper"] < 0
     assert (changes.loc["same", "estimate"] == 0).all()
 
 

@@ -115,7 +115,7 @@ def test_dearer_trading_sends_more_to_the_facilities_and_nothing_is_infinite():
     assert (use.loc["1.5"] > use.loc["0"]).all()
     assert (table.facility_use_rank.xs("posted_price", level="mechanism") == 1).all()
     assert ran["differences"].p_value["1.5", "posted_price", "facility_use"] < 0.01
-    pair = ran["comparisons"].estimate["1", "posted_price", "vickrey", "facility_use"]
+    pair = ran["comparison"].estimate["1", "posted_price", "vickrey", "facility_use"]
     assert pair == approx(use.posted_price["1"] - use.vickrey["1"])
     assert "competitive_fallback" in ran.warnings
     assert ran.findings.figures[-1].x == "trading_cost"

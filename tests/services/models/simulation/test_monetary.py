@@ -39,9 +39,9 @@ def test_the_default_economy_lives_for_a_hundred_periods(n_runs, firm_entry):
         & (paths["households"].min(axis=1) >= 190)
         & (paths["household_exits"].sum(axis=1) < 0.25 * paths["households"][:, -1])
         & (np.abs(paths["inflation"]).max(axis=1) < 0.15)
-        & (paths["unemployment"].mean(axis=1) > 0.01)
-        & (paths["unemployment"].mean(axis=1) < 0.15)
-        & (paths["unemployment"].max(axis=1) < 0.4)
+        & (paths["unemployment_rate"].mean(axis=1) > 0.01)
+        & (paths["unemployment_rate"].mean(axis=1) < 0.15)
+        & (paths["unemployment_rate"].max(axis=1) < 0.4)
     )
     assert alive.mean() >= 0.95
 
@@ -134,8 +134,10 @@ def test_observed_series_are_correlated_with_the_mean_path():
     observed = pd.DataFrame({"period": range(1, 13), "growth": growth, "wage": 1.0})
     ran = run(MODEL, SMALL, observed=observed[::-1])
     expected = stats.pearsonr(growth[1:], mean_path(ran, "growth")[2:])
-    assert ran["validation"].loc[("baseline", "growth")].tolist() == pytest.approx([*expected, 11])
-    assert ran["comparison"]["observed"].to_numpy() == pytest.approx(stats.zscore(growth[1:]))
+    assert ran["fit"].loc[("baseline", "growth")].tolist() == pytest.approx([*expected, 11])
+    assert ran["normalized_series"]["observed"].to_numpy() == pytest.approx(
+        stats.zscore(growth[1:])
+    )
     assert "wage" in ran.warnings["test_skipped"]
 
 

@@ -22,6 +22,7 @@ ECONOMIES = {
     "no entry": {"rules": {"firm_entry": False}, "loan_rate": "rising"},
     "rationed credit": {"shortfall_cover": 0.2, "reserve_ratio": 1, "search_share": 0.1},
     "no rescue": {"bank_rescue": False, "shortfall_cover": 0, "loan_rate": 1},
+    "vast stocks": {"capital_firms": {"technology": 1e12}, "consumer_firms": {"technology": 1e12}},
     "ruinous rate": {"loan_rate": 10, "adjustment": 1},
     "one spendthrift": {
         "ordinary_households": {"count": 1, "propensity_to_consume": 1},
