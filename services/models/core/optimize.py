@@ -13,7 +13,7 @@ from scipy import linalg, optimize
 
 from schemas.errors import ModelError
 from services.models.core.arrays import Floats, Mask
-from services.models.core.derivatives import differences, numerical_gradient
+from services.models.core.derivatives import differences
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 
@@ -98,16 +98,6 @@ class Maximum:
     def at_bound(self) -> Mask:
         """The parameters that the binding constraints leave no freedom."""
         return np.asarray(~self.directions.any(axis=1))
-
-
-def with_gradient(function: Callable[[Floats], float]) -> Objective:
-    """An objective from values alone, by central differences."""
-
-    def evaluate(point: Floats) -> tuple[float, Floats]:
-        value = function(point)
-        return value, numerical_gradient(function, point) if np.isfinite(value) else point * np.nan
-
-    return evaluate
 
 
 def maximize(

@@ -1,18 +1,17 @@
 """A normalized W, with the eigenvalues and the solves that likelihoods and impacts need."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import ArpackError, eigs, splu
 
 from services.models.core.arrays import Floats
 from services.models.core.neighbours import Neighbours
+from services.models.spatial.bands import Bands, symmetric_eigenvalues
 
 Matrix = Any  # A sparse or a dense array, whichever is faster for its pattern.
 
@@ -63,6 +62,8 @@ class Weights:
             self._divisors *= _perron_root(given) or 1
         self.sparse = sparse.csr_array(sparse.diags_array(1 / self._divisors) @ given)
         self.neighbours = Neighbours(neighbours.labels, self.sparse)
+        # Errors, impacts and fitted values come back to the same few values of rho.
+        self._factors = lru_cache(4)(lambda rho: _sparse_factors(self.filter(rho), 0.1))
 
     def __len__(self) -> int:
         return len(self._divisors)
@@ -85,12 +86,18 @@ class Weights:
             values = linalg.eigvals(self.sparse.toarray(), overwrite_a=True)
         else:  # D^-1 C has the eigenvalues of the symmetric D^-1/2 C D^-1/2.
             scale = sparse.diags_array(self._divisors**-0.5)
-            values = _symmetric_eigenvalues(sparse.csr_array(scale @ self._given @ scale))
+            values = symmetric_eigenvalues(sparse.csr_array(scale @ self._given @ scale))
         norm = float(self.sparse.sum(axis=1).max())
         real = values.real[np.abs(values.imag) < 1e-7 * norm]
         most = real.max() if real.max() > 1e-6 * norm else norm
         least = real.min() if real.min() < -1e-6 * norm else -most
         return Spectrum(values, float(1 / least), float(1 / most))
+
+    @cached_property
+    def squares(self) -> Bands:
+        """I, W + W' and W'W. With the weights 1, -rho and rho^2 they sum to A'A."""
+        w = self.matrix
+        return Bands.of([sparse.eye_array(len(self)), w + w.T, w.T @ w])
 
     def lag(self, values: Floats) -> Floats:
         """W times an array whose first axis runs over the entities."""
@@ -104,9 +111,9 @@ class Weights:
 
     def solve(self, rho: float, values: Floats, *, transposed: bool = False) -> Floats:
         """(I - rho W)^-1, or its transpose, times a vector (N) or a matrix (N, m)."""
+        if sparse.issparse(self.matrix):
+            return np.asarray(self._factors(rho).solve(values, "T" if transposed else "N"))
         matrix = self.filter(rho).T if transposed else self.filter(rho)
-        if sparse.issparse(matrix):
-            return np.asarray(_sparse_factors(matrix, 0.1).solve(values))
         return np.linalg.solve(matrix, values).astype(float, copy=False)
 
     def multiplier_norm(self, rho: float) -> float:
@@ -127,31 +134,10 @@ def multiply(matrix: Matrix, values: Floats) -> Floats:
     return np.asarray(matrix @ values.reshape(len(values), -1)).reshape(values.shape)
 
 
-def factor_positive(matrix: Matrix) -> tuple[Callable[[Floats], Floats], float]:
-    """A solver for a positive definite matrix, and its log-determinant."""
-    if sparse.issparse(matrix):
-        factors = _sparse_factors(matrix, 0)
-        return factors.solve, float(np.log(np.abs(factors.U.diagonal())).sum())
-    root = linalg.cho_factor(matrix, check_finite=False)
-    return lambda b: linalg.cho_solve(root, b), float(2 * np.log(np.diag(root[0])).sum())
-
-
 def _sparse_factors(matrix: Matrix, pivoting: float) -> Any:
     """Neighbours are mostly mutual, so an ordering for symmetric patterns keeps the fill small."""
     options = {"SymmetricMode": True}
     return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=pivoting, options=options)
-
-
-def _symmetric_eigenvalues(matrix: Matrix) -> Floats:
-    """A map's entities can be ordered so that W is a narrow band, which is faster to reduce."""
-    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
-    lower = sparse.tril(matrix[order][:, order]).tocoo()
-    depth = lower.row - lower.col
-    if 20 * depth.max(initial=0) > len(order):
-        return np.asarray(linalg.eigvalsh(matrix.toarray(), overwrite_a=True))
-    band = np.zeros((depth.max(initial=0) + 1, len(order)))
-    band[depth, lower.col] = lower.data
-    return np.asarray(linalg.eigvals_banded(band, lower=True))
 
 
 def _perron_root(matrix: Matrix) -> float:

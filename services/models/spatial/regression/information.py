@@ -65,7 +65,7 @@ def covariance(fit: Fit, *, cluster: bool = False) -> Floats:
     names, filtered = list(fit.parameters), _filter(fit)
     strata = [_within(fit, filtered)]
     if fit.structure.effects.entity == "random":
-        strata.append(_between(fit, filtered))
+        strata.append(_between(fit, filtered, by_entity=cluster))
     information = np.sum([_information(stratum, names) for stratum in strata], axis=0)
     informed = np.diag(information) > 0
     bread, rank = (
@@ -124,7 +124,7 @@ def _within(fit: Fit, filtered: _Filtered) -> _Stratum:
     return _Stratum(model.dimensions[1] - is_random, errors / scale, slopes / scale, spreads)
 
 
-def _between(fit: Fit, filtered: _Filtered) -> _Stratum:
+def _between(fit: Fit, filtered: _Filtered, *, by_entity: bool) -> _Stratum:
     """The entity means times sqrt(T). Their covariance is sigma2 I + T sigma2_entity QQ'."""
     model, (n_entities, n_periods) = fit.structure, filtered.errors.shape
     errors = filtered.errors.mean(axis=1, keepdims=True) * np.sqrt(n_periods)
@@ -138,9 +138,10 @@ def _between(fit: Fit, filtered: _Filtered) -> _Stratum:
         return _Stratum(1, errors / np.sqrt(total), slopes / np.sqrt(total), white)
     phi = fit.others.get("phi", 0.0)
     q = model.error.filter(fit.others["lambda"]) @ model.error.solve(phi, np.eye(n_entities))
-    whiten, colour = _roots(variance * np.eye(n_entities) + effects * (q @ q.T))
+    roots = _symmetric_roots if by_entity else _triangular_roots
+    whiten, colour = roots(variance * np.eye(n_entities) + effects * (q @ q.T))
     q = whiten @ q
-    halves = {"lambda": variance * whiten @ (filtered.feedback["lambda"] @ whiten)}
+    halves = {"lambda": variance * whiten @ (filtered.feedback["lambda"] @ whiten.T)}
     if model.lag:
         halves["rho"] = whiten @ (filtered.feedback["rho"] @ colour)
     if model.spillover == "phi":
@@ -150,7 +151,13 @@ def _between(fit: Fit, filtered: _Filtered) -> _Stratum:
     return _Stratum(1, whiten @ errors, multiply(whiten, slopes), DenseSpreads(spreads))
 
 
-def _roots(matrix: Floats) -> tuple[Floats, Floats]:
+def _triangular_roots(matrix: Floats) -> tuple[Floats, Floats]:
+    """The inverse Cholesky factor and the factor. Any roots give the same information."""
+    root = linalg.cholesky(matrix, lower=True, overwrite_a=True)
+    return linalg.lapack.dtrtri(root, lower=True)[0], root
+
+
+def _symmetric_roots(matrix: Floats) -> tuple[Floats, Floats]:
     """The symmetric inverse root and root, which keep each error with its own entity."""
     values, vectors = linalg.eigh(matrix, overwrite_a=True, driver="evd")
     return vectors / np.sqrt(values) @ vectors.T, vectors * np.sqrt(values) @ vectors.T

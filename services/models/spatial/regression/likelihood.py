@@ -8,15 +8,17 @@ touches the data (Anselin 1988; Elhorst 2014). Only those first three need a gen
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import linalg, optimize
 
 from schemas.errors import ModelError
 from services.models.core.arrays import Floats
+from services.models.core.derivatives import numerical_gradient
 from services.models.core.grid_search import local_minima
 from services.models.core.linear import triangular_factor
-from services.models.core.optimize import Problem, maximize, with_gradient
+from services.models.core.optimize import Problem, maximize
 from services.models.spatial.regression.structure import (
     ENTITY_VARIANCE,
     VARIANCE,
@@ -25,7 +27,7 @@ from services.models.spatial.regression.structure import (
     Structure,
     flat,
 )
-from services.models.spatial.weights import MARGIN, Weights, factor_positive
+from services.models.spatial.weights import MARGIN, Weights
 
 # Random effects are searched as asinh(sqrt(T sigma2_entity/sigma2)), which has no edge at 0.
 _RATIO = "ratio"
@@ -44,13 +46,14 @@ class Likelihood:
         lagged = [model.lag.lag(model.y)] if model.lag else []
         columns = np.dstack([model.z, *lagged, model.y])
         self._width, self._size = columns.shape[2], float(np.linalg.norm(model.y))
-        self._means = columns.mean(axis=1) * np.sqrt(model.y.shape[1])
         within = Effects("fixed") if self._is_random else model.effects
         parts = [columns, model.error.lag(columns)] if model.error else [columns]
         self._within = triangular_factor(*(flat(within.demean(part)) for part in parts))
+        self._means = np.hstack([part.mean(axis=1) for part in parts]) * np.sqrt(model.y.shape[1])
+        self._between = triangular_factor(self._means)
 
-    def concentrate(self, searched: dict[str, float]) -> Fit:
-        """The best slopes, rho and variance, given the parameters that are searched."""
+    def concentrate(self, searched: dict[str, float], rho: float | None = None) -> Fit:
+        """The best slopes and variance, and unless it is given the best rho."""
         model, k = self.model, len(self.model.names)
         rows, log_determinant = self._whiten(searched)
         triangle = triangular_factor(rows)
@@ -62,7 +65,8 @@ class Likelihood:
             )
         outcome, others = triangle[:, -1], {}
         if model.lag:
-            others["rho"] = rho = self._best_rho(model.lag, triangle[k:, k:])
+            rho = self._best_rho(model.lag, triangle[k:, k:]) if rho is None else rho
+            others["rho"] = rho
             outcome = outcome - rho * triangle[:, k]
             log_determinant += model.dimensions[1] * model.spectrum(model.lag).log_determinant(rho)
         others |= {name: value for name, value in searched.items() if name != _RATIO}
@@ -76,15 +80,20 @@ class Likelihood:
 
     def _whiten(self, searched: dict[str, float]) -> tuple[Floats, float]:
         """Rows with the cross-products of the whitened [Z, Wy, y], and the log Jacobian."""
-        model, rows, log_determinant = self.model, self._within[:, : self._width], 0.0
+        model, log_determinant = self.model, 0.0
+        rows = self._filtered(self._within, searched)
         if model.error:
-            rows = rows - searched["lambda"] * self._within[:, self._width :]
             spectrum = model.spectrum(model.error)
             log_determinant = model.dimensions[1] * spectrum.log_determinant(searched["lambda"])
         if not self._is_random:
             return rows, log_determinant
         between, further = self._whiten_means(searched)
         return np.vstack([rows, between]), log_determinant + further
+
+    def _filtered(self, columns: Floats, searched: dict[str, float]) -> Floats:
+        """B times the columns, which under a spatial error have their spatial lags beside them."""
+        own, lagged = columns[:, : self._width], columns[:, self._width :]
+        return own - searched["lambda"] * lagged if self.model.error else own
 
     def _whiten_means(self, searched: dict[str, float]) -> tuple[Floats, float]:
         """The same for the entity means, whose covariance is c^2 (P'P)^-1 + (B'B)^-1.
@@ -94,13 +103,15 @@ class Likelihood:
         """
         error, c = self.model.error, np.sinh(searched[_RATIO])
         if error is None or self.model.spillover == "lambda":
-            means = error.filter(searched["lambda"]) @ self._means if error else self._means
-            return means / np.hypot(1, c), -len(means) * np.log(np.hypot(1, c))
-        phi = searched.get("phi", 0.0)
-        b, p = error.filter(searched["lambda"]), error.filter(phi)
-        solve, log_determinant = factor_positive(p.T @ p + c**2 * (b.T @ b))
-        shrunk = solve(b.T @ (b @ self._means))
-        rows = np.vstack([b @ (self._means - c**2 * shrunk), c * (p @ shrunk)])
+            rows, spread = self._filtered(self._between, searched), np.hypot(1, c)
+            return rows / spread, -len(self._means) * np.log(spread)
+        lam, phi = searched["lambda"], searched.get("phi", 0.0)
+        means = self._filtered(self._means, searched)
+        weights = np.vander([-phi, -lam], 3, increasing=True).T @ [1, c**2]
+        target = means - lam * (error.matrix.T @ means)
+        shrunk, log_determinant = error.squares.solve(weights, target)
+        lagged = error.lag(shrunk)
+        rows = np.vstack([means - c**2 * (shrunk - lam * lagged), c * (shrunk - phi * lagged)])
         return rows, error.spectrum.log_determinant(phi) - log_determinant / 2
 
     def _best_rho(self, weights: Weights, corner: Floats) -> float:
@@ -130,15 +141,20 @@ def fit_model(model: Structure, progress: Callable[[float], None] = lambda _: No
     lower, upper = np.array([_bounds(model, name) for name in axes]).T
     units = np.where(is_ratio, 1, upper)  # The range of lambda depends on the scale of W.
 
-    def fit_at(point: Floats) -> Fit:
-        return likelihood.concentrate(dict(zip(axes, (point * units).tolist(), strict=True)))
+    def fit_at(point: Floats, rho: float | None = None) -> Fit:
+        return likelihood.concentrate(dict(zip(axes, (point * units).tolist(), strict=True)), rho)
+
+    def evaluate(point: Floats) -> tuple[float, Floats]:
+        """By the envelope theorem, rho may stay where it is while the gradient is taken."""
+        fit = fit_at(point)
+        held = partial(fit_at, rho=fit.others.get("rho"))
+        return fit.log_likelihood, numerical_gradient(lambda x: held(x).log_likelihood, point)
 
     grid = np.array(list(itertools.product(*axes.values()))) / units
     losses = np.reshape([-fit_at(p).log_likelihood for p in grid], [*map(len, axes.values())])
     information = {"lambda": model.n_obs / 2, "phi": len(model.y) / 2, _RATIO: len(model.y)}
     rough = np.diag([float(information[name]) for name in axes])
-    objective = with_gradient(lambda point: fit_at(point).log_likelihood)
-    problem = Problem(objective, lower / units, upper / units, lambda _: rough)
+    problem = Problem(evaluate, lower / units, upper / units, lambda _: rough)
     found = maximize(problem, list(grid[local_minima(losses, _MOST_STARTS)]), progress)
     return replace(fit_at(found.point), fault=found.fault)
 

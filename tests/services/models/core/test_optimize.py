@@ -6,12 +6,15 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from schemas.errors import ModelError
-from services.models.core.derivatives import numerical_hessian
-from services.models.core.optimize import Problem, examine, maximize, with_gradient
+from services.models.core.derivatives import numerical_gradient, numerical_hessian
+from services.models.core.optimize import Problem, examine, maximize
 
 
 def problem(function, lower=(-np.inf, -np.inf)):
-    return Problem(with_gradient(function), np.array(lower), np.full(2, np.inf))
+    def evaluate(x):
+        return function(x), numerical_gradient(function, x)
+
+    return Problem(evaluate, np.array(lower), np.full(2, np.inf))
 
 
 def bowl(x):
