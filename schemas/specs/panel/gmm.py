@@ -70,6 +70,8 @@ class GmmSpec(PanelSpec):
         for term in self.x:
             if unlagged(parse_term(term)) == parse_term(self.y):
                 raise ValueError(f"x: {quoted(term)} is y or a lag of it; set `lags` instead")
+        if self.keep and self.eliminate is None:
+            raise ValueError("`keep` has no effect without `eliminate`")
         _require_among("keep", self.keep, [*self.x, *self.lag_terms], "in `x`")
         check_marginal_effects(self.marginal_effects, self.x)
         return self

@@ -36,31 +36,39 @@ class InstrumentSet:
 
 
 def lagged_sets(
-    name: str, levels: Floats, lags: tuple[int, int | None], equations: Equations, collapse: bool
+    name: str,
+    levels: Floats,
+    lags: tuple[int, int | None],
+    steps: Integers,
+    *,
+    collapse: bool,
+    system: bool = False,
 ) -> list[InstrumentSet]:
     """Lagged levels for the transformed rows, and under `system` a difference for the level rows.
 
-    Arellano and Bond (1991); Blundell and Bond (1998).
+    Lags follow the calendar's `steps`. Arellano and Bond (1991); Blundell and Bond (1998).
     """
-    periods, first = equations.n_periods, lags[0]
-    last = periods - 1 if lags[1] is None else min(lags[1], periods - 1)
+    first, span = lags[0], int(steps[-1] - steps[0])
+    last = span if lags[1] is None else min(lags[1], span)
     known = np.isfinite(levels)
     values = np.where(known, levels, 0)
     changes = differences(values, known)
 
     def transformed() -> Iterator[Entry]:
-        for date in range(periods):
-            for lag in range(first, min(last, date) + 1):
-                yield Entry(date, lag if collapse else (date, lag), values[date - lag])
+        for date, distances in enumerate(step - steps for step in steps):
+            for source in np.flatnonzero((first <= distances) & (distances <= last))[::-1]:
+                lag = distances[source]
+                yield Entry(date, lag if collapse else (date, lag), values[source])
 
     def level() -> Iterator[Entry]:
-        for date in range(first, min(periods, periods + first - 1)):
-            yield Entry(periods + date, None if collapse else date, changes[date - first + 1])
+        for date, step in enumerate(steps):
+            for source in np.flatnonzero(steps == step - first + 1):
+                yield Entry(len(steps) + date, None if collapse else date, changes[source])
 
     return [
         InstrumentSet("transformed", name, transformed, first, last),
         InstrumentSet("level", name, level, first - 1, first - 1),
-    ][: 1 + equations.system]
+    ][: 1 + system]
 
 
 def own_set(

@@ -123,7 +123,14 @@ class DynamicPanel:
         gone = set(owner.values()) - {owner.get(name) for name in names} - {spec.y}
         for term in (term for term in ranges if term not in gone):
             levels = self._levels(parse_term(term))
-            yield from lagged_sets(term, levels, ranges[term], equations, spec.collapse)
+            yield from lagged_sets(
+                term,
+                levels,
+                ranges[term],
+                self.grid.steps,
+                collapse=spec.collapse,
+                system=equations.system,
+            )
         for name in (name for name in names if name in self.terms and not owner[name]):
             yield own_set(name, self._matrix([name]), equations)
         for name, tree in self.sample.expand(spec.instruments).items():

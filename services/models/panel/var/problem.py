@@ -89,7 +89,9 @@ class PanelVar:
             raise ModelError(detail, code="too_few_rows")
         lags, sets = (2, spec.max_instrument_lag), []
         for term, values in self._levels.items():
-            sets += lagged_sets(term, grid.spread(values), lags, equations, bool(spec.collapse))
+            sets += lagged_sets(
+                term, grid.spread(values), lags, grid.steps, collapse=bool(spec.collapse)
+            )
         for place in range(len(spec.variables) * system.lags, len(system.names)):
             rows = self._transform(system.x[:, place], grid, equations)
             sets.append(own_set(system.names[place], rows[..., None], equations))

@@ -12,7 +12,8 @@ from services.models.core.optimize import Problem, examine, maximize
 
 def problem(function, lower=(-np.inf, -np.inf)):
     def evaluate(x):
-        return function(x), numerical_gradient(function, x)
+        value = function(x)
+        return value, numerical_gradient(function, x) if np.isfinite(value) else x * np.nan
 
     return Problem(evaluate, np.array(lower), np.full(2, np.inf))
 

@@ -1,6 +1,7 @@
 """Reference figures are for the UK employment panel of Arellano and Bond (1991)."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
@@ -124,6 +125,23 @@ def test_a_short_panel_keeps_its_estimates_without_the_second_order_test(employm
     assert "ar1" in result["tests"].index
 
 
+@pytest.mark.parametrize("options", [{}, {"transformation": "orthogonal", "method": "system"}])
+def test_a_mistyped_year_changes_only_the_row_that_has_it(employment, options):
+    spec = BASE | options | {"max_instrument_lag": 4}
+    stray = pd.concat([employment, employment[:1].assign(year=-1_000_000)])
+    result, expected = (run(MODEL, spec, data) for data in (stray, employment))
+    assert_allclose(result["coefficients"], expected["coefficients"])
+    assert_allclose(result["tests"].statistic, expected["tests"].statistic)
+
+
+def test_instrument_lags_count_the_periods_that_nobody_has(employment):
+    spec = BASE | {"method": "system", "collapse": True, "instrument_lags": {"log(emp)": [3, 6]}}
+    hole = employment.year.between(1979, 1981)
+    absent = run(MODEL, spec, employment[~hole])
+    blank = run(MODEL, spec, employment.assign(emp=employment.emp.mask(hole)))
+    assert_allclose(absent["coefficients"], blank["coefficients"])
+
+
 def test_more_instruments_than_entities_are_warned_of(employment):
     result = run(MODEL, BASE, employment[employment.firm % 10 == 0])
     assert {"too_many_instruments", "singular_weights"} <= set(result.warnings)
@@ -146,6 +164,7 @@ def test_instruments_are_counted_before_they_are_built(employment):
         ({"endogenous": [WAGE], "predetermined": [WAGE]}, "more than one"),
         ({"instrument_lags": {WAGE: [1, 2]}}, "is not y, endogenous"),
         ({"max_instrument_lag": 1}, "start at lag 2"),
+        ({"keep": [WAGE]}, "without `eliminate`"),
         ({"lags": 8}, "two complete periods"),
         ({"lags": 2, "collapse": True, "max_instrument_lag": 2}, "do not identify"),
     ],
