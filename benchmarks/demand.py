@@ -8,7 +8,9 @@ must equal the peer's.
   nested fits with their tests, and all elasticities with their errors.
 - linearmodels is handed its regressors ready-made, with homogeneity built in by relative prices,
   and makes one fit at its default tolerance.
-- Peak memory includes the table and the libraries.
+- Peak memory includes the libraries and the table, which is 460 MB at 2,000,000 rows. There, the
+  Rotterdam model averages 40 yearly surveys, and SUR regresses eight goods' spending on the log
+  prices and the shifters. "By area" adds weights, 100,000 clusters and a fit for each of two areas.
 """
 
 from collections.abc import Iterator
@@ -25,6 +27,21 @@ SPEC = {
     "goods": [{"name": good, "price": f"p_{good}", "spending": f"x_{good}"} for good in GOODS],
     "x": SHIFTERS,
 }
+BY_AREA = {"weight": "weight", "cluster": "village", "by": ["area"]}
+REGRESSORS = [f"log(p_{good})" for good in GOODS] + SHIFTERS
+LARGE_JOBS = {
+    "AIDS by area": ("demand.aids", SPEC | BY_AREA),
+    "Translog AIDS": ("demand.aids", SPEC | {"method": "translog"}),
+    "QUAIDS": ("demand.aids", SPEC | {"method": "quadratic"}),
+    "Rotterdam by area": (
+        "demand.rotterdam",
+        {"goods": SPEC["goods"], "time": "year", "weight": "weight", "by": ["area"]},
+    ),
+    "SUR": (
+        "demand.sur",
+        {"equations": [{"name": g, "y": f"x_{g}", "x": REGRESSORS} for g in GOODS[:-1]]},
+    ),
+}
 
 
 def lines() -> Iterator[Line]:
@@ -33,12 +50,17 @@ def lines() -> Iterator[Line]:
     task = "Iterated, restricted AIDS, 78,000 households"
     yield faster(task, ours(table), {"linearmodels": linearmodels(table)}, 20, rtol=1e-5)
     yield Line("QUAIDS on the same", ours(table, repeats=1, method="quadratic"), "", "")
-    small, large = ours(survey(200_000)), ours(survey(2_000_000), repeats=2)
+    small, table = ours(survey(200_000)), survey(2_000_000)
+    large = ours(table, repeats=2)
     growth = large.seconds / small.seconds
     task = "AIDS, 2,000,000 households"
     figure = f"{growth:.3g} times as long"
     yield Line(f"{task} against 200,000", large, small, figure, "about 10 times", growth < 12)
     yield within_memory(task, large, 2_000)
+    for name, (model, spec) in LARGE_JOBS.items():
+        work = job(model, spec, main=table)
+        timing = measure(lambda work=work: work().summary, 1)
+        yield within_memory(f"{name}, 2,000,000 households", timing, 2_000)
 
 
 def survey(n: int) -> pd.DataFrame:
@@ -52,7 +74,12 @@ def survey(n: int) -> pd.DataFrame:
     shares *= rng.lognormal(0, 0.2, shares.shape)
     shares *= (np.exp(real + log_prices @ mean) / shares.sum(axis=1))[:, None]
     columns = [f"{kind}_{good}" for kind in "px" for good in GOODS] + SHIFTERS
-    return pd.DataFrame(np.hstack([np.exp(log_prices), shares, shifters]), columns=columns)
+    cells = np.vstack([np.exp(log_prices).T, shares.T, shifters.T])
+    village = np.arange(n) // 20
+    design = {"village": village, "area": village % 3 // 2, "year": 1980 + np.arange(n) * 40 // n}
+    return pd.DataFrame(dict(zip(columns, cells, strict=True)) | design).assign(
+        weight=rng.uniform(1, 3, n)
+    )
 
 
 def ours(table: pd.DataFrame, repeats: int = 5, method: str = "linear") -> Timing:

@@ -1,4 +1,4 @@
-"""Derivatives by differences, for functions that may be undefined on one side of the point."""
+"""Derivatives: by a complex step, or by differences that allow for the edge of a domain."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +8,18 @@ import numpy as np
 from services.models.core.arrays import Floats
 
 Function = Callable[[Floats], Any]
+
+_COMPLEX_STEP = 1e-30
+
+
+def complex_step(function: Function, point: Floats) -> Floats:
+    """The derivatives (inputs, outputs) of an analytic function that keeps a leading axis.
+
+    f'(b) = Im f(b + ih)/h has no cancellation, so it is exact to rounding.
+    """
+    moves = np.eye(point.size).reshape(-1, *point.shape)
+    moved = function(point + 1j * _COMPLEX_STEP * moves)
+    return np.asarray(moved.imag.reshape(point.size, -1) / _COMPLEX_STEP)
 
 
 def usual_steps(point: Floats, relative: float = 1e-5) -> Floats:

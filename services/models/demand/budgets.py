@@ -62,15 +62,43 @@ def read_weights(sample: Sample, spec: GoodsSpec) -> Floats:
     return np.asarray(weights / weights.max())
 
 
-def require_variation(prices: Floats, goods: Sequence[str]) -> None:
-    """Refuse a price that is the same, but for rounding, in all rows of a fit."""
+def release(sample: Sample) -> None:
+    """Free the columns that a sample has evaluated, once all that is needed has been read.
+
+    They are as large as the table, and a cycle of references would keep them through the fit.
+    """
+    del sample.rows.evaluate
+
+
+def require_varying_prices(prices: Floats, goods: Sequence[str]) -> None:
+    """Refuse a price that is the same in all rows of a fit."""
     for good, column in zip(goods, prices.T, strict=False):
-        if np.ptp(column) <= 1e-12 * column.max():
+        if _is_constant(column):
             raise ModelError(
                 f"The price of {quoted(good)} never varies, so its effect has no estimate. Use "
                 "more periods or regions, or merge the good with another.",
                 code="constant_price",
             )
+
+
+def require_varying_demand(amounts: Floats, goods: Sequence[str], what: str) -> None:
+    """Refuse a share or a quantity that never varies, since its equation would fit exactly."""
+    for good, column in zip(goods, amounts.T, strict=False):
+        if not column.any():
+            fault = f"Nobody buys {quoted(good)}"
+        elif _is_constant(column):
+            fault = f"The {what} of {quoted(good)} never varies"
+        else:
+            continue
+        raise ModelError(
+            f"{fault}, so there is no demand to explain. Check its terms, or merge the good with "
+            "another.",
+            code="singular_covariance",
+        )
+
+
+def _is_constant(column: Floats) -> bool:
+    return bool(np.ptp(column) <= 1e-12 * column.max())
 
 
 def _purchases(sample: Sample, good: Good) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from schemas.names import listing
 from services.models.core.arrays import Floats, Integers
 from services.models.core.context import Context
+from services.models.core.derivatives import complex_step
 from services.models.core.linear import column_norms
 from services.models.core.output import Columns, grid
 from services.models.demand.estimator import Fit
@@ -20,7 +21,6 @@ Formula = Callable[[Floats], tuple[Floats, Floats]]
 """From coefficients (..., n, terms) to expenditure (..., n) and Marshallian (..., n, n)
 elasticities. It must be analytic, since it is differentiated by a complex step."""
 
-_COMPLEX_STEP = 1e-30
 _CONCAVE = 1e-8
 
 
@@ -61,16 +61,6 @@ class Demand:
         if order is not None:
             table |= durbin_watson(_with_last(system.residuals(fit.coefficients))[order])
         return table
-
-
-def complex_step(function: Callable[[Floats], Floats], point: Floats) -> Floats:
-    """The derivatives (inputs, outputs) of an analytic function that keeps a leading axis.
-
-    f'(b) = Im f(b + ih)/h has no cancellation, so it is exact to rounding.
-    """
-    moves = np.eye(point.size).reshape(-1, *point.shape)
-    moved = function(point + 1j * _COMPLEX_STEP * moves)
-    return moved.imag.reshape(point.size, -1) / _COMPLEX_STEP
 
 
 def elasticity_tables(demand: Demand, formula: Formula, shares: Floats, context: Context) -> Tables:

@@ -63,7 +63,7 @@ class Fit:
             middle = self.gls.normal(self.weighting @ self.sigma @ self.weighting)
         else:
             middle = basis.T @ self.system.score_products(self.coefficients, self.weighting) @ basis
-        bread = np.linalg.inv(jacobian)
+        bread = self.system.solve(jacobian, np.eye(len(jacobian)))
         return np.asarray(bread @ middle @ bread.T)
 
     @cached_property
@@ -130,16 +130,12 @@ def tolerance(system: System, weighting: Floats) -> float:
 def invert(sigma: Floats, system: System) -> Floats:
     """S^-1. Whether S is singular is judged without regard to the units of the equations."""
     scale = np.sqrt(np.diag(sigma))
-    if (scale > _SINGULAR * column_norms(system.triangle[1]) / np.sqrt(system.n_obs)).all():
+    outcomes = column_norms(system.triangle[1]) / np.sqrt(system.n_obs)
+    if outcomes.all() and (scale > _SINGULAR * outcomes).all():
         values, vectors = np.linalg.eigh(sigma / np.outer(scale, scale))
         if values[0] > _SINGULAR:
             return np.asarray((vectors / values) @ vectors.T / np.outer(scale, scale))
-    raise ModelError(
-        f"The residuals of {system.n_equations} equations on {system.n_obs:,} observations have a "
-        "singular covariance: there are too few observations, an equation fits exactly, or the "
-        "outcomes add up. Use more rows, or fewer equations or terms.",
-        code="singular_covariance",
-    )
+    raise system.singular()
 
 
 def _residual_df(system: System, imposed: Restrictions) -> Integers:

@@ -4,31 +4,27 @@ The rows are reduced once to the triangular factor of [Z Y], which has all their
 No later step depends on their number, and the stacked design of N m rows is never formed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
 from schemas.errors import ModelError
 from schemas.names import quoted
 from services.models.core.arrays import Floats, Integers
 from services.models.core.groups import Groups
-from services.models.core.linear import COLLINEAR, column_norms, triangular_factor
-
-_BLOCK_ROWS = 2_000
+from services.models.core.linear import COLLINEAR, column_norms
+from services.models.demand.rows import Rows
 
 
 @dataclass(frozen=True)
 class System:
-    """m equations on N rows, with p coefficients in all, sorted by equation.
+    """m equations with p coefficients in all, sorted by equation."""
 
-    Rows that have weights come multiplied by the roots of these.
-    """
-
-    y: Floats  # (N, m)
-    z: Floats  # (N, k): every regressor once, however many equations have it
+    rows: Rows
+    """They have every regressor once, however many equations use it."""
     equation: Integers  # (p,): each coefficient's column of y
     column: Integers  # (p,): its column of z
     names: Sequence[tuple[str, str]]  # Its equation and its term, as they are reported
@@ -37,20 +33,27 @@ class System:
     @property
     def n_obs(self) -> int:
         """N."""
-        return len(self.y)
+        return self.rows.n_obs
 
     @property
     def n_equations(self) -> int:
         """The number m."""
-        return int(self.y.shape[1])
+        return int(self.equation[-1]) + 1
+
+    @property
+    def n_columns(self) -> int:
+        """The number k of regressors."""
+        return int(self.column.max()) + 1
 
     @cached_property
     def triangle(self) -> tuple[Floats, Floats]:
         """Z and Y in at most k + m rows."""
-        triangle = triangular_factor(self.z, self.y)
+        triangle = np.empty((0, self.n_columns + self.n_equations))
+        for _, y, z in self.rows:
+            triangle = np.linalg.qr(np.vstack([triangle, np.hstack([z, y])]), mode="r")
         if not np.isfinite(column_norms(triangle)).all():
             raise ModelError("Some values are too large to square. Rescale them.")
-        z, y = np.hsplit(triangle, [self.z.shape[1]])
+        z, y = np.hsplit(triangle, [self.n_columns])
         return z, y
 
     @cached_property
@@ -63,8 +66,8 @@ class System:
 
     def residuals(self, coefficients: Floats) -> Floats:
         """U (N, m)."""
-        fitted = self.z @ self._spread(coefficients)
-        return np.subtract(self.y, fitted, out=fitted)
+        spread = self._spread(coefficients)
+        return np.vstack([y - z @ spread for _, y, z in self.rows])
 
     def reduced_residuals(self, coefficients: Floats) -> Floats:
         """A short matrix with the cross-products of U, both with itself and with Z."""
@@ -81,27 +84,45 @@ class System:
 
     def score_products(self, coefficients: Floats, weighting: Floats) -> Floats:
         """The sum of s s' over the rows' scores s = X'W u; by cluster, times G/(G - 1)."""
-        spread = self._spread(coefficients)
-        if self.clusters is not None:
-            sums = self._cluster_scores(spread, weighting, self.clusters)
-            return np.asarray(sums @ sums.T * len(self.clusters) / (len(self.clusters) - 1))
-        products = np.zeros((len(self.names), len(self.names)))
-        for start in range(0, self.n_obs, _BLOCK_ROWS):
-            y, z = (part[start : start + _BLOCK_ROWS] for part in (self.y, self.z))
-            scores = z.T[self.column] * (weighting @ (y - z @ spread).T)[self.equation]
-            products += scores @ scores.T
-        return products
+        scores, size = self._scores(coefficients, weighting), len(self.names)
+        if self.clusters is None:
+            return sum((own.T @ own for _, own in scores), np.zeros((size, size)))
+        sums = np.zeros((len(self.clusters), size))
+        for block, own in scores:
+            present, codes = np.unique(self.clusters.codes[block], return_inverse=True)
+            sums[present] += sparse.csr_array((np.ones(len(own)), (codes, range(len(own))))) @ own
+        return np.asarray(sums.T @ sums * len(sums) / (len(sums) - 1))
 
-    def _cluster_scores(self, spread: Floats, weighting: Floats, clusters: Groups) -> Floats:
-        """The scores' sums (p, G), an equation at a time so that no matrix of N rows is made."""
-        sums = []
-        for i, weights in enumerate(weighting):
-            errors = self.y @ weights - self.z @ (spread @ weights)
-            sums += [clusters.sums(errors * self.z[:, k]) for k in self.column[self.equation == i]]
-        return np.array(sums)
+    def solve(self, normal: Floats, right: Floats) -> Floats:
+        """Solve normal equations, which are singular only if their weighting is as good as that."""
+        try:
+            return np.asarray(np.linalg.solve(normal, right))
+        except np.linalg.LinAlgError:
+            raise self.singular() from None
+
+    def singular(self) -> ModelError:
+        """The refusal of a singular S, naming an equation that its regressors explain in full."""
+        (q, _, owner), y = self.factors, self.triangle[1]
+        cause = "there are too few observations, or the outcomes add up"
+        for i, name in enumerate(dict.fromkeys(name for name, _ in self.names)):
+            own = q[:, owner == i]
+            left = np.linalg.norm(y[:, i] - own @ (own.T @ y[:, i]))
+            if own.shape[1] < self.n_obs and left <= COLLINEAR * np.linalg.norm(y[:, i]):
+                cause = f"the equation {quoted(name)} fits exactly"
+                break
+        return ModelError(
+            f"The residuals of {self.n_equations} equations on {self.n_obs:,} observations have a "
+            f"singular covariance: {cause}. Use more rows, or fewer equations or terms.",
+            code="singular_covariance",
+        )
+
+    def _scores(self, coefficients: Floats, weighting: Floats) -> Iterator[tuple[slice, Floats]]:
+        spread = self._spread(coefficients)
+        for block, y, z in self.rows:
+            yield block, z[:, self.column] * ((y - z @ spread) @ weighting)[:, self.equation]
 
     def _spread(self, coefficients: Floats) -> Floats:
-        matrix = np.zeros((self.z.shape[1], self.n_equations))
+        matrix = np.zeros((self.n_columns, self.n_equations))
         matrix[self.column, self.equation] = coefficients
         return matrix
 
@@ -133,7 +154,7 @@ class Gls:
         """The step to the minimum, in the rescaled basis, and its length in standard errors."""
         weighted = self.system.reduced_residuals(coefficients) @ weighting
         gradient = self._axes.T @ np.einsum("rp,rp->p", self._q, weighted[:, self._owner])
-        step = np.linalg.solve(self.normal(weighting), gradient)
+        step = self.system.solve(self.normal(weighting), gradient)
         return step, float(np.sqrt(abs(step @ gradient)))
 
     def _require_identified(self, basis: Floats, design: Floats, scale: Floats) -> None:

@@ -14,6 +14,7 @@ from services.models.core.inference import HypothesisTest
 from services.models.demand.estimator import Fit
 from services.models.demand.reporting import diagonal_covariance, for_testing
 from services.models.demand.restrictions import Equality, Restrictions
+from services.models.demand.rows import Rows
 from services.models.demand.system import System
 
 EXPENDITURE = "expenditure"
@@ -63,12 +64,12 @@ class Layout:
         starts = np.arange(0, self.size, self.n_columns)
         return np.asarray(columns[:, None, :] + starts[:, None])
 
-    def system(self, y: Floats, z: Floats, clusters: Groups | None) -> System:
-        """The system of all goods' outcomes y (N, n) but the last."""
+    def system(self, rows: Rows, clusters: Groups | None) -> System:
+        """The system on rows that hold the outcomes of all goods but the last."""
         terms = [*self.own] * self.n_groups + [*self.shared]
         equation, column = np.divmod(np.arange(self.size), self.n_columns)
         names = [(good, term) for good in self.goods[:-1] for term in terms]
-        return System(y[:, :-1], z, equation, column, names, clusters)
+        return System(rows, equation, column, names, clusters)
 
     def homogeneity(self) -> list[Equality]:
         """Each equation's price coefficients sum to 0."""

@@ -41,6 +41,10 @@ class Situations:
     log_budget: Floats  # (N,), less alpha0
     shifters: Floats  # (N, k)
 
+    def take(self, rows: slice) -> "Situations":
+        """Those of some consumers."""
+        return Situations(self.log_prices[rows], self.log_budget[rows], self.shifters[rows])
+
     def deflate(self, p: Parameters) -> tuple[Floats, Floats]:
         """Real spending u and 1/B, each (..., N)."""
         prices = self.log_prices.T

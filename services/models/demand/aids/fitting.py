@@ -9,18 +9,19 @@ import numpy as np
 from schemas.errors import ModelError
 from schemas.specs.demand.aids import AidsSpec
 from schemas.specs.demand.common import Imposed
-from services.models.core.arrays import Floats
+from services.models.core.arrays import Floats, Integers
 from services.models.core.context import Context
 from services.models.core.design import CONST, report_dropped_terms
-from services.models.core.linear import independent_columns, triangular_factor
+from services.models.core.linear import column_norms, independent_columns, triangular_factor
 from services.models.demand.aids import equations
 from services.models.demand.aids.equations import Parameters, Situations
 from services.models.demand.aids.households import Households
-from services.models.demand.budgets import require_variation
+from services.models.demand.budgets import require_varying_demand, require_varying_prices
 from services.models.demand.elasticities import Formula
 from services.models.demand.estimator import Fit, fit_system
 from services.models.demand.groupings import WHOLE, Part
 from services.models.demand.reporting import check_size
+from services.models.demand.rows import Rows, blocks
 from services.models.demand.system import System
 from services.models.demand.theory import EXPENDITURE, Layout, price_terms
 
@@ -36,11 +37,14 @@ class Aids:
     def __init__(
         self, rows: Households, spec: AidsSpec, context: Context, parts: Sequence[Part] = (WHOLE,)
     ) -> None:
-        require_variation(rows.prices, spec.names)
-        self.rows, self._spec, self._parts = rows, spec, parts
+        require_varying_prices(rows.prices, spec.names)
+        require_varying_demand(rows.shares, spec.names, "share")
+        self.rows, self._spec = rows, spec
+        self._group = np.zeros(len(rows), np.int64)
+        for number, part in enumerate(parts):
+            self._group[part.rows] = number
         self._quadratic = spec.method == "quadratic"
         self._units = rows.mean(rows.prices) if spec.scale_prices else np.ones(len(spec.names))
-        self._roots = np.sqrt(rows.weights)[:, None]
         self._fits: dict[Imposed, Fit] = {}
         self.alpha0 = float(np.log(rows.budget.min())) if spec.alpha0 is None else spec.alpha0
         own = [*price_terms(spec.names), CONST, EXPENDITURE] + [SQUARED] * self._quadratic
@@ -78,11 +82,12 @@ class Aids:
 
     def _varying_shifters(self, context: Context) -> list[int]:
         """The shifters that the intercepts and earlier shifters do not span, as a group's may."""
-        members = np.zeros((len(self.rows), len(self._parts)))
-        for column, part in zip(members.T, self._parts, strict=True):
-            column[part.rows] = 1
-        triangle = triangular_factor(members, self.rows.shifters)
-        kept = independent_columns(triangle)[len(self._parts) :]
+        intercepts, shifters = np.eye(self.layout.n_groups), self.rows.shifters
+        parts = [
+            triangular_factor(intercepts[self._group[block]], shifters[block])
+            for block in blocks(len(self.rows))
+        ]
+        kept = independent_columns(triangular_factor(np.vstack(parts)))[len(intercepts) :]
         lost = [self.rows.shifter_names[k] for k in np.flatnonzero(~kept)]
         report_dropped_terms(dict.fromkeys(lost, "collinear"), context)
         return [int(k) for k in np.flatnonzero(kept)]
@@ -98,33 +103,32 @@ class Aids:
         )
 
     @cached_property
-    def _outcomes(self) -> Floats:
-        return self.rows.shares * self._roots if self._spec.weight else self.rows.shares
-
-    @cached_property
     def _linear_system(self) -> System:
-        return self._system([np.log(self.rows.budget) - self._log_index()])
+        return self._system((np.log(self.rows.budget) - self._log_index())[:, None])
 
     def _log_index(self) -> Floats:
         rows, log_prices = self.rows, self._situations.log_prices
+        by_mean_shares = log_prices @ rows.mean_shares
+        if self._spec.price_index == "laspeyres":
+            return by_mean_shares
+        by_own_shares: Floats = np.einsum("ij,ij->i", rows.shares, log_prices)
         if self._spec.price_index == "stone":
-            return np.asarray(np.einsum("ij,ij->i", rows.shares, log_prices))
-        if self._spec.price_index == "tornqvist":
-            relative = np.log(rows.prices / rows.mean(rows.prices))
-            return np.asarray(np.einsum("ij,ij->i", rows.shares + rows.mean_shares, relative) / 2)
-        return log_prices @ rows.mean_shares
+            return by_own_shares
+        base = np.log(rows.mean(rows.prices) / self._units)
+        return (by_own_shares + by_mean_shares - rows.shares @ base - rows.mean_shares @ base) / 2
 
-    def _system(self, budget_terms: Sequence[Floats]) -> System:
+    def _system(self, budget_terms: Floats) -> System:
         """The linear system in which u, and u^2/B if it is there, are held at given values."""
-        own = [*self._situations.log_prices.T, np.ones(len(self.rows)), *budget_terms]
-        z = np.zeros((len(self.rows), self.layout.n_columns), order="F")
-        for group, part in enumerate(self._parts):
-            for position, column in enumerate(own, start=group * len(own)):
-                z[part.rows, position] = column[part.rows]
-        z[:, len(self._parts) * len(own) :] = self._situations.shifters
-        if self._spec.weight:
-            z *= self._roots
-        return self.layout.system(self._outcomes, z, self.rows.clusters)
+        # The closure leaves `self` out, so that a group's rows are freed as soon as it is done.
+        rows, situations, group, layout = self.rows, self._situations, self._group, self.layout
+
+        def read(block: slice) -> tuple[Floats, Floats]:
+            faced, roots = situations.take(block), np.sqrt(rows.weights[block, None])
+            own = np.hstack([faced.log_prices, np.ones_like(roots), budget_terms[block]])
+            z = np.hstack([_by_group(own, group[block], layout.n_groups), faced.shifters])
+            return rows.shares[block, :-1] * roots, z * roots
+
+        return layout.system(Rows(len(rows), read), rows.clusters)
 
     def _fixed_point(self, impose: Imposed) -> Fit:
         """Hold P and B at the last estimates and refit (Blundell and Robin 1999)."""
@@ -140,12 +144,17 @@ class Aids:
             pace = max(pace / 2, _SLOWEST_PACE) if change > last_change else pace
             held, rounds = held + pace * move, rounds + 1
         converged = fit.converged and bool(change <= _TOLERANCE)
-        return replace(fit, iterations=rounds, converged=converged, feedback=self._feedback)
+        feedback = partial(_feedback, layout=self.layout, situations=self._situations)
+        return replace(fit, iterations=rounds, converged=converged, feedback=feedback)
 
-    def _budget_terms(self, coefficients: Floats) -> list[Floats]:
-        u, over_b = self._situations.deflate(Parameters.of(coefficients, quadratic=self._quadratic))
-        terms = [u, u**2 * over_b] if self._quadratic else [u]
-        if not all(np.isfinite(term @ term) for term in terms):
+    def _budget_terms(self, coefficients: Floats) -> Floats:
+        """(N, 1 or 2): u, and u^2/B."""
+        p = Parameters.of(coefficients, quadratic=self._quadratic)
+        terms = np.empty((len(self.rows), 1 + self._quadratic), order="F")
+        for block in blocks(len(terms)):
+            u, over_b = self._situations.take(block).deflate(p)
+            terms[block] = np.transpose([u, u**2 * over_b] if self._quadratic else [u])
+        if not np.isfinite(column_norms(terms)).all():
             raise ModelError(
                 "The translog price index diverged. Scale the prices, move `alpha0` towards the "
                 "smallest log budget, or use the method 'linear'.",
@@ -153,28 +162,40 @@ class Aids:
             )
         return terms
 
-    def _feedback(self, fit: Fit) -> Floats:
-        """X'(W kron I)(D - X): how the fitted shares move through P and B.
 
-        By adding-up, the coefficient of term k in equation j moves ln P by r_j c_k, with
-        r_j = ln(p_j/p_n) and c = (ln p/2, 1, 0, 0, x), and b_j moves ln B by r_j. Share i then
-        moves by -(b_i + 2 l_i u/B) d ln P - l_i u^2/B d ln B.
-        """
-        p = Parameters.of(self.layout.complete(fit.coefficients), quadratic=self._quadratic)
-        log_prices, z, n = self._situations.log_prices, fit.system.z, len(p.b)
-        factors = np.ones(z.shape[1])
-        factors[:n], factors[n + 1 : len(self.layout.own)] = 0.5, 0
+def _by_group(columns: Floats, group: Integers, n_groups: int) -> Floats:
+    """Some columns once for each group, with zeros in the rows of the other groups."""
+    if n_groups == 1:
+        return columns
+    spread = np.zeros((len(columns), n_groups, columns.shape[1]))
+    spread[np.arange(len(columns)), group] = columns
+    return spread.reshape(len(columns), -1)
 
-        def moments(multiplier: Floats | float) -> Floats:
-            """The sums of multiplier r_j z z', as (term, equation j, term)."""
-            relative = (multiplier * (own - log_prices[:, -1]) for own in log_prices.T[:-1])
-            return np.stack([(z.T * r) @ z for r in relative], axis=1)
 
-        plain = moments(1)
-        feedback = np.multiply.outer(fit.weighting @ p.b[:-1], plain * factors)
-        if self._quadratic:
-            u, over_b = self._situations.deflate(p)
-            curved = moments(2 * u * over_b) * factors
-            curved[..., n + 1] = plain[..., n + 2]
-            feedback += np.multiply.outer(fit.weighting @ p.curvature[:-1], curved)
-        return np.asarray(-feedback.reshape(self.layout.size, self.layout.size))
+def _feedback(fit: Fit, layout: Layout, situations: Situations) -> Floats:
+    """X'(W kron I)(D - X): how the fitted shares move through P and B.
+
+    By adding-up, the coefficient of term k in equation j moves ln P by r_j c_k, with
+    r_j = ln(p_j/p_n) and c = (ln p/2, 1, 0, 0, x), and b_j moves ln B by r_j. Share i then
+    moves by -(b_i + 2 l_i u/B) d ln P - l_i u^2/B d ln B.
+    """
+    quadratic, n, k = SQUARED in layout.own, len(layout.goods), layout.n_columns
+    p = Parameters.of(layout.complete(fit.coefficients), quadratic=quadratic)
+    # The sums of r_j z z', and of 2u/B times that, as (term, equation j, term).
+    plain, curved = np.zeros((2, k, n - 1, k))
+    for block, _, z in fit.system.rows:
+        faced = situations.take(block)
+        relative = faced.log_prices[:, :-1] - faced.log_prices[:, -1:]
+        products = relative[:, :, None] * z[:, None]
+        plain += np.tensordot(z.T, products, 1)
+        if quadratic:
+            u, over_b = faced.deflate(p)
+            curved += np.tensordot(2 * u * over_b * z.T, products, 1)
+    factors = np.ones(k)
+    factors[:n], factors[n + 1 : len(layout.own)] = 0.5, 0
+    feedback = np.multiply.outer(fit.weighting @ p.b[:-1], plain * factors)
+    if quadratic:
+        curved *= factors
+        curved[..., n + 1] = plain[..., n + 2]
+        feedback += np.multiply.outer(fit.weighting @ p.curvature[:-1], curved)
+    return np.asarray(-feedback.reshape(layout.size, layout.size))

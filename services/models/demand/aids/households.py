@@ -13,6 +13,7 @@ from services.models.core.design import Sample
 from services.models.core.groups import Groups
 from services.models.core.observations import Observations
 from services.models.core.output import Columns
+from services.models.core.quantiles import weighted_median
 from services.models.demand import budgets
 from services.models.demand.groupings import Part, read_parts
 
@@ -67,7 +68,7 @@ class Households:
         """The columns of the table `shares`."""
         return {
             "mean": self.mean_shares,
-            "median": [_median(share, self.weights) for share in self.shares.T],
+            "median": [weighted_median(share, self.weights) for share in self.shares.T],
             "min": self.shares.min(axis=0),
             "max": self.shares.max(axis=0),
             "std_dev": np.sqrt(self.variation / (len(self) - 1)),
@@ -99,15 +100,6 @@ def read_households(
         clusters=sample.groups(spec.cluster) if spec.cluster else None,
         periods=sample.rows.periods.codes[sample.used] if spec.time else None,
     )
-    return households, read_parts(sample, spec, weights)
-
-
-def _median(values: Floats, weights: Floats) -> float:
-    """The value that halves the weight; the mean of two, if the half falls between them."""
-    if np.ptp(weights) == 0:
-        middle = len(values) // 2
-        parted = np.partition(values, middle)
-        return float(parted[middle] + parted[: middle + len(values) % 2].max()) / 2
-    order = np.argsort(values)
-    held = np.cumsum(weights[order])
-    return float(values[order[np.searchsorted(held / held[-1], [0.5 - 1e-12, 0.5 + 1e-12])]].mean())
+    parts = read_parts(sample, spec, weights)
+    budgets.release(sample)
+    return households, parts

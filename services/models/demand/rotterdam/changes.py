@@ -71,7 +71,9 @@ def read_records(
             "rows_averaged",
             f"{len(sample):,} rows were averaged within {len(records.periods):,} periods.",
         )
-    return records, read_parts(sample, spec, records.weights, records.periods)
+    parts = read_parts(sample, spec, records.weights, records.periods)
+    budgets.release(sample)
+    return records, parts
 
 
 def changes_of(records: Records, part: Part, spec: RotterdamSpec) -> Changes:
@@ -79,11 +81,15 @@ def changes_of(records: Records, part: Part, spec: RotterdamSpec) -> Changes:
     rows = np.arange(len(records.weights))[part.rows]
     periods, weights = records.periods.take(rows), records.weights[rows]
     _require_adjacent(periods, np.unique(records.steps[rows]))
-    weights = (weights / periods.sums(weights)[periods.codes])[:, None]
-    prices = periods.sums(records.prices[part.rows] * weights)
-    spending = periods.sums(records.spending[part.rows] * weights)
+    weights = weights / periods.sums(weights)[periods.codes]
+    prices, spending = (
+        np.column_stack([periods.sums(column[part.rows] * weights) for column in amounts.T])
+        for amounts in (records.prices, records.spending)
+    )
     _require_spending(spending, periods, spec.names)
-    budgets.require_variation(prices, [good.name for good in spec.goods])
+    listed_goods = [good.name for good in spec.goods]
+    budgets.require_varying_prices(prices, listed_goods)
+    budgets.require_varying_demand(spending / prices, listed_goods, "quantity")
 
     shares = spending / spending.sum(axis=1, keepdims=True)
     shares = (shares[1:] + shares[:-1]) / 2
@@ -94,9 +100,7 @@ def changes_of(records: Records, part: Part, spec: RotterdamSpec) -> Changes:
     quantities = shares * (np.diff(np.log(spending), axis=0) - inflation)
     clusters = records.clusters
     if clusters is not None:
-        clusters = clusters_of_periods(clusters.take(rows), periods).take(
-            np.arange(1, len(periods))
-        )
+        clusters = clusters_of_periods(clusters.take(rows), periods).take(slice(1, None))
     return Changes(shares, inflation, quantities, clusters)
 
 

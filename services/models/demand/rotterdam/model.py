@@ -19,6 +19,7 @@ from services.models.demand.groupings import WHOLE, Tables, gather
 from services.models.demand.reporting import check_size, estimate_columns, for_testing, summarize
 from services.models.demand.rotterdam.changes import Changes, changes_of, read_records
 from services.models.demand.rotterdam.relative import Blocks, RelativeFit, fit_relative
+from services.models.demand.rows import Rows
 from services.models.demand.theory import EXPENDITURE, Layout, price_terms, theory_tests
 
 
@@ -42,7 +43,7 @@ def _report(
     layout = Layout(spec.names, [*price_terms(spec.names), EXPENDITURE, *drift], EXPENDITURE)
     check_size(n_obs, layout.size, changes.clusters, context)
     z = np.column_stack([changes.prices, changes.volume, np.ones((n_obs, len(drift)))])
-    system = layout.system(changes.quantities, z, changes.clusters)
+    system = layout.system(Rows.of(changes.quantities[:, :-1], z), changes.clusters)
 
     @cache
     def absolute(impose: Imposed) -> Fit:

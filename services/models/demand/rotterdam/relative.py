@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from services.models.core.arrays import Floats, Mask
-from services.models.demand.elasticities import complex_step
+from services.models.core.derivatives import complex_step
 from services.models.demand.estimator import (
     MOST_ROUNDS,
     Fit,

@@ -11,14 +11,16 @@ from schemas.names import find_name, quoted, unknown
 from schemas.specs.demand.equalities import parse_equality
 from schemas.specs.demand.sur import SurSpec
 from schemas.specs.fields import columns_of
-from schemas.terms import Node, Number
-from services.models.core.arrays import Integers
+from schemas.terms import Node, Number, parse_term
+from services.models.core.arrays import Floats, Integers
 from services.models.core.context import Context
 from services.models.core.design import CONST, Sample
 from services.models.core.groups import Groups
 from services.models.core.observations import Observations
+from services.models.demand.budgets import release
 from services.models.demand.periods import clusters_of_periods, time_order
 from services.models.demand.restrictions import Equality
+from services.models.demand.rows import Rows
 from services.models.demand.system import System
 
 
@@ -28,6 +30,8 @@ class Equations:
 
     names: list[str]
     system: System
+    variation: Floats
+    """Each outcome's sum of squares round its mean."""
     order: Integers | None
     """Its rows in order of time, if they have one."""
 
@@ -59,7 +63,9 @@ class Equations:
 def read_equations(frame: pd.DataFrame, spec: SurSpec, context: Context) -> Equations:
     """The system on the complete rows."""
     sample = Sample(Observations(frame, spec.entity, spec.time), context)
-    return _listed(sample, spec) if spec.equations else _by_entity(sample, spec)
+    equations = _listed(sample, spec) if spec.equations else _by_entity(sample, spec)
+    release(sample)
+    return equations
 
 
 def _listed(sample: Sample, spec: SurSpec) -> Equations:
@@ -69,16 +75,16 @@ def _listed(sample: Sample, spec: SurSpec) -> Equations:
     designs = [_regressors(sample, e.x, e.deterministic) for e in spec.equations]
     trees = list(dict.fromkeys(tree for design in designs for tree in design.values()))
     names = [equation.name for equation in spec.equations]
+    y = sample.matrix(parse_term(equation.y) for equation in spec.equations)
     system = System(
-        y=np.column_stack([sample.values(equation.y) for equation in spec.equations]),
-        z=sample.matrix(trees),
+        rows=Rows.of(y, sample.matrix(trees)),
         equation=np.repeat(np.arange(len(names)), [len(design) for design in designs]),
         column=np.array([trees.index(tree) for design in designs for tree in design.values()]),
         names=[(name, term) for name, own in zip(names, designs, strict=True) for term in own],
         clusters=sample.groups(spec.cluster) if spec.cluster else None,
     )
     periods = sample.rows.periods.codes[sample.used] if spec.time else None
-    return Equations(names, system, time_order(periods))
+    return Equations(names, system, _variation(y), time_order(periods))
 
 
 def _by_entity(sample: Sample, spec: SurSpec) -> Equations:
@@ -93,15 +99,19 @@ def _by_entity(sample: Sample, spec: SurSpec) -> Equations:
     # Rows by period and then by entity, so that a reshape sets the entities side by side.
     order = np.lexsort((rows.entities.codes[sample.used], rows.periods.codes[sample.used]))
     grid = order.reshape(-1, len(names))
+    y = sample.values(str(spec.y))[grid]
     system = System(
-        y=sample.values(str(spec.y))[grid],
-        z=sample.matrix(design.values())[grid].reshape(len(grid), -1),
+        rows=Rows.of(y, sample.matrix(design.values())[grid].reshape(len(grid), -1)),
         equation=np.repeat(np.arange(len(names)), len(design)),
         column=np.arange(len(names) * len(design)),
         names=[(name, term) for name in names for term in design],
         clusters=_clusters_of_periods(sample, spec.cluster) if spec.cluster else None,
     )
-    return Equations(names, system, np.arange(len(grid)))
+    return Equations(names, system, _variation(y), np.arange(len(grid)))
+
+
+def _variation(y: Floats) -> Floats:
+    return np.array([len(outcome) * outcome.var() for outcome in y.T])
 
 
 def _clusters_of_periods(sample: Sample, cluster: str) -> Groups:

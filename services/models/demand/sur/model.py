@@ -50,15 +50,15 @@ def _coefficients(fit: Fit, equation: int) -> Columns:
 
 
 def _equations(fit: Fit, equations: Equations) -> Columns:
-    y, residuals = fit.system.y, fit.system.residuals(fit.coefficients)
+    system = fit.system
     table = reporting.equation_table(
         equations.names,
-        ssr=column_norms(residuals) ** 2,
-        variation=len(y) * y.var(axis=0),
-        divisor=fit.df if fit.spec.small_sample else len(y),
+        ssr=column_norms(system.reduced_residuals(fit.coefficients)) ** 2,
+        variation=equations.variation,
+        divisor=fit.df if fit.spec.small_sample else system.n_obs,
     )
     if equations.order is not None:
-        table |= reporting.durbin_watson(residuals[equations.order])
+        table |= reporting.durbin_watson(system.residuals(fit.coefficients)[equations.order])
     return table
 
 

@@ -182,6 +182,23 @@ def test_non_buyers_are_kept_or_dropped():
     assert dropped["rebound"]["energy_saving"].item() == pytest.approx(1 + own)
 
 
+@pytest.mark.parametrize("good", ["food", "other"])
+def test_a_good_that_nobody_buys_is_refused_by_name(good):
+    table = SURVEY.assign(**{f"x_{good}": 0})
+    assert f"Nobody buys '{good}'" in refusal("demand.aids", {"goods": GOODS}, table).detail
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "quadratic", "cluster": "village"}, {"by": ["area"], "group_fit": "interacted"}],
+    ids=str,
+)
+def test_the_size_of_the_blocks_of_rows_changes_nothing(options, monkeypatch):
+    whole = aids(weight="weight", **options)
+    monkeypatch.setattr("services.models.demand.rows._BLOCK_ROWS", 133)
+    assert_same(whole, aids(weight="weight", **options), ["coefficients"])
+
+
 def test_a_fit_without_enough_rows_skips_its_tests():
     ran = aids(SURVEY[:8], x=[], iterate=False, impose="homogeneity")
     assert list(ran["tests"].index) == ["symmetry"]

@@ -110,6 +110,7 @@ def test_clusters_of_one_period_give_robust_errors():
     [
         (YEARS.drop(10), {}, "between '1959' and '1961'"),
         (YEARS.assign(x_rent=YEARS["x_rent"] * (YEARS.index != 3)), {}, "'rent' is not positive"),
+        (YEARS.assign(p_fuel=YEARS["x_fuel"]), {}, "quantity of 'fuel' never varies"),
         (YEARS[:1], {}, "one period"),
         (YEARS[:5], {}, "too few"),
         (YEARS, {"total": "x_food", "general_price": "p_food"}, "'rest' is not positive"),

@@ -142,3 +142,10 @@ def test_a_bad_restriction_is_refused_by_name(pair, restrictions, named):
 )
 def test_data_that_give_no_fit_are_refused(pair, change, code):
     assert refusal("demand.sur", PAIR, change(pair)).code == code
+
+
+@pytest.mark.parametrize("outcome", ["0*u", "2*u"])
+def test_an_equation_that_fits_exactly_is_named(pair, outcome):
+    equations = [PAIR["equations"][0], {"name": "b", "y": outcome, "x": ["u"]}]
+    spec = {"equations": equations, "restrictions": ["a[v] = b[const]"]}
+    assert "'b' fits exactly" in refusal("demand.sur", spec, pair).detail
