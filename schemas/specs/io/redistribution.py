@@ -1,11 +1,13 @@
 """The spec of `io.redistribution`."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from schemas.errors import InputError
 from schemas.limits import Limits
 from schemas.specs.base import Shapes
-from schemas.specs.fields import Horizon
+from schemas.specs.fields import within
 from schemas.specs.io.common import SEPARATE, TableSpec, has_column
 
 
@@ -13,7 +15,7 @@ class RedistributionSpec(TableSpec):
     """Transfers of income between groups of households."""
 
     separate_imports: bool = Field(True, description=SEPARATE)
-    steps: Horizon = Field(1, ge=1)
+    steps: Annotated[int, Field(ge=1), within("max_horizon", "steps")] = 1
     """How many times each transfer is made. Every step is reported."""
 
     def check(self, shapes: Shapes, limits: Limits) -> None:

@@ -66,3 +66,7 @@ def test_propensities_give_incomes_and_one_group_takes_the_rest():
 def test_impossible_groups_and_transfers_are_refused(role, columns, word):
     data = roles(**{role: pd.DataFrame(columns, GROUPS)})
     assert word in refused(MODEL, {"layout": LAYOUT}, **data)
+
+
+def test_there_must_be_a_step():
+    assert "steps" in refused(MODEL, {"layout": LAYOUT, "steps": 0}, **roles())
