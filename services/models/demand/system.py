@@ -4,12 +4,13 @@ The rows are reduced once to the triangular factor of [Z Y], which has all their
 No later step depends on their number, and the stacked design of N m rows is never formed.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
+from scipy.linalg import lapack
 
 from schemas.errors import ModelError
 from schemas.names import quoted
@@ -17,6 +18,8 @@ from services.models.core.arrays import Floats, Integers
 from services.models.core.groups import Groups
 from services.models.core.linear import COLLINEAR, column_norms
 from services.models.demand.rows import Rows
+
+_PANEL = 4  # The columns that LAPACK takes at a time
 
 
 @dataclass(frozen=True)
@@ -47,10 +50,12 @@ class System:
 
     @cached_property
     def triangle(self) -> tuple[Floats, Floats]:
-        """Z and Y in at most k + m rows."""
-        triangle = np.empty((0, self.n_columns + self.n_equations))
+        """Z and Y in k + m rows."""
+        size = self.n_columns + self.n_equations
+        triangle = np.zeros((size, size), order="F")
         for _, y, z in self.rows:
-            triangle = np.linalg.qr(np.vstack([triangle, np.hstack([z, y])]), mode="r")
+            # LAPACK's QR of a triangle with further rows beneath it.
+            triangle = lapack.dtpqrt(0, min(size, _PANEL), triangle, np.vstack([z.T, y.T]).T)[0]
         if not np.isfinite(column_norms(triangle)).all():
             raise ModelError("Some values are too large to square. Rescale them.")
         z, y = np.hsplit(triangle, [self.n_columns])
@@ -84,13 +89,20 @@ class System:
 
     def score_products(self, coefficients: Floats, weighting: Floats) -> Floats:
         """The sum of s s' over the rows' scores s = X'W u; by cluster, times G/(G - 1)."""
-        scores, size = self._scores(coefficients, weighting), len(self.names)
+        spread, size = self._spread(coefficients), len(self.names)
+
+        def scores(y: Floats, z: Floats) -> Floats:
+            errors = weighting @ (y - z @ spread).T
+            return np.asarray(np.ascontiguousarray(z.T)[self.column] * errors[self.equation])
+
         if self.clusters is None:
-            return sum((own.T @ own for _, own in scores), np.zeros((size, size)))
+            parts = (scores(y, z) for _, y, z in self.rows)
+            return sum((own @ own.T for own in parts), np.zeros((size, size)))
         sums = np.zeros((len(self.clusters), size))
-        for block, own in scores:
-            present, codes = np.unique(self.clusters.codes[block], return_inverse=True)
-            sums[present] += sparse.csr_array((np.ones(len(own)), (codes, range(len(own))))) @ own
+        for block, y, z in self.rows:
+            order = np.argsort(codes := self.clusters.codes[block], kind="stable")
+            present, starts = np.unique(codes[order], return_index=True)
+            sums[present] += np.add.reduceat(scores(y[order], z[order]), starts, axis=1).T
         return np.asarray(sums.T @ sums * len(sums) / (len(sums) - 1))
 
     def solve(self, normal: Floats, right: Floats) -> Floats:
@@ -115,11 +127,6 @@ class System:
             f"singular covariance: {cause}. Use more rows, or fewer equations or terms.",
             code="singular_covariance",
         )
-
-    def _scores(self, coefficients: Floats, weighting: Floats) -> Iterator[tuple[slice, Floats]]:
-        spread = self._spread(coefficients)
-        for block, y, z in self.rows:
-            yield block, z[:, self.column] * ((y - z @ spread) @ weighting)[:, self.equation]
 
     def _spread(self, coefficients: Floats) -> Floats:
         matrix = np.zeros((self.n_columns, self.n_equations))
