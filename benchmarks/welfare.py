@@ -70,9 +70,9 @@ def lines() -> Iterator[Line]:
             f"200,000 rows {few}",
             f"{scale:.1f} times",
             "about 10",
-            scale <= 15,
+            scale < 12,
         )
-        yield within_memory(f"{name}, 2M rows", many, 2_048)
+        yield within_memory(f"{name}, 2M rows", many, 2_000)
 
 
 def timed(name: str, spec: dict, table: pd.DataFrame) -> Timing:

@@ -8,6 +8,8 @@ from schemas.base import Contract
 from schemas.specs.base import Spec
 from schemas.specs.fields import Column, Columns, Confidence, Draws, Term
 
+ALL = "all"
+
 Positive = Annotated[float, Field(gt=0)]
 
 
@@ -34,9 +36,11 @@ class DesignSpec(WeightedSpec):
     confidence: Confidence = 0.95
 
     @model_validator(mode="after")
-    def _has_a_spread(self) -> Self:
+    def _refuse_what_cannot_be_reported(self) -> Self:
         if self.bootstrap == 1:
             raise ValueError("`bootstrap` must be 0, or at least 2")
+        if ALL in self.by:
+            raise ValueError(f"Rename the column in `by`: results use '{ALL}'")
         return self
 
 

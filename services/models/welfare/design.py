@@ -1,4 +1,4 @@
-"""A stratified cluster sample: its variance formula, its resamples, and its breakdowns."""
+"""A stratified cluster sample: its clusters, its resamples, and its breakdowns."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.welfare.common import DesignSpec
+from schemas.specs.welfare.common import ALL, DesignSpec
 from services.models.core.arrays import Floats, Integers
 from services.models.core.context import Context
 from services.models.core.design import Sample
 from services.models.core.groups import Groups
-
-ALL = "all"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +24,21 @@ class Domain:
     time: Any = None
 
     @property
+    def is_whole(self) -> bool:
+        """Whether it is undivided."""
+        return self.by == ALL
+
+    @property
     def keys(self) -> dict[str, Any]:
         """Its key columns."""
-        return ({} if self.time is None else {"time": self.time}) | {
-            "by": self.by,
-            "group": self.group,
-        }
+        when = {} if self.time is None else {"time": self.time}
+        return when | {"by": self.by, "group": self.group}
+
+    @property
+    def name(self) -> str:
+        """How a message names it."""
+        who = "the whole sample" if self.is_whole else f"{self.by} = {self.group}"
+        return who if self.time is None else f"{who} in {self.time}"
 
 
 class Design:
@@ -44,9 +51,11 @@ class Design:
             self.clusters = strata.cross(sample.groups(spec.cluster)).codes
         self.strata = np.empty(self.clusters.max() + 1, np.int64)
         self.strata[self.clusters] = strata.codes
-        self._counts = np.bincount(self.strata)
+        self.is_clustered = len(self.strata) < len(self.clusters)
+        self.sizes = np.bincount(self.strata)
+        """The clusters in each stratum."""
         self.df = len(self.strata) - len(strata)
-        if lone := int(np.sum(self._counts == 1)):
+        if lone := int(np.sum(self.sizes == 1)):
             context.warn(
                 "single_cluster_stratum",
                 f"{lone} of {len(strata)} strata have one cluster, so the errors are approximate.",
@@ -56,43 +65,24 @@ class Design:
     def summary(self) -> dict[str, int]:
         """Its size."""
         return {
-            "n_strata": len(self._counts),
+            "n_strata": len(self.sizes),
             "n_clusters": len(self.strata),
             "df_inference": self.df,
         }
-
-    def std_error(self, totals: Floats, strata: Integers) -> float:
-        """The root of the sum over strata of n/(n - 1) times the sum of (U - mean U)^2.
-
-        `totals` are the U of some clusters, and `strata` theirs; all other clusters have U = 0. A
-        stratum with one cluster adds U^2.
-        """
-        n = self._counts
-        sums, squares = (
-            np.bincount(strata, values, len(n)) for values in (totals, totals * totals)
-        )
-        spread = np.where(n > 1, (n * squares - sums**2) / np.maximum(n - 1, 1), squares)
-        return float(np.sqrt(np.maximum(spread, 0).sum()))
-
-    def totals(self, linearized: Floats, rows: Integers) -> Floats:
-        """Every cluster's total of the linearized values of some rows."""
-        return np.bincount(self.clusters[rows], linearized, len(self.strata)).astype(
-            float, copy=False
-        )
 
     def resample(self, rng: np.random.Generator) -> Floats:
         """Factors on the weights from n - 1 clusters drawn in each stratum (Rao and Wu 1988)."""
         members, starts, sizes = self._draws
         times = np.bincount(members[starts + rng.integers(sizes)], minlength=len(self.strata))
-        n = self._counts[self.strata]
+        n = self.sizes[self.strata]
         return np.where(n > 1, times * n / np.maximum(n - 1, 1), 1.0)[self.clusters]
 
     @cached_property
     def _draws(self) -> tuple[Integers, Integers, Integers]:
         """The clusters by stratum; and for each draw, where its stratum starts and its size."""
-        starts, repeats = np.cumsum(self._counts) - self._counts, self._counts - 1
+        starts, repeats = np.cumsum(self.sizes) - self.sizes, self.sizes - 1
         order = np.argsort(self.strata, kind="stable")
-        return order, np.repeat(starts, repeats), np.repeat(self._counts, repeats)
+        return order, np.repeat(starts, repeats), np.repeat(self.sizes, repeats)
 
 
 def breakdowns(sample: Sample, spec: DesignSpec, context: Context) -> dict[str, Groups]:

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import special
 
 from services.models.core.arrays import Floats
+from services.models.core.quantiles import running_shares, sorted_quantile
 from services.models.welfare.statistics import UNDEFINED, Statistic, ratio
 
-_ON_THE_SHARE = 1e-12
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,7 @@ class Distribution:
     @cached_property
     def _people(self) -> Floats:
         """The share of the population up to and including each row."""
-        running = np.cumsum(self.w)
-        return np.asarray(running / running[-1])
+        return running_shares(self.w)
 
     @cached_property
     def _amounts(self) -> Floats:
@@ -55,10 +55,7 @@ class Distribution:
 
     def quantile(self, p: float) -> float:
         """The least y whose cumulative share reaches p; exactly at p, its mean with the next."""
-        if not self.population > 0:
-            return np.nan
-        low, high = np.searchsorted(self._people, [p - _ON_THE_SHARE, p + _ON_THE_SHARE])
-        return float(self.y[low] + self.y[high if high < len(self.y) else low]) / 2
+        return sorted_quantile(self.y, self._people, p) if self.population > 0 else np.nan
 
     def density(self, at: float) -> float:
         """A Gaussian kernel estimate, with Silverman's bandwidth 0.9 min(sd, IQR/1.34) n^(-1/5)."""
@@ -119,9 +116,7 @@ class Distribution:
             return UNDEFINED
         q = self.quantile(p)
         below = int(np.searchsorted(self.y, q))
-        people, amounts = (
-            shares[below - 1] if below else 0 for shares in (self._people, self._amounts)
-        )
+        people, amounts = (self._people[below - 1], self._amounts[below - 1]) if below else (0, 0)
         value = 1.0 if p == 1 else float(amounts + (p - people) * q * self.population / self.total)
         return Statistic(
             value, lambda: (np.minimum(self.y - q, 0) + p * q - value * self.y) / self.total
@@ -130,15 +125,16 @@ class Distribution:
     def share_ratio(self, top: float, bottom: float) -> Statistic:
         """(1 - L(top))/L(bottom)."""
         upper, lower = self.lorenz(top), self.lorenz(bottom)
-        if not (
-            lower.value > 0 and (by_upper := upper.derivative) and (by_lower := lower.derivative)
-        ):
+        by_upper, by_lower = upper.derivative, lower.derivative
+        if not (lower.value > _ROUNDING and by_upper and by_lower):
             return UNDEFINED
         value = (1 - upper.value) / lower.value
         return Statistic(value, lambda: -(by_upper() + value * by_lower()) / lower.value)
 
 
 def distribution_of(y: Floats, w: Floats) -> Distribution:
-    """The distribution of values in any order. The sort is quick if they are nearly in order."""
-    order = np.argsort(y, kind="stable")
+    """The distribution of values in any order."""
+    if (y[:-1] <= y[1:]).all():
+        return Distribution(y, w)
+    order = np.argsort(y)
     return Distribution(y[order], w[order])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -48,19 +49,20 @@ def estimate(data: Data, spec: InequalitySpec, context: Context) -> Output:
     y = scaled(sample, spec.y, spec.equivalence_scale, spec.size, spec.children)
     design, indices = Design(sample, spec, context), _indices(spec)
     parts = domains(breakdowns(sample, spec, context), np.argsort(y))
+    groups = {domain: Distribution(y[domain.rows], w[domain.rows]) for domain in parts}
     slices = range(1, spec.n_quantiles + 1)
+    cells = 7 * len(parts) * (len(slices) + len(indices))
+    context.require("max_result_cells", cells, "cells in the result")
 
     def compute(w: Floats) -> Iterator[tuple[Domain, dict[Any, Statistic]]]:
         for domain in parts:
-            group = Distribution(y[domain.rows], w[domain.rows])
+            group = Distribution(groups[domain].y, w[domain.rows])
             curve: dict[Any, Statistic] = {n: group.lorenz(n / len(slices)) for n in slices}
             yield domain, {name: index(group) for name, index in indices.items()} | curve
 
     figures = estimate_all(compute, w, design, spec, context)
-    groups = {domain: Distribution(y[domain.rows], w[domain.rows]) for domain in parts}
-    if short := [
-        n for n, index in indices.items() if len(index.rows_of(groups[parts[0]]).y) < len(y)
-    ]:
+    everyone = groups[parts[0]]
+    if short := [name for name in indices if indices[name].rows_of(everyone) is not everyone]:
         detail = f"{listing(short)} leave out rows with y at or below 0; `n_obs` has the rows used."
         context.warn("nonpositive_excluded", detail)
     measures = (
@@ -126,29 +128,30 @@ def _decomposition_rows(
     indices: dict[str, Index],
     columns: list[str],
 ) -> Iterator[dict[str, Any]]:
-    """Within sums p^i s^j times each group's index; between is the index of their means."""
     everyone, *parts = groups
-    for column in columns:
-        for name, index in indices.items():
-            if index.exponents is None:
-                continue
-            used = {d: index.rows_of(groups[d]) for d in parts if d.by == column}
-            used = {domain: group for domain, group in used.items() if group.population}
-            people, amounts = (
-                np.array([getattr(g, n) for g in used.values()]) for n in ("population", "total")
-            )
-            shares = (people / people.sum()) ** index.exponents[0] * (
-                amounts / amounts.sum()
-            ) ** index.exponents[1]
-            own = np.array([figures.values[domain, name] for domain in used])
-            total, within = figures.values[everyone, name], np.sum(shares * own, where=shares != 0)
-            between = index.formula(distribution_of(amounts / people, people)).value
-            overlap = total - within - between if name == "gini" else 0 * total
-            yield {
-                "by": column,
-                "measure": name,
-                "total": total,
-                "within": within,
-                "between": between,
-                "overlap": overlap,
-            }
+    for column, (name, index) in product(columns, indices.items()):
+        if index.exponents is None:
+            continue
+        used = {d: index.rows_of(groups[d]) for d in parts if d.by == column}
+        cells = [(g.population, g.total, figures.values[d, name]) for d, g in used.items()]
+        people, amounts, own = np.reshape([cell for cell in cells if cell[0]], (-1, 3)).T
+        total = figures.values[everyone, name]
+        between = index.formula(distribution_of(amounts / people, people)).value
+        within = _within(people, amounts, own, index.exponents)
+        if name != "gini" and (amounts <= 0).any():
+            # Such a group has no index of its own, but an entropy index still splits exactly.
+            within = total - between
+        yield {
+            "by": column,
+            "measure": name,
+            "total": total,
+            "within": within,
+            "between": between,
+            "overlap": total - within - between if name == "gini" else 0 * total,
+        }
+
+
+def _within(people: Floats, amounts: Floats, own: Floats, powers: tuple[float, float]) -> float:
+    """The sum of p^i s^j times each group's index, with p and s its shares of people and of y."""
+    shares = (people / people.sum()) ** powers[0] * (amounts / amounts.sum()) ** powers[1]
+    return float(np.sum(shares * own, where=shares != 0)) if len(own) else np.nan

@@ -37,11 +37,8 @@ def line_rule(
     if isinstance(spec, RelativeLine):
         return lambda w: _relative(spec, Distribution(y[order], w[order]))
     if isinstance(spec, CalorieLine):
-        need = (
-            sample.values(spec.requirement)
-            if isinstance(spec.requirement, str)
-            else spec.requirement
-        )
+        asked = spec.requirement
+        need = sample.values(asked) if isinstance(asked, str) else asked
         calories = sample.values(spec.calories)
         return lambda w: _calorie(spec, y, calories, float(np.sum(w * need) / w.sum()), w)
     return lambda _: Line(Statistic(spec))
@@ -72,16 +69,11 @@ def _calorie(spec: CalorieLine, y: Floats, calories: Floats, need: float, w: Flo
     used = y > 0
     root, log_y = np.sqrt(w[used]), np.log(y[used])
     left, right = (log_y, calories[used]) if spec.regress == "log_y" else (calories[used], log_y)
-    a = b = np.nan
-    if (
-        used.sum() > 1
-        and (fit := least_squares(np.column_stack([root, root * right]), root * left)).kept.all()
-    ):
-        a, b = fit.coefficients
-    level = (
-        np.exp(a + b * need if spec.regress == "log_y" else np.divide(need - a, b))
-        if b > 0
-        else np.nan
-    )
+    a = b = level = np.nan
+    if used.any():
+        fit = least_squares(np.column_stack([root, root * right]), root * left)
+        a, b = fit.coefficients if fit.kept.all() else (a, b)
+    if b > 0:
+        level = np.exp(a + b * need if spec.regress == "log_y" else (need - a) / b)
     details = {"calorie_intercept": a, "calorie_slope": b, "calorie_requirement": need}
     return Line(Statistic(float(level)), details)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,9 @@ from services.models.core.output import Output, from_rows
 from services.models.welfare import lines
 from services.models.welfare.design import Design, Domain, breakdowns, domains
 from services.models.welfare.distribution import Distribution
+from services.models.welfare.linearization import Common
 from services.models.welfare.rows import refuse_where, scaled, usable_rows, weights
-from services.models.welfare.statistics import Figures, Statistic, estimate_all, ratio
+from services.models.welfare.statistics import UNDEFINED, Figures, Statistic, estimate_all, ratio
 
 MEASURES = ("headcount", "gap", "severity", "watts")
 
@@ -29,6 +30,7 @@ def estimate(data: Data, spec: PovertySpec, context: Context) -> Output:
     order, design = np.argsort(y), Design(sample, spec, context)
     parts = domains(breakdowns(sample, spec, context), order)
     summary: dict[str, Any] = {"n_obs": len(y), "population": w.sum(), **design.summary}
+    common = None
     if isinstance(spec.line, str):
         z = sample.values(spec.line)
         refuse_where(sample, z <= 0, spec.line, "is not positive")
@@ -36,10 +38,12 @@ def estimate(data: Data, spec: PovertySpec, context: Context) -> Output:
     else:
         rule = lines.line_rule(spec.line, sample, y, order)
         z = np.full(len(y), lines.require_usable(line := rule(w)))
-        compute = partial(_under_one_line, parts, y, rule, design)
+        compute = partial(_under_one_line, {domain: y[domain.rows] for domain in parts}, rule)
         summary |= {"line": line.level.value, **line.details}
+        if line.level.derivative and not spec.bootstrap:
+            common = Common.of(design, order, w[order] * line.level.derivative())
     _warn(spec, y, context)
-    figures = estimate_all(compute, w, design, spec, context, compared=MEASURES)
+    figures = estimate_all(compute, w, design, spec, context, compared=MEASURES, common=common)
     differences = (
         domain.keys | {"measure": name} | figures.difference((domain, name))
         for domain in figures.references
@@ -56,9 +60,11 @@ def indices(y: Floats, z: Floats | float, w: Floats) -> dict[str, Statistic]:
     """The weighted means of [y < z], of g = max(1 - y/z, 0), of g^2, and of max(log(z/y), 0)."""
     shortfall, positive = np.maximum(1 - y / z, 0), y > 0
     watts = np.maximum(np.log(z / np.where(positive, y, z)), 0)
-    means = {"headcount": y < z, "gap": shortfall, "severity": shortfall**2}
-    return {name: ratio(top, 1, w) for name, top in means.items()} | {
-        "watts": ratio(watts, positive, w)
+    return {
+        "headcount": ratio(y < z, 1, w),
+        "gap": ratio(shortfall, 1, w),
+        "severity": ratio(shortfall**2, 1, w),
+        "watts": ratio(watts, positive, w),
     }
 
 
@@ -69,26 +75,18 @@ def _under_own_lines(
 
 
 def _under_one_line(
-    parts: list[Domain], y: Floats, rule: Callable[[Floats], lines.Line], design: Design, w: Floats
+    incomes: dict[Domain, Floats], rule: Callable[[Floats], lines.Line], w: Floats
 ) -> Iterator[tuple[Domain, dict[str, Statistic]]]:
-    line, everyone = rule(w).level, parts[0].rows
-    z, by_weights = line.value if line.value > 0 else np.nan, line.derivative
-
-    @cache
-    def line_totals() -> Floats:
-        assert by_weights is not None
-        return design.totals(w[everyone] * by_weights(), everyone)
-
-    def through_line(group: Distribution, name: str) -> Floats:
-        return _slope_by_line(group, z, name) * line_totals()
-
-    for domain in parts:
-        group = Distribution(y[domain.rows], w[domain.rows])
-        found = indices(group.y, z, group.w if z > 0 else group.w * 0)
-        if by_weights:
-            found = {
-                n: replace(s, indirect=partial(through_line, group, n)) for n, s in found.items()
-            }
+    line = rule(w).level
+    for domain, y in incomes.items():
+        group = Distribution(y, w[domain.rows])
+        # A resample may give no line.
+        found = dict.fromkeys(MEASURES, UNDEFINED)
+        if 0 < line.value < np.inf:
+            found = indices(y, line.value, group.w)
+        if line.derivative:
+            slope = partial(_slope_by_line, group, line.value)
+            found = {name: replace(found[name], slope=partial(slope, name)) for name in found}
         yield domain, found
 
 
@@ -105,30 +103,27 @@ def _slope_by_line(group: Distribution, z: float, measure: str) -> float:
 def _measure_rows(
     figures: Figures, parts: list[Domain], w: Floats, positive: Mask, poor: Mask
 ) -> Iterator[dict[str, Any]]:
-    populations = w.sum(), w @ positive
+    populations = w.sum(), w[positive].sum()
     for domain in parts:
+        own, is_poor = w[domain.rows], poor[domain.rows]
+        usable = np.ones(len(own), bool), positive[domain.rows]
         for name in MEASURES:
-            rows = domain.rows[positive[domain.rows]] if name == "watts" else domain.rows
-            share = w[rows].sum() / populations[name == "watts"]
-            columns = figures.columns((domain, name), 0, 1 if name == "headcount" else np.inf)
-            yield (
-                domain.keys
-                | {"measure": name}
-                | columns
-                | {
-                    "n_obs": len(rows),
-                    "n_poor": poor[rows].sum(),
-                    "population_share": share,
-                    "contribution": share * columns["estimate"] / figures.values[parts[0], name],
-                }
-            )
+            used, population = usable[name == "watts"], populations[name == "watts"]
+            share, values = own[used].sum() / population, figures.values
+            yield domain.keys | {
+                "measure": name,
+                **figures.columns((domain, name), 0, 1 if name == "headcount" else np.inf),
+                "n_obs": np.count_nonzero(used),
+                "n_poor": np.count_nonzero(is_poor & used),
+                "population_share": share,
+                "contribution": share * values[domain, name] / values[parts[0], name],
+            }
 
 
 def _warn(spec: PovertySpec, y: Floats, context: Context) -> None:
     if excluded := int(np.sum(y <= 0)):
-        context.warn(
-            "nonpositive_excluded", f"The Watts index leaves out {excluded:,} rows with y <= 0."
-        )
+        detail = f"The Watts index leaves out {excluded:,} rows with y <= 0."
+        context.warn("nonpositive_excluded", detail)
     if isinstance(spec.line, CalorieLine) and not spec.bootstrap:
         detail = "The errors take the calorie line as known. `bootstrap` allows for its estimation."
         context.warn("line_treated_as_fixed", detail)

@@ -1,7 +1,7 @@
 """Errors and intervals for any survey statistic, by linearization or by the bootstrap.
 
 A model says only how its statistics follow from the weights. Each comes with its derivative by
-every row's weight, which is computed only when errors are linearized (Deville 1999).
+every row's weight, which is computed only when errors are linearized.
 """
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from schemas.specs.welfare.common import DesignSpec
 from services.models.core.arrays import Floats
 from services.models.core.context import Context
 from services.models.core.inference import critical_value, inference
-from services.models.welfare.design import ALL, Design, Domain
+from services.models.welfare.design import Design, Domain
+from services.models.welfare.linearization import Common, Footprint, Influence
 
 
 @dataclass(frozen=True)
@@ -25,14 +25,15 @@ class Statistic:
     value: float
     derivative: Callable[[], Floats] | None = None
     """By the weight of each of the domain's rows; None if it is not known."""
-    indirect: Callable[[], Floats] | None = None
-    """Every cluster's linearized total through something estimated on the whole sample."""
+    slope: Callable[[], float] = lambda: 0
+    """Its derivative by what is `Common` to all domains."""
 
 
 UNDEFINED = Statistic(np.nan)
 
 Place = tuple[Domain, Hashable]
-Compute = Callable[[Floats], Iterable[tuple[Domain, Mapping[Any, Statistic]]]]
+Statistics = Mapping[Any, Statistic]
+Compute = Callable[[Floats], Iterable[tuple[Domain, Statistics]]]
 
 
 def ratio(top: Any, bottom: Any, w: Floats) -> Statistic:
@@ -55,6 +56,12 @@ class Figures:
     intervals: dict[Place, tuple[float, float]] = field(default_factory=dict)
     difference_errors: dict[Place, float] = field(default_factory=dict)
     references: dict[Domain, Domain] = field(default_factory=dict)
+    """For each group but the first of its column, that first one."""
+
+    def add(self, domain: Domain, statistics: Statistics) -> None:
+        """Take a domain's estimates, as yet without errors."""
+        for key, statistic in statistics.items():
+            self.values[domain, key], self.errors[domain, key] = statistic.value, np.nan
 
     def set_error(self, place: Place, error: float) -> None:
         """Give an estimate this error, and the t interval that goes with it."""
@@ -65,16 +72,16 @@ class Figures:
         """`estimate` to `ci_upper`, with the interval cut to the measure's range."""
         value, error = self.values[place], self.errors[place]
         margin = critical_value(self.confidence, self.df) * error
-        lower, upper = np.clip(
-            self.intervals.get(place, (value - margin, value + margin)), low, high
-        )
+        interval = self.intervals.get(place, (value - margin, value + margin))
+        lower, upper = np.clip(interval, low, high)
         return {"estimate": value, "std_error": error, "ci_lower": lower, "ci_upper": upper}
 
     def difference(self, place: Place) -> dict[str, Any]:
         """A group's estimate less that of the first group of its column, with its t test."""
         reference = self.references[place[0]]
         gap = np.array([self.values[place] - self.values[reference, place[1]]])
-        test = inference(gap, np.array([self.difference_errors[place]]), self.confidence, self.df)
+        error = np.array([self.difference_errors.get(place, np.nan)])
+        test = inference(gap, error, self.confidence, self.df)
         names = ("estimate", "std_error", "statistic", "p_value")
         return {"reference": reference.group} | {name: test[name][0] for name in names}
 
@@ -85,79 +92,84 @@ def estimate_all(
     design: Design,
     spec: DesignSpec,
     context: Context,
+    *,
     compared: Collection[Hashable] = (),
+    common: Common | None = None,
 ) -> Figures:
     """Every statistic of every domain. Those that are `compared` also get differences."""
     figures, first = Figures(spec.confidence, design.df), dict[str, Domain]()
-    baselines: dict[Hashable, Floats] = {}
+    linearizer = _Linearizer(figures, design, compared, common)
     for domain, statistics in compute(w):
-        if (reference := first.setdefault(domain.by, domain)) is not domain and domain.by != ALL:
+        if (reference := first.setdefault(domain.by, domain)) is not domain:
             figures.references[domain] = reference
-        figures.values |= {(domain, key): found.value for key, found in statistics.items()}
+        figures.add(domain, statistics)
         if not spec.bootstrap:
-            _linearize(figures, domain, statistics, w[domain.rows], design, compared, baselines)
+            linearizer.add(domain, statistics, w[domain.rows])
     if spec.bootstrap:
-        _bootstrap(figures, compute, w, design, spec.bootstrap, context, compared)
+        bootstrap(figures, compute, w, design, spec.bootstrap, context, compared)
     return figures
 
 
-def _linearize(
-    figures: Figures,
-    domain: Domain,
-    statistics: Mapping[Any, Statistic],
-    w: Floats,
-    design: Design,
-    compared: Collection[Hashable],
-    baselines: dict[Hashable, Floats],
-) -> None:
-    # Most statistics touch only the domain's own clusters, which keeps many groups cheap.
-    own, present = pd.factorize(design.clusters[domain.rows])
-    strata = design.strata[present]
-    for key, statistic in statistics.items():
-        place = domain, key
-        linearized = w * (statistic.derivative() if statistic.derivative else np.nan)
-        if key not in compared and not statistic.indirect:
-            figures.errors[place] = design.std_error(
-                np.bincount(own, linearized).astype(float), strata
-            )
-            continue
-        totals = design.totals(linearized, domain.rows)
-        totals += statistic.indirect() if statistic.indirect else 0
-        figures.errors[place] = design.std_error(totals, design.strata)
-        if domain in figures.references:
-            figures.difference_errors[place] = design.std_error(
-                totals - baselines[key], design.strata
-            )
-        else:
-            baselines[key] = totals
+class _Linearizer:
+    """Gives errors to one domain after another, and remembers the first group of each column."""
+
+    def __init__(
+        self,
+        figures: Figures,
+        design: Design,
+        compared: Collection[Hashable],
+        common: Common | None,
+    ) -> None:
+        self._figures, self._design = figures, design
+        self._compared, self._common = compared, common
+        self._reference: Footprint | None = None
+        self._baselines: dict[Hashable, Influence] = {}
+
+    def add(self, domain: Domain, statistics: Statistics, w: Floats) -> None:
+        own, joined = Footprint.of_rows(self._design, domain.rows), None
+        if domain not in self._figures.references:
+            self._reference, self._baselines = own, {}
+        elif self._reference and self._baselines:
+            joined = own.joined(self._reference)
+        for key, statistic in statistics.items():
+            if statistic.derivative is None:
+                continue
+            influence = Influence(own.totals(w * statistic.derivative()), statistic.slope())
+            self._figures.errors[domain, key] = influence.std_error(own, self._common)
+            if joined and key in self._baselines:
+                gap = influence.less(self._baselines[key], joined)
+                self._figures.difference_errors[domain, key] = gap.std_error(joined, self._common)
+            elif own is self._reference and key in self._compared and not domain.is_whole:
+                self._baselines[key] = influence
 
 
-def _bootstrap(
+def bootstrap(
     figures: Figures,
     compute: Compute,
     w: Floats,
     design: Design,
     count: int,
     context: Context,
-    compared: Collection[Hashable],
+    compared: Collection[Hashable] = (),
 ) -> None:
+    """Give the estimates the spread and the percentile interval of `count` resamples."""
     context.require("max_cells", count * len(figures.values), "bootstrap values")
     draws = np.empty((len(figures.values), count))
     for number in range(count):
         found = compute(w * design.resample(context.rng))
         draws[:, number] = [s.value for _, statistics in found for s in statistics.values()]
         context.progress((number + 1) / count)
+    # What has no estimate gets no error, even if some resamples have a value.
+    draws[~np.isfinite(list(figures.values.values()))] = np.nan
     by_place = dict(zip(figures.values, draws, strict=True))
     tails = (1 - figures.confidence) / 2, (1 + figures.confidence) / 2
     for (domain, key), values in by_place.items():
-        known = values[np.isfinite(values + figures.values[domain, key])]
-        figures.errors[domain, key] = _spread(known)
-        if len(known) > 1:
+        figures.errors[domain, key] = _spread(values)
+        if len(known := values[np.isfinite(values)]) > 1:
             figures.intervals[domain, key] = tuple(np.quantile(known, tails))
         if key in compared and domain in figures.references:
-            figures.difference_errors[domain, key] = _spread(
-                values - by_place[figures.references[domain], key]
-            )
+            gaps = values - by_place[figures.references[domain], key]
+            figures.difference_errors[domain, key] = _spread(gaps)
 
 
 def _spread(values: Floats) -> float:

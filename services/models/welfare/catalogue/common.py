@@ -26,8 +26,8 @@ LONE_CLUSTER = "A stratum has one cluster, whose squared total stands in for its
 CONVENTIONS = [
     "Errors are linearized for a stratified cluster sample, with no finite-population factor, as "
     "in Stata's `svy` and R's `survey`. A group keeps every cluster, and intervals use t on "
-    "clusters"
-    'less strata. A stratum with one cluster is centred on 0, as with `lonely.psu = "adjust"`.',
+    "clusters less strata. A stratum with one cluster is centred on 0, as with `lonely.psu = "
+    '"adjust"`.',
     "`bootstrap` draws one cluster fewer than each stratum has, computes everything again, and "
     "gives the standard deviation and the percentile interval.",
 ]

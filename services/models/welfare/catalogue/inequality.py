@@ -11,7 +11,10 @@ from services.models.core.entry import Model
 from services.models.welfare.catalogue import common
 
 _SLICE = {"quantile": "A slice of the population; 1 is the poorest."}
-_CUMULATIVE = {"cumulative_share": "The share of the total that it and the poorer slices have."}
+_CURVE = {
+    "population_share": "The share of the population in it and the poorer slices.",
+    "cumulative_share": "Their share of the total.",
+}
 
 INEQUALITY = Model(
     name="welfare.inequality",
@@ -36,9 +39,8 @@ INEQUALITY = Model(
         "lorenz": TableInfo(
             title="Lorenz curve",
             keys=common.GROUP | _SLICE,
-            columns={"population_share": "p at its top.", "share": "Its share of the total."}
-            | _CUMULATIVE
-            | {"std_error": "Of the cumulative share."},
+            columns=_CURVE
+            | {"share": "Its own share of the total.", "std_error": "Of the cumulative share."},
         ),
         "decomposition": TableInfo(
             title="Within and between groups",
@@ -108,7 +110,7 @@ MULTIDIMENSIONAL_GINI = Model(
     description="Banerjee's index of the inequality of several attributes together, whose weights "
     "come from the data, beside the Gini of their sum, by period and group.",
     spec=MultidimensionalGiniSpec,
-    estimator="services.models.welfare.multidimensional_gini:estimate",
+    estimator="services.models.welfare.multidimensional_gini.model:estimate",
     example=partial(
         common.simulated_survey,
         variables=["food", "housing", "other"],
@@ -141,7 +143,7 @@ MULTIDIMENSIONAL_GINI = Model(
         "lorenz": TableInfo(
             title="Lorenz curves",
             keys=_WHEN | common.GROUP | {"measure": "The Gini whose curve it is."} | _SLICE,
-            columns=_CUMULATIVE,
+            columns=_CURVE,
         ),
         "trends": TableInfo(
             title="Trends",
@@ -150,29 +152,22 @@ MULTIDIMENSIONAL_GINI = Model(
         ),
     },
     figures=[
-        Estimates(
-            title="The two indices",
-            table="measures",
-            unless={"measure": ["eigenvalue_share"]},
-            label=["time", "group"],
-            series=["measure"],
-            facets=["by"],
-        ),
-        Bars(
-            title="Contributions by attribute",
-            table="variables",
-            x="group",
-            y=["contribution"],
-            series=["variable"],
-            facets=["time", "by"],
-            stacked=True,
-        ),
+        Lines(
+            title="Lorenz curves",
+            table="lorenz",
+            where={"by": ["all"]},
+            x="population_share",
+            y=["cumulative_share"],
+            series=["time"],
+            facets=["measure"],
+            diagonal=True,
+        )
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
         single_cluster_stratum=common.LONE_CLUSTER,
         eigenvalue_tied="The top eigenvalue is repeated, so the weights and the index are null.",
-        variable_absent="A variable is 0 throughout a group, whose index is null.",
+        variable_absent="A variable or the weight is 0 throughout a group, whose index is null.",
         nonpositive_correlation="Two variables do not rise together, and the index can mislead.",
         dominant_variable="One of three or more variables has over half the weight.",
     ),
@@ -182,7 +177,8 @@ MULTIDIMENSIONAL_GINI = Model(
         "sum.",
         "A rare variable with a heavy tail can take over the weights; `winsorize` guards against "
         "that.",
-        "Errors come by `bootstrap` only. The index has no small-sample factor.",
+        "Errors come by `bootstrap` only, which finds the weights and ranks the scores afresh in "
+        "each resample. The index has no small-sample factor.",
         common.CONVENTIONS[1],
     ],
     references=[

@@ -93,7 +93,7 @@ MPI = Model(
     description="Alkire and Foster's count of who is deprived in several respects at once, with "
     "nested weights, several cutoffs, and what each indicator, dimension and group contributes.",
     spec=MpiSpec,
-    estimator="services.models.welfare.mpi:estimate",
+    estimator="services.models.welfare.mpi.model:estimate",
     example=partial(
         common.simulated_survey,
         indicators=_INDICATORS,
@@ -123,6 +123,11 @@ MPI = Model(
             keys=common.GROUP | _CUTOFF | {"dimension": "Its name."},
             columns={"weight": "Its weight."} | _CONTRIBUTION,
         ),
+        "cutoff_curve": TableInfo(
+            title="The whole sample at every cutoff",
+            keys={"cutoff": "From 0.05 to 1, whatever `cutoffs` says."},
+            columns={"headcount": "H.", "intensity": "A; null if nobody is poor.", "mpi": "H A."},
+        ),
     },
     figures=[
         Estimates(
@@ -143,19 +148,16 @@ MPI = Model(
         ),
         Lines(
             title="Poverty against the cutoff",
-            table="measures",
-            where={"by": ["all"]},
+            table="cutoff_curve",
             x="cutoff",
-            y=["estimate"],
-            lower="ci_lower",
-            upper="ci_upper",
-            series=["measure"],
+            y=["headcount", "intensity", "mpi"],
         ),
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
         single_cluster_stratum=common.LONE_CLUSTER,
         nobody_poor="Nobody in a group is poor, so its intensity and contributions are null.",
+        weight_unused="An indicator has a `weight`, but is alone in its dimension.",
     ),
     conventions=[
         "Poor means a score at or above the cutoff. 0.33 is not 1/3, so type the fraction as text.",

@@ -7,8 +7,12 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from schemas.errors import BaravardError
-from services.models.welfare.banerjee import Attributes
+from schemas.limits import Limits
+from services.models.catalogue import find_model
+from services.models.core.context import Context
+from services.models.runner import run_model
 from services.models.welfare.distribution import Distribution
+from services.models.welfare.multidimensional_gini.banerjee import Attributes
 from tests.support.models import run
 
 INDICATORS = [{"deprived": "y < 0.8"}, {"deprived": "x < 1", "weight": 2, "dimension": "d"}]
@@ -68,6 +72,49 @@ def test_each_derivative_is_that_of_its_index(index):
     assert_allclose(index(Distribution(y, w)).derivative(), np.subtract(*moved) / 2e-6, atol=1e-7)
 
 
+@pytest.mark.parametrize("cluster", ["village", None])
+def test_errors_and_differences_follow_the_designs_formula(cluster):
+    """The gap at a relative line, differentiated numerically, with a stratum of one cluster."""
+    frame = survey(120).assign(sex=np.arange(120) % 5 // 2, row=np.arange(120))
+    frame.loc[0, "region"] = 9
+    y, w = frame.y.to_numpy(), frame.w.to_numpy(float)
+
+    def gaps(w):
+        shortfall = np.maximum(1 - y / (0.9 * np.average(y, weights=w)), 0)
+        return np.array([np.average(shortfall, weights=w * (frame.sex == g)) for g in range(3)])
+
+    u = pd.DataFrame([(gaps(w + h) - gaps(w - h)) / 2e-6 for h in 1e-6 * np.diag(w)])
+    u = u.assign(second=u[1] - u[0], third=u[2] - u[0])
+    strata = u.groupby([frame.region, frame[cluster or "row"]]).sum().groupby(level=0)
+    variances = sum(len(t) * t.var() if len(t) > 1 else t.sum() ** 2 for _, t in strata)
+
+    line = {"method": "relative", "of": "mean", "share": 0.9}
+    design = {"weight": "w", "strata": "region", "cluster": cluster, "by": ["sex"]}
+    result = run("welfare.poverty", {"y": "y", "line": line} | design, frame)
+    errors = [result[t].std_error["sex"].xs("gap", level=1) for t in ("measures", "differences")]
+    assert_allclose(np.concatenate(errors), np.sqrt(variances), rtol=1e-6)
+    assert "1 of 4 strata" in result.warnings["single_cluster_stratum"]
+
+
+def test_a_bootstrap_reports_each_resample():
+    model, reported = find_model("welfare.inequality"), []
+    spec = model.read_spec({"y": "y", "bootstrap": 4}, Limits())
+    run_model(model, {"main": survey(50)}, spec, Context(progress=reported.append))
+    assert reported == [0.25, 0.5, 0.75, 1]
+
+
+def test_the_cutoff_curve_passes_through_the_cutoffs_asked_for():
+    result = run("welfare.mpi", SPECS["welfare.mpi"] | {"cutoffs": [0.5, 1], "size": "w"}, survey())
+    curve = result["cutoff_curve"].loc[[0.5, 1]]
+    assert_allclose(curve.to_numpy().ravel(), result["measures"].estimate)
+
+
+def test_entropy_splits_exactly_although_a_group_has_a_mean_of_0():
+    frame = pd.DataFrame({"y": [-1, 1, 3, 5], "g": [*"aabb"]})
+    parts = run("welfare.inequality", {"y": "y", "by": ["g"]}, frame)["decomposition"]
+    assert parts.loc[("g", "ge(2)")].tolist() == approx([5 / 8, 1 / 8, 1 / 2, 0])
+
+
 def test_groups_and_indicators_add_up_to_the_whole():
     def of(model):
         return run(model, SPECS[model] | {"by": ["region"], "weight": "w"}, survey())
@@ -108,14 +155,20 @@ def test_the_multidimensional_gini_keeps_its_axioms():
     assert np.isnan(banerjee([[1, 0], [0, 1]]))
 
 
+def test_the_multidimensional_gini_recovers_a_planted_population():
+    """Independent exponentials weigh alike, and their mean is gamma(2), whose Gini is 3/8."""
+    amounts = np.random.default_rng(0).exponential([1, 500], (200_000, 2))
+    found = Attributes(amounts, np.ones(len(amounts)))
+    assert_allclose(found.weights, 0.5, atol=0.005)
+    assert found.of_score.gini().value == approx(3 / 8, abs=0.002)
+
+
 def test_each_period_stands_alone_and_trends_run_through_them():
     frame, spec = survey(), SPECS["welfare.multidimensional_gini"]
     result = run("welfare.multidimensional_gini", spec | {"time": "region"}, frame)
-    alone = run("welfare.multidimensional_gini", spec, frame[frame.region == 2])[
-        "measures"
-    ].estimate
+    alone = run("welfare.multidimensional_gini", spec, frame[frame.region == 2])
     by_period = result["measures"].estimate.to_numpy().reshape(3, 3)
-    assert_allclose(by_period[2], alone)
+    assert_allclose(by_period[2], alone["measures"].estimate)
     assert_allclose(result["trends"].slope, (by_period[2] - by_period[0]) / 2)
 
 

@@ -97,17 +97,23 @@ def test_who_is_not_eligible_is_not_deprived_and_a_group_may_have_nobody_poor():
     assert {"rows_dropped", "nobody_poor"} <= set(result.warnings)
 
 
+def test_a_weight_that_has_no_rival_in_its_dimension_is_pointed_out():
+    indicators = [{"deprived": "a", "weight": 3}, {"deprived": "b"}]
+    result = run("welfare.mpi", {"indicators": indicators}, FOUR)
+    assert result["indicators"].weight.tolist() == [0.5, 0.5]
+    assert "'a'" in result.warnings["weight_unused"]
+
+
+def test_rows_without_weight_do_not_count_as_poor_people():
+    result = run("welfare.mpi", COUNTED | {"weight": "1 - a"}, FOUR)
+    assert "the whole sample at 0.5" in result.warnings["nobody_poor"]
+
+
 def test_zero_and_negative_incomes_stay_where_the_index_allows():
     result = run("welfare.inequality", {"y": "y"}, pd.DataFrame({"y": [-1, 0, 2, 3, 9]}))
     used = result["measures"].n_obs[ALL]
-    assert used[["gini", "ge(2)", "ge(1)", "atkinson(0.5)", "ge(0)", "atkinson(2)"]].tolist() == [
-        5,
-        5,
-        4,
-        4,
-        3,
-        3,
-    ]
+    expected = {"gini": 5, "ge(2)": 5, "ge(1)": 4, "atkinson(0.5)": 4, "ge(0)": 3, "atkinson(2)": 3}
+    assert used[list(expected)].to_dict() == expected
     assert "nonpositive_excluded" in result.warnings
 
 
@@ -118,6 +124,7 @@ def test_zero_and_negative_incomes_stay_where_the_index_allows():
         ("welfare.mpi", COUNTED | {"cutoffs": ["1/0"]}, "'1/0'"),
         ("welfare.mpi", COUNTED | {"dimension_weights": {"a": 1}}, "lacks 'b'"),
         ("welfare.poverty", {"y": "a", "line": 1, "weight": "b - 1"}, "'b - 1' is negative"),
+        ("welfare.poverty", {"y": "a", "line": 1, "by": ["all"]}, "results use 'all'"),
         ("welfare.poverty", {"y": "a", "line": "b"}, "'b' is not positive"),
         ("welfare.poverty", {"y": "c", "line": {"method": "relative"}}, "comes out as 0"),
         ("welfare.inequality", {"y": "a", "weight": "0*a"}, "weight or a size of 0"),

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.arrays import Floats, Integers
 from services.models.welfare.distribution import Distribution, distribution_of
 
 _TIED = 1e-9
@@ -53,18 +53,35 @@ class Attributes:
         return vector * (np.nan if self.is_tied else 1 / vector.sum())
 
     @cached_property
-    def score(self) -> Floats:
-        """Each row's score."""
-        return self.x @ (self.weights / self.means)
+    def _ranking(self) -> tuple[Floats, Integers]:
+        """The scores in rising order, and whose they are. It moves with the weights v."""
+        score = self.x @ (self.weights / self.means)
+        order = np.argsort(score)
+        return score[order], order
 
     @cached_property
     def of_score(self) -> Distribution:
         """The distribution of the score."""
-        return distribution_of(self.score, self.w)
+        score, order = self._ranking
+        return Distribution(score, self.w[order])
+
+    @cached_property
+    def of_total(self) -> Distribution:
+        """The distribution of the attributes' sum."""
+        return distribution_of(totals(self.x), self.w)
 
     def concentrations(self) -> Floats:
         """Each attribute's 2 E(r F) - 1 with the score's F. Times v, they sum to the index."""
-        place = np.unique(self.score, return_inverse=True)[1]
-        shares = np.bincount(place, self.w) / self.w.sum()
-        ranks = (np.cumsum(shares) - shares / 2)[place] + 0 * self.score
-        return np.asarray(2 * (self.w * ranks) @ self.x / (self.w.sum() * self.means) - 1)
+        if not np.isfinite(self.weights).all():
+            return self.weights
+        (score, order), w = self._ranking, self.of_score.w / self.w.sum()
+        tie = np.cumsum(np.diff(score, prepend=score[0]) > 0)
+        shares = np.bincount(tie, w)
+        weighted_ranks = np.empty(len(w))
+        weighted_ranks[order] = w * (np.cumsum(shares) - shares / 2)[tie]
+        return np.asarray(2 * weighted_ranks @ self.x / self.means - 1)
+
+
+def totals(x: Floats) -> Floats:
+    """Each row's sum. For a few columns this is several times faster than `sum`."""
+    return np.asarray(np.einsum("ij->i", x))

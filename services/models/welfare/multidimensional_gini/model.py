@@ -8,31 +8,18 @@ import numpy as np
 from scipy import special
 
 from schemas.errors import ModelError
-from schemas.figures import Lines
 from schemas.names import listing, quoted
 from schemas.specs.welfare.multidimensional_gini import MultidimensionalGiniSpec
-from services.models.core.arrays import Floats, Integers
+from services.models.core.arrays import Floats
 from services.models.core.context import Context, Data
+from services.models.core.design import Sample
 from services.models.core.output import Output, from_rows
-from services.models.welfare.banerjee import Attributes
 from services.models.welfare.design import Design, Domain, breakdowns, domains, split
 from services.models.welfare.distribution import Distribution, distribution_of
+from services.models.welfare.multidimensional_gini.banerjee import Attributes, totals
+from services.models.welfare.multidimensional_gini.figures import ONE_PERIOD, OVER_TIME
 from services.models.welfare.rows import refuse_where, scaled, usable_rows, weights
-from services.models.welfare.statistics import Figures, Statistic, estimate_all
-
-MEASURES = ("gini_multidimensional", "gini_total", "eigenvalue_share")
-
-_OVER_TIME = Lines(
-    title="The two indices over time",
-    table="measures",
-    unless={"measure": ["eigenvalue_share"]},
-    x="time",
-    y=["estimate"],
-    lower="ci_lower",
-    upper="ci_upper",
-    series=["measure"],
-    facets=["group"],
-)
+from services.models.welfare.statistics import Figures, Statistic, bootstrap
 
 Rows = list[dict[str, Any]]
 
@@ -43,16 +30,14 @@ class Period:
     def __init__(self, parts: list[Domain], x: Floats, winsorize: float) -> None:
         self.parts, self._x, self._level = parts, x, 1 - winsorize
         rows = parts[0].rows
-        self._orders: list[Integers] = [rows[np.argsort(c[rows])] for c in x.T] if winsorize else []
+        orders = [rows[np.argsort(column[rows])] for column in x.T] if winsorize else []
+        self._sorted = [(x[order, j], order) for j, order in enumerate(orders)]
 
     def groups(self, w: Floats) -> Iterator[tuple[Domain, Attributes]]:
         """Each domain's attributes under these weights."""
-        caps = [
-            Distribution(c[o], w[o]).quantile(self._level)
-            for c, o in zip(self._x.T, self._orders, strict=False)
-        ]
+        caps = [Distribution(y, w[rows]).quantile(self._level) for y, rows in self._sorted]
         for domain in self.parts:
-            x = self._x[domain.rows]
+            x = self._x.take(domain.rows, axis=0)
             yield domain, Attributes(np.minimum(x, caps, out=x) if caps else x, w[domain.rows])
 
 
@@ -60,82 +45,89 @@ def estimate(data: Data, spec: MultidimensionalGiniSpec, context: Context) -> Ou
     """Measure the inequality of several attributes together."""
     sample = usable_rows(data, spec, context, spec.variables, filter(None, [spec.time]))
     w, design = weights(sample, spec), Design(sample, spec, context)
-    x = np.empty((len(w), len(spec.variables)))
-    for j, term in enumerate(spec.variables):
-        x[:, j] = scaled(sample, term, spec.equivalence_scale, spec.size, spec.children)
-        refuse_where(sample, x[:, j] < 0, term, "is negative")
-    # Rows are sorted once by their total, so that a resample finds that order ready.
-    order, columns = np.argsort(x.sum(axis=1)), breakdowns(sample, spec, context)
-    by_time = list(split(sample.groups(spec.time), order)) if spec.time else [(None, order)]
-    context.require("max_horizon", len(by_time), "periods")
-    periods = [Period(domains(columns, rows, time), x, spec.winsorize) for time, rows in by_time]
-    tables = _describe(periods, w, spec, context)
+    periods = _periods(sample, spec, context)
+
+    def groups(w: Floats) -> Iterator[tuple[Domain, Attributes]]:
+        return (group for period in periods for group in period.groups(w))
 
     def compute(w: Floats) -> Iterator[tuple[Domain, dict[str, Statistic]]]:
-        return ((d, _measures(found)) for period in periods for d, found in period.groups(w))
+        return ((domain, _measures(found)) for domain, found in groups(w))
 
-    figures = estimate_all(compute, w, design, spec, context)
-    measures = (
-        domain.keys
-        | {"measure": name}
-        | figures.columns((domain, name))
-        | {"n_obs": len(domain.rows)}
-        for domain, name in figures.values
+    figures = Figures(spec.confidence, design.df)
+    tables: dict[str, Rows] = {"measures": [], "variables": [], "correlations": [], "lorenz": []}
+    for domain, found in groups(w):
+        _check(domain, found, spec, context)
+        figures.add(domain, _measures(found))
+        tables["variables"] += _variables(domain, found, spec.variables)
+        tables["lorenz"] += _lorenz(domain, found)
+        if domain.is_whole:
+            tables["correlations"] += _correlations(domain, found, spec.variables, context)
+    if spec.bootstrap:
+        bootstrap(figures, compute, w, design, spec.bootstrap, context)
+    for domain, name in figures.values:
+        columns = figures.columns((domain, name)) | {"n_obs": len(domain.rows)}
+        tables["measures"].append(domain.keys | {"measure": name} | columns)
+    tables["trends"] = _trends(figures)
+    return Output(
+        {"n_obs": len(w), "population": w.sum(), **design.summary},
+        {name: from_rows(rows) for name, rows in tables.items()},
+        list(OVER_TIME if len(periods) > 1 else ONE_PERIOD),
     )
-    summary = {"n_obs": len(w), "population": w.sum(), **design.summary}
-    rows = {"measures": list(measures), **tables, "trends": _trends(figures)}
-    over_time = [_OVER_TIME] * (len(periods) > 1)
-    return Output(summary, {name: from_rows(found) for name, found in rows.items()}, [*over_time])
+
+
+def _periods(sample: Sample, spec: MultidimensionalGiniSpec, context: Context) -> list[Period]:
+    x = np.empty((len(sample), len(spec.variables)))
+    for j, term in enumerate(spec.variables):
+        x[:, j] = amounts = scaled(sample, term, spec.equivalence_scale, spec.size, spec.children)
+        refuse_where(sample, amounts < 0, term, "is negative")
+    # Rows are sorted once by their total, so that a resample finds that order ready.
+    order, columns = np.argsort(totals(x)), breakdowns(sample, spec, context)
+    by_time = list(split(sample.groups(spec.time), order)) if spec.time else [(None, order)]
+    context.require("max_horizon", len(by_time), "periods")
+    return [Period(domains(columns, rows, time), x, spec.winsorize) for time, rows in by_time]
 
 
 def _measures(found: Attributes) -> dict[str, Statistic]:
-    values = (distribution.gini().value for distribution in _curves(found).values())
-    return dict(zip(MEASURES, map(Statistic, (*values, found.eigenvalue_share)), strict=True))
+    ginis = {name: curve.gini() for name, curve in _curves(found).items()}
+    return ginis | {"eigenvalue_share": Statistic(found.eigenvalue_share)}
 
 
 def _curves(found: Attributes) -> dict[str, Distribution]:
-    return {MEASURES[0]: found.of_score, MEASURES[1]: distribution_of(found.x.sum(axis=1), found.w)}
+    return {"gini_multidimensional": found.of_score, "gini_total": found.of_total}
 
 
-def _describe(
-    periods: list[Period], w: Floats, spec: MultidimensionalGiniSpec, context: Context
-) -> dict[str, Rows]:
-    tables: dict[str, Rows] = {"variables": [], "correlations": [], "lorenz": []}
-    for period in periods:
-        for domain, found in period.groups(w):
-            _check(domain, found, spec.variables, context, is_whole=domain is period.parts[0])
-            if domain is period.parts[0]:
-                tables["correlations"] += _correlations(domain, found, spec.variables, context)
-            tables["variables"] += _variables(domain, found, spec.variables)
-            tables["lorenz"] += (
-                domain.keys
-                | {"measure": name, "quantile": n, "cumulative_share": curve.lorenz(n / 10).value}
-                for name, curve in _curves(found).items()
-                for n in range(1, 11)
-            )
-    return tables
+def _lorenz(domain: Domain, found: Attributes) -> Rows:
+    return [
+        domain.keys
+        | {"measure": name, "quantile": n, "population_share": n / 10}
+        | {"cumulative_share": curve.lorenz(n / 10).value}
+        for name, curve in _curves(found).items()
+        for n in range(1, 11)
+    ]
 
 
 def _check(
-    domain: Domain, found: Attributes, names: list[str], context: Context, *, is_whole: bool
+    domain: Domain, found: Attributes, spec: MultidimensionalGiniSpec, context: Context
 ) -> None:
-    where = quoted(", ".join(str(value) for key, value in domain.keys.items() if key != "by"))
-    if empty := [name for name, mean in zip(names, found.means, strict=True) if not mean > 0]:
-        if is_whole:
-            raise ModelError(f"{listing(empty)} is 0 in every row of {where}. Leave it out.")
-        context.warn(
-            "variable_absent", f"{listing(empty)} is 0 throughout {where}, whose index is null."
-        )
+    names, where = spec.variables, quoted(domain.name, 200)
+    if not found.w.any():
+        context.warn("variable_absent", f"No row of {where} has any weight, so its index is null.")
+    elif empty := [name for name, mean in zip(names, found.means, strict=True) if not mean > 0]:
+        fault = f"{listing(empty)} is 0 in every row of {where}"
+        if spec.winsorize:
+            fault += " once `winsorize` has capped it"
+        if domain.is_whole:
+            raise ModelError(f"{fault}. Leave it out.")
+        context.warn("variable_absent", f"{fault}, so the index there is null.")
     elif found.is_tied:
-        context.warn(
-            "eigenvalue_tied", f"In {where} the weights are not unique, so the index is null."
-        )
+        detail = f"In {where} the weights are not unique, so the index is null."
+        context.warn("eigenvalue_tied", detail)
     elif len(names) > 2 and found.weights.max() > 0.5:
-        heaviest = quoted(names[found.weights.argmax()])
-        detail = (
-            f"{heaviest} has over half the weight in some group. Look for outliers, or `winsorize`."
+        context.warn(
+            "dominant_variable",
+            f"{quoted(names[found.weights.argmax()])} has over half the weight in some group. "
+            "Look for outliers, or `winsorize`.",
         )
-        context.warn("dominant_variable", detail)
 
 
 def _variables(domain: Domain, found: Attributes, names: list[str]) -> Rows:

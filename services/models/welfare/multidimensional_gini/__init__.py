@@ -1,0 +1,1 @@
+"""The inequality of several attributes together."""
