@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from schemas.names import quoted
 from schemas.specs.fields import Confidence, Lags, Term, Terms
+from schemas.specs.idle import refuse_changes
 from schemas.specs.panel.common import MarginalEffect, PanelSpec, check_marginal_effects
 from schemas.terms import Node, parse_term, unlagged
 
@@ -70,8 +71,8 @@ class GmmSpec(PanelSpec):
         for term in self.x:
             if unlagged(parse_term(term)) == parse_term(self.y):
                 raise ValueError(f"x: {quoted(term)} is y or a lag of it; set `lags` instead")
-        if self.keep and self.eliminate is None:
-            raise ValueError("`keep` has no effect without `eliminate`")
+        if self.eliminate is None:
+            refuse_changes(self, "without `eliminate`", "keep")
         _require_among("keep", self.keep, [*self.x, *self.lag_terms], "in `x`")
         check_marginal_effects(self.marginal_effects, self.x)
         return self

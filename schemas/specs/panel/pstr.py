@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from schemas.base import Contract
 from schemas.names import quoted
 from schemas.specs.fields import Confidence, Significance, Term, Terms
+from schemas.specs.idle import refuse_changes
 from schemas.specs.panel.common import PanelSpec
 from schemas.terms import parse_term
 
@@ -69,4 +70,8 @@ class PstrSpec(PanelSpec):
             raise ValueError(
                 "`known_transitions` takes the place of `thresholds` and `transitions`"
             )
+        else:
+            refuse_changes(self, "with `known_transitions`", "trim")
+        if self.transitions != "auto":
+            refuse_changes(self, "unless `transitions` is auto", "max_transitions")
         return self

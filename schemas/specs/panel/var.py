@@ -93,5 +93,6 @@ class VarSpec(PanelSpec):
         width = size * self.largest_order + len(self.x)
         limits.require("max_cells", shapes["main"].n_rows * width * size, "cells of scores")
         limits.require("max_instruments", width * size, "coefficients")
+        limits.require("max_result_cells", 17 * size**2 * self.horizon, "cells of responses")
         cells = self.bootstrap * size**2 * (self.horizon + self.largest_order + 1)
         limits.require("max_cells", cells, "cells of drawn responses (lower `bootstrap`)")

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from schemas.specs.fields import Lags, Term, distinct
+from schemas.specs.idle import refuse_changes
 from schemas.specs.series.common import Criterion, Deterministic, SeriesSpec
 
 Test = Literal["adf", "pp", "kpss", "zivot_andrews"]
@@ -45,11 +46,14 @@ class UnitRootSpec(SeriesSpec):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.terms_by_variable()
-        if "zivot_andrews" not in self.tests and (self.break_in, self.trim) != ("intercept", 0.15):
-            raise ValueError("`break` and `trim` apply only if `tests` holds zivot_andrews")
-        if self.bandwidth is not None and not {"pp", "kpss"} & set(self.tests):
-            raise ValueError("`bandwidth` applies only if `tests` holds pp or kpss")
-        if self.confidence != 0.95:
-            raise ValueError("`confidence` has no effect here; the tests decide at `significance`")
+        terms, tests = self.terms_by_variable(), set(self.tests)
+        if "zivot_andrews" not in tests:
+            refuse_changes(self, "unless `tests` holds zivot_andrews", "break_in", "trim")
+        if not {"pp", "kpss"} & tests:
+            refuse_changes(self, "unless `tests` holds pp or kpss", "bandwidth")
+        if not {"adf", "zivot_andrews"} & tests:
+            refuse_changes(self, "on pp and kpss, which take a `bandwidth`", "lags", "max_lags")
+        if tests == {"zivot_andrews"} and "none" in terms:
+            raise ValueError("zivot_andrews always has a constant and a trend, so not `none`")
+        refuse_changes(self, "here; the tests decide at `significance`", "confidence")
         return self

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from schemas.specs.fields import distinct
+from schemas.specs.idle import refuse_changes
 from schemas.specs.volatility.common import BreakTest, OneSeriesSpec
 
 Compared = Literal["garch", "igarch", "gjr", "egarch", "figarch_1d1", "figarch_0d1", "figarch_1d0"]
@@ -23,5 +24,5 @@ class BreaksSpec(OneSeriesSpec):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not self.compare_models:
-            self.refuse_changes("without `compare_models`", "distribution", "test_lags")
+            refuse_changes(self, "without `compare_models`", "distribution", "test_lags")
         return self

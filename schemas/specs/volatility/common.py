@@ -26,12 +26,6 @@ class ReturnsSpec(Spec):
     """Lags in the tests of the residuals."""
     confidence: Confidence = 0.95
 
-    def refuse_changes(self, reason: str, *fields: str) -> None:
-        """Refuse fields that differ from their defaults where they would have no effect."""
-        for name in fields:
-            if getattr(self, name) != type(self).model_fields[name].default:
-                raise ValueError(f"`{name}` has no effect {reason}")
-
 
 class OneSeriesSpec(ReturnsSpec):
     """One series with an ARMA mean, which may be searched for jumps and variance breaks."""

@@ -8,6 +8,7 @@ from schemas.errors import InputError
 from schemas.limits import Limits
 from schemas.specs.base import Shapes
 from schemas.specs.fields import Horizon, Terms
+from schemas.specs.idle import refuse_changes
 from schemas.specs.volatility.common import BreakTest, Covariance, OneSeriesSpec, Order, Times
 
 
@@ -60,13 +61,13 @@ class GarchSpec(OneSeriesSpec):
         if self.variance == "figarch" and max(orders) > 1:
             raise ValueError("In figarch, `arch_lags` and `garch_lags` are 0 or 1")
         if self.variance != "figarch":
-            self.refuse_changes("outside figarch", "truncation")
+            refuse_changes(self, "outside figarch", "truncation")
             if self.garch_lags and not self.arch_lags:
                 raise ValueError("`garch_lags` are not identified without `arch_lags`")
         if isinstance(self.breaks, list):
-            self.refuse_changes("unless `breaks` names a test", "significance", "min_segment")
+            refuse_changes(self, "unless `breaks` names a test", "significance", "min_segment")
         if self.breaks != "kappa2":
-            self.refuse_changes("unless `breaks` is kappa2", "bandwidth")
+            refuse_changes(self, "unless `breaks` is kappa2", "bandwidth")
         if self.jumps == "keep":
-            self.refuse_changes("unless `jumps` is filter", "jump_significance")
+            refuse_changes(self, "unless `jumps` is filter", "jump_significance")
         return self

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from schemas.limits import Limits
 from schemas.specs.base import Shapes
 from schemas.specs.fields import Horizon, Terms
+from schemas.specs.idle import refuse_changes
 from schemas.specs.volatility.common import Covariance, ReturnsSpec, Times
 
 _MOST_WITH_SPILLOVERS = 10  # Their parameters grow with the square of the number of series.
@@ -49,7 +50,7 @@ class MultivariateSpec(ReturnsSpec):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.mean == "constant":
-            self.refuse_changes("unless `mean` is ar or var", "lags")
+            refuse_changes(self, "unless `mean` is ar or var", "lags")
         if self.method == "dcc" and self.covariance != "robust":
             raise ValueError("dcc is fitted in two stages, so its `covariance` must be robust")
         if self.method not in ("dcc", "ccc") and len(self.variables) > _MOST_WITH_SPILLOVERS:

@@ -13,6 +13,7 @@ from scipy import optimize
 from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
 
 from services.models.core.arrays import Floats, Integers
+from services.models.core.criteria import penalty
 from services.models.core.linear import COLLINEAR
 
 N_TERMS = {"none": 0, "constant": 1, "trend": 2}
@@ -36,11 +37,6 @@ class DickeyFuller:
     def n_obs(self) -> int:
         """T, the rows of the regression."""
         return int(self.residuals.shape[-1])
-
-
-def penalty(criterion: str, n_obs: int) -> float:
-    """What `aic`, `bic` or `hq` adds to -2 lnL for each parameter."""
-    return float({"aic": 2, "bic": np.log(n_obs), "hq": 2 * np.log(np.log(n_obs))}[criterion])
 
 
 def most_lags(n: int, deterministic: str) -> int:

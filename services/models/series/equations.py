@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from services.models.core.arrays import Floats, Mask
+from services.models.core.criteria import system_criteria
 from services.models.core.inference import NotApplicableError, inference, wald_statistic
 from services.models.core.output import Columns, from_rows, grid
-from services.models.series.selection import criteria
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,8 @@ class Equations:
             "ssr": ssr,
             "sigma_error": np.sqrt(self.variances),
         } | from_rows(
-            criteria(np.atleast_2d(total), n_obs, m) for total, m in zip(ssr, counts, strict=True)
+            system_criteria(np.atleast_2d(total), n_obs, m)
+            for total, m in zip(ssr, counts, strict=True)
         )
 
     def wald(self, equation: int, contrasts: Floats) -> dict[str, float]:

@@ -1,26 +1,15 @@
-"""The Gaussian likelihood of a system, information criteria, and the choice of its order."""
+"""The choice of a system's order."""
 
 import numpy as np
 
 from schemas.specs.series.common import SystemSpec
-from services.models.core.arrays import Floats
 from services.models.core.context import Context
+from services.models.core.criteria import system_criteria
 from services.models.core.linear import triangular_factor
 from services.models.core.output import Columns, from_rows
-from services.models.core.unit_root import penalty
 from services.models.series.system import Source, System, lagged
 
 _USUAL_MAX_LAGS = 8
-
-
-def criteria(squares: Floats, n_obs: int, n_parameters: int) -> dict[str, float]:
-    """The likelihood -T/2 (K + K ln 2pi + ln|E'E/T|) from E'E, and the criteria per observation."""
-    log_det = np.linalg.slogdet(squares / n_obs)[1]
-    value = -n_obs / 2 * (len(squares) * (1 + np.log(2 * np.pi)) + log_det)
-    return {"log_likelihood": value} | {
-        f"{name}_per_obs": (penalty(name, n_obs) * n_parameters - 2 * value) / n_obs
-        for name in ("aic", "bic", "hq")
-    }
 
 
 def choose_order(source: Source, spec: SystemSpec, context: Context) -> tuple[int, Columns]:
@@ -52,5 +41,5 @@ def _compare_orders(system: System) -> Columns:
         m = len(system.given_names) + k * order
         squares = triangle[m:, -k:].T @ triangle[m:, -k:]
         fpe = np.linalg.det(squares / n_obs) * np.power((n_obs + m) / (n_obs - m), k)
-        rows.append({"lags": order} | criteria(squares, n_obs, k * m) | {"fpe": fpe})
+        rows.append({"lags": order} | system_criteria(squares, n_obs, k * m) | {"fpe": fpe})
     return from_rows(rows)

@@ -8,8 +8,8 @@ from schemas.names import listing
 from services.models.core.arrays import Floats
 from services.models.core.context import Context
 from services.models.core.covariance import sandwich
+from services.models.core.criteria import total_criteria
 from services.models.core.optimize import Maximum
-from services.models.core.unit_root import penalty
 
 
 def covariance_of(directions: Floats, hessian: Floats, scores: Floats, kind: str) -> Floats:
@@ -34,10 +34,8 @@ def errors_of(covariance: Floats) -> Floats:
 
 def criteria(log_likelihood: float, n_parameters: int, n_obs: int) -> dict[str, float]:
     """The likelihood and the total information criteria."""
-    return {"log_likelihood": log_likelihood, "n_parameters": n_parameters} | {
-        name: penalty(name, n_obs) * n_parameters - 2 * log_likelihood
-        for name in ("aic", "bic", "hq")
-    }
+    totals = total_criteria(log_likelihood, n_parameters, n_obs)
+    return {"log_likelihood": log_likelihood, "n_parameters": n_parameters} | totals
 
 
 def warn_of_search(maximum: Maximum, names: Sequence[str], context: Context) -> None:

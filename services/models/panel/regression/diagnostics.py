@@ -1,6 +1,7 @@
 """The tables `tests` and `effect_tests`: which tests apply to a regression, and their results."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -31,7 +32,11 @@ def tests(problem: Regression) -> Columns:
             chosen |= _random_effects_tests(problem)
     if spec.entity and spec.time and spec.method != "between":
         chosen["pesaran_cd"] = partial(_pesaran_cd, problem)
-    return tabulate_tests(run_tests(chosen, problem.context))
+    results = run_tests(chosen, problem.context)
+    if "hausman" in results:  # Its twin keeps a row even where it has no value.
+        blank = replace(results["hausman"], statistic=np.nan, p_value=np.nan)
+        results.setdefault("hausman_textbook", blank)
+    return tabulate_tests({name: results[name] for name in chosen if name in results})
 
 
 def effect_tests(problem: Regression) -> Columns:

@@ -11,18 +11,10 @@ from services.models.core import responses
 from services.models.core.arrays import Floats, Integers
 from services.models.core.context import Context
 from services.models.core.draws import normal_draws
+from services.models.core.dynamics import sized
 from services.models.panel.var.system import Refit, VarFit, lag_matrices
 
 _BATCH_CELLS = 2_000_000
-
-
-def scaled_responses(coefficients: Floats, sigma: Floats, lags: int, spec: VarSpec) -> Floats:
-    """The responses (..., horizon + 1, K, K) to shocks of the size that the spec asks for."""
-    impact = responses.impact_matrix(sigma, spec.identification)
-    if spec.shock_unit == "unit":
-        impact = impact / np.einsum("...ii->...i", impact)[..., None, :]
-    matrices = lag_matrices(coefficients, lags)
-    return responses.moving_average(matrices, spec.horizon, spec.shock_size * impact)
 
 
 def drawn_responses(fit: VarFit, spec: VarSpec, width: int, context: Context) -> Floats | None:
@@ -45,7 +37,7 @@ def drawn_responses(fit: VarFit, spec: VarSpec, width: int, context: Context) ->
         coefficients, sigma = draw(min(batch, spec.bootstrap - done))
         sound = _are_sound(coefficients, sigma, np.sqrt(np.diag(fit.sigma)))
         if len(sound):
-            paths = scaled_responses(coefficients[sound], sigma[sound], fit.system.lags, spec)
+            paths = _responses(coefficients[sound], sigma[sound], fit.system.lags, spec)
             drawn[kept : kept + len(sound)], kept = paths, kept + len(sound)
         context.progress(0.2 + 0.8 * done / spec.bootstrap)
     if kept < spec.bootstrap:
@@ -54,6 +46,11 @@ def drawn_responses(fit: VarFit, spec: VarSpec, width: int, context: Context) ->
         )
         context.warn("bootstrap_draws_failed", detail)
     return drawn[:kept]
+
+
+def _responses(coefficients: Floats, sigma: Floats, lags: int, spec: VarSpec) -> Floats:
+    impact = sized(responses.impact_matrix(sigma, spec.identification), spec)
+    return responses.moving_average(lag_matrices(coefficients, lags), spec.horizon, impact)
 
 
 def _resample(refit: Refit, n: int, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
@@ -68,9 +65,8 @@ def _from_laws(fit: VarFit, rng: np.random.Generator) -> Callable[[int], tuple[F
     def draw(count: int) -> tuple[Floats, Floats]:
         coefficients = normal_draws(fit.coefficients.ravel(), fit.covariance, count, rng)
         sigma = stats.invwishart.rvs(fit.df_residual, fit.df_residual * fit.sigma, count, rng)
-        return coefficients.reshape(count, len(fit.sigma), -1), np.reshape(
-            sigma, (count, *fit.sigma.shape)
-        )
+        size = len(fit.sigma)
+        return coefficients.reshape(count, size, -1), np.reshape(sigma, (count, size, size))
 
     return draw
 

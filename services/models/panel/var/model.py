@@ -11,6 +11,7 @@ from schemas.specs.panel.var import VarSpec
 from services.models.core import responses
 from services.models.core.context import Context, Data
 from services.models.core.design import CONST, report_dropped_terms
+from services.models.core.dynamics import Dynamics
 from services.models.core.inference import (
     HypothesisTest,
     NotApplicableError,
@@ -23,7 +24,7 @@ from services.models.core.inference import (
 from services.models.core.observations import Observations
 from services.models.core.output import Columns, Output, from_rows, grid
 from services.models.panel.gmm.instruments import instrument_table
-from services.models.panel.var.bands import drawn_responses, scaled_responses
+from services.models.panel.var.bands import drawn_responses
 from services.models.panel.var.gmm import VarGmm
 from services.models.panel.var.problem import PanelVar
 from services.models.panel.var.selection import best_order, lag_selection
@@ -40,21 +41,20 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
     gmm = panel.gmm(panel.system) if spec.method == "gmm" else None
     fit = gmm.fit(spec.steps or 2) if gmm else panel.fit(panel.system)
     context.progress(0.2)
-    roots = responses.roots(lag_matrices(fit.coefficients, lags))
+    impact = responses.impact_matrix(fit.sigma, spec.identification)
+    dynamics = Dynamics(spec.variables, lag_matrices(fit.coefficients, lags), fit.sigma, impact)
     width = len(spec.variables) * (len(gmm.instruments) if gmm else len(fit.system.names))
     tables = {
         "coefficients": _coefficients(fit, spec),
         "granger": _granger(fit, spec.variables, context),
         **(_gmm_tables(gmm, spec, context) if gmm else {}),
         "lag_selection": selection,
-        "residual_covariance": responses.covariance_table(fit.sigma, spec.variables),
-        "roots": responses.roots_table(roots),
-        **_response_tables(fit, spec, width, context),
+        **dynamics.tables(spec, drawn_responses(fit, spec, width, context)),
         "dropped_rows": panel.dropped_rows,
         "dropped_terms": report_dropped_terms(panel.dropped_terms, context),
     }
     _warn_of_bias(fit, spec, context)
-    return Output(_summary(fit, gmm, float(abs(roots[0])), context), tables)
+    return Output(_summary(fit, gmm, dynamics.spectral_radius, context), tables)
 
 
 def _choose_order(table: Observations, spec: VarSpec, context: Context) -> tuple[int, Columns]:
@@ -135,23 +135,6 @@ def _gmm_tables(gmm: VarGmm, spec: VarSpec, context: Context) -> dict[str, Colum
     return {
         "tests": tabulate_tests(run_tests({"hansen": hansen}, context)),
         "instruments": instrument_table(gmm.instruments),
-    }
-
-
-def _response_tables(
-    fit: VarFit, spec: VarSpec, width: int, context: Context
-) -> dict[str, Columns]:
-    names, lags = spec.variables, fit.system.lags
-    context.require("max_result_cells", 17 * len(names) ** 2 * spec.horizon, "cells of responses")
-    matrices = lag_matrices(fit.coefficients, lags)
-    impact = responses.impact_matrix(fit.sigma, spec.identification)
-    standard = responses.moving_average(matrices, spec.horizon, impact)
-    variances = responses.error_variances(matrices, fit.sigma, spec.horizon)
-    scaled = scaled_responses(fit.coefficients, fit.sigma, lags, spec)
-    draws = drawn_responses(fit, spec, width, context)
-    return responses.irf_tables(scaled, names, draws, spec.confidence) | {
-        "fevd": responses.fevd_table(standard, names, variances),
-        "response_summary": responses.response_summary(scaled, names, spec.fade_threshold),
     }
 
 

@@ -3,11 +3,9 @@
 import numpy as np
 
 from schemas.errors import ModelError
+from services.models.core.criteria import CRITERIA, penalty, system_criteria
 from services.models.core.output import Columns, from_rows
-from services.models.core.unit_root import penalty
 from services.models.panel.var.problem import PanelVar
-
-_CRITERIA = ("aic", "bic", "hq")
 
 
 def lag_selection(panel: PanelVar) -> Columns:
@@ -38,15 +36,11 @@ def _by_hansen(panel: PanelVar, lags: int) -> dict[str, float]:
         detail = "Hansen's J needs more entities than coefficients. Give `lags` as a number."
         raise ModelError(detail, code="not_identified")
     j = gmm.second.criterion
-    criteria = {f"hansen_{c}": j - gmm.surplus * penalty(c, gmm.n_rows) for c in _CRITERIA}
+    criteria = {f"hansen_{c}": j - gmm.surplus * penalty(c, gmm.n_rows) for c in CRITERIA}
     return {"hansen": j, "df": gmm.surplus} | criteria
 
 
 def _by_likelihood(panel: PanelVar, lags: int) -> dict[str, float]:
     fit = panel.fit(panel.system.with_lags(lags))
-    n, size = fit.residuals.shape
-    spread = np.linalg.slogdet(fit.residuals.T @ fit.residuals / n)[1]
-    value = -n / 2 * (size * (1 + np.log(2 * np.pi)) + spread)
-    count = fit.coefficients.size
-    criteria = {f"{c}_per_obs": (count * penalty(c, n) - 2 * value) / n for c in _CRITERIA}
-    return {"log_likelihood": value} | criteria
+    squares = fit.residuals.T @ fit.residuals
+    return system_criteria(squares, len(fit.residuals), fit.coefficients.size)

@@ -9,6 +9,7 @@ from schemas.specs.series.var import VarSpec
 from schemas.terms import parse_term
 from services.models.core import responses
 from services.models.core.context import Context, Data
+from services.models.core.criteria import system_criteria
 from services.models.core.inference import (
     HypothesisTest,
     chi_square_test,
@@ -17,9 +18,8 @@ from services.models.core.inference import (
 from services.models.core.output import Columns, Output, from_rows, grid
 from services.models.core.subtask import subtask
 from services.models.series.decisions import decided
-from services.models.series.dynamics import solve_many
+from services.models.series.paths import forecast_table, solve_many
 from services.models.series.residual_tests import residual_tests
-from services.models.series.selection import criteria
 from services.models.series.var.reduced import block_wald
 from services.models.series.var.scenario import Scenario
 
@@ -46,9 +46,9 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
     summary = {
         "n_obs": system.n_obs,
         "lags": model.p,
-        **criteria(model.fit.squares, system.n_obs, int(equations.free.sum())),
-        "stable": model.spectral_radius < 1,
-        "spectral_radius": model.spectral_radius,
+        **system_criteria(model.fit.squares, system.n_obs, int(equations.free.sum())),
+        "stable": model.dynamics.spectral_radius < 1,
+        "spectral_radius": model.dynamics.spectral_radius,
     }
     converged = {"converged": model.short_run.converged} if model.short_run else {}
     return Output(summary | converged, tables)
@@ -89,7 +89,7 @@ def _forecast(model: Scenario) -> Columns:
         return {}
     given = model.source.future(model.system, model.spec.forecast)
     drift = given @ model.fit.coefficients[len(model.block) * model.p :]
-    return model.dynamics.forecast_table(model.system.y, drift, model.spec.confidence)
+    return forecast_table(model.dynamics, model.system.y, drift, model.spec.confidence)
 
 
 def _history(model: Scenario, context: Context) -> Columns:

@@ -8,8 +8,8 @@ from scipy import linalg
 from services.models.core.arrays import Floats, Mask
 from services.models.core.linear import triangular_factor
 from services.models.series import kernels
-from services.models.series.dynamics import positive_definite
 from services.models.series.equations import Equations
+from services.models.series.regularity import positive_definite
 from services.models.series.system import System
 
 

@@ -1,7 +1,5 @@
 """One VAR from table to shocks: its order, reduced form, identification and bootstrap."""
 
-from functools import cached_property
-
 import numpy as np
 import pandas as pd
 
@@ -10,8 +8,11 @@ from schemas.specs.series.var import VarSpec
 from services.models.core import responses
 from services.models.core.arrays import Floats
 from services.models.core.context import Context
+from services.models.core.dynamics import Dynamics
 from services.models.core.output import Columns, grid, keyed, stack
-from services.models.series import dynamics
+from services.models.series.bootstrap import bootstrap
+from services.models.series.paths import lag_matrices
+from services.models.series.regularity import require_regular
 from services.models.series.selection import choose_order
 from services.models.series.system import Source, warn_if_short
 from services.models.series.var import reduced, short_run
@@ -31,9 +32,9 @@ class Scenario:
         self.unrestricted = reduced.least_squares(self.system)
         self.fit = reduced.impose_block(self.unrestricted, self.block, self.p)
         self.equations = reduced.equations_of(self.system, self.fit, self.block, self.divisor)
-        lags = dynamics.lag_matrices(self.fit.coefficients[: k * self.p])
+        lags = lag_matrices(self.fit.coefficients[: k * self.p])
         covariance = self.fit.squares / self.divisor
-        dynamics.require_regular(covariance, spec.variables)
+        require_regular(covariance, spec.variables)
         self.short_run = None
         if spec.identification == "short_run":
             self.short_run = short_run.fit(*spec.patterns(), covariance, self.system.n_obs)
@@ -42,13 +43,8 @@ class Scenario:
             if self.short_run
             else self._impacts(lags, covariance)
         )
-        self.dynamics = dynamics.Dynamics(spec.variables, lags, covariance, impact)
+        self.dynamics = Dynamics(spec.variables, lags, covariance, impact)
         self._warn(context)
-
-    @cached_property
-    def spectral_radius(self) -> float:
-        """The largest modulus among the roots."""
-        return float(abs(responses.roots(self.dynamics.lags)[0]))
 
     def draws(self, context: Context) -> Floats | None:
         """The responses of the bootstrap."""
@@ -60,11 +56,11 @@ class Scenario:
         def refit(paths: Floats) -> tuple[Floats, Floats]:
             fit = reduced.refit_paths(paths, basis, self.p)
             fit = reduced.impose_block(fit, self.block, self.p)
-            lags = dynamics.lag_matrices(fit.coefficients)
+            lags = lag_matrices(fit.coefficients)
             return lags, self._impacts(lags, fit.squares / self.divisor)
 
         residuals = self.equations.residuals
-        return dynamics.bootstrap(self.dynamics.lags, y, residuals, refit, self.spec, context)
+        return bootstrap(self.dynamics.lags, y, residuals, refit, self.spec, context)
 
     def structural_table(self) -> Columns:
         """The table `structural`."""
@@ -98,10 +94,10 @@ class Scenario:
             detail = "The VAR has a unit root, so shocks have no long-run effect to restrict."
             raise ModelError(f"{detail} Difference the variables.", code="not_identified")
         warn_if_short(self.source.degrees(self.p), context)
-        if self.spectral_radius >= 1:
+        if (radius := self.dynamics.spectral_radius) >= 1:
             context.warn(
                 "unstable_dynamics",
-                f"A root has modulus {self.spectral_radius:.4g}, so responses do not fade and the "
+                f"A root has modulus {radius:.4g}, so responses do not fade and the "
                 "long run has no meaning. Difference the variables, or use series.vecm.",
             )
         if self.short_run and not self.short_run.converged:

@@ -8,8 +8,8 @@ from schemas.specs.series.vecm import VecmSpec
 from services.models.core.arrays import Floats
 from services.models.core.linear import column_norms, pseudo_inverse
 from services.models.core.responses import impact_matrix
-from services.models.series.dynamics import positive_definite
 from services.models.series.equations import Equations
+from services.models.series.regularity import positive_definite
 from services.models.series.system import System, lag_names
 from services.models.series.vecm import restricted, restrictions
 from services.models.series.vecm.johansen import Layout, Moments, levels_form

@@ -8,6 +8,8 @@ from schemas.specs.series.vecm import VecmSpec
 from services.models.core import responses
 from services.models.core.arrays import Floats
 from services.models.core.context import Context, Data
+from services.models.core.criteria import system_criteria
+from services.models.core.dynamics import Dynamics
 from services.models.core.inference import (
     HypothesisTest,
     chi_square_test,
@@ -16,11 +18,13 @@ from services.models.core.inference import (
 )
 from services.models.core.linear import column_norms
 from services.models.core.output import Columns, Output, grid, keyed, stack
+from services.models.series.bootstrap import bootstrap
 from services.models.series.decisions import decided
-from services.models.series.dynamics import Dynamics, bootstrap, lag_part, require_regular
 from services.models.series.equations import Equations
+from services.models.series.paths import forecast_table, lag_part
+from services.models.series.regularity import require_regular
 from services.models.series.residual_tests import residual_tests
-from services.models.series.selection import choose_order, criteria
+from services.models.series.selection import choose_order
 from services.models.series.system import Source, warn_if_short
 from services.models.series.vecm import policy, printed, rank, restrictions
 from services.models.series.vecm.estimator import Vecm, relation_names
@@ -56,7 +60,7 @@ def estimate(data: Data, spec: VecmSpec, context: Context) -> Output:
     summary = {
         "n_obs": system.n_obs,
         **_orders(p, model.rank),
-        **criteria(model.squares, system.n_obs, equations.free.size),
+        **system_criteria(model.squares, system.n_obs, equations.free.size),
         "p_value_source": rank.SOURCE,
     } | ({"converged": model.search.converged} if model.search else {})
     return Output(summary, tables | _implied(dynamics, model.beta, spec, draws))
@@ -80,7 +84,7 @@ def _fit(source: Source, p: int, spec: VecmSpec, context: Context) -> tuple[Vecm
     layout = Layout.of(system, spec.restricted_terms)
     moments = Moments.of(*layout.columns(system.y))
     require_regular(moments.r00.T @ moments.r00, spec.variables)
-    at_rank_0 = criteria(moments.squares(np.zeros_like(moments.r10.T)), system.n_obs, 0)
+    at_rank_0 = system_criteria(moments.squares(np.zeros_like(moments.r10.T)), system.n_obs, 0)
     table = rank.rank_table(
         moments.canonical()[0], spec.deterministic, system.n_obs, p, at_rank_0["log_likelihood"]
     )
@@ -191,7 +195,7 @@ def _forecast(model: Vecm, source: Source, dynamics: Dynamics) -> Columns:
         drift += np.outer(future[name], row)
     for name in spec.restricted_terms:
         drift += np.outer(future[name] - (name == "trend"), model.pi[:, k])  # Dated t - 1.
-    return dynamics.forecast_table(system.y, drift, spec.confidence)
+    return forecast_table(dynamics, system.y, drift, spec.confidence)
 
 
 def _implied(

@@ -15,7 +15,7 @@ from services.models.core.arrays import Floats
 from services.models.core.context import Context
 from services.models.core.output import Columns, grid
 from services.models.core.terms import Evaluator
-from services.models.series.dynamics import solve, solve_many
+from services.models.series.paths import solve, solve_many
 from services.models.series.system import System
 from services.models.series.window import Window
 

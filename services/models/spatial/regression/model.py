@@ -1,5 +1,6 @@
 """`spatial.regression`: from a table and a spec to a labelled result."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,10 +35,14 @@ def estimate(data: Data, spec: SpatialRegressionSpec, context: Context) -> Outpu
     context.progress(0.6)
     diagnostics = Diagnostics(panel.structure, panel.weights)
     tests = diagnostics.tests() | Comparisons(panel, maximum, estimates).tests()
+    results = run_tests(tests, context)
+    if "hausman_lr" in results:  # Its twin keeps a row even where it has no value.
+        blank = replace(results["hausman_lr"], statistic=np.nan, df=None, p_value=np.nan)
+        results.setdefault("hausman_textbook", blank)
     tables = {
         "coefficients": estimates.table(spec.confidence),
         "impacts": _impacts(panel, estimates),
-        "tests": tabulate_tests(run_tests(tests, context)),
+        "tests": tabulate_tests(results),
         "neighbours": panel.weights.neighbours.table(),
         "dropped_rows": panel.dropped_rows,
         "dropped_terms": report_dropped_terms(panel.dropped_terms, context),

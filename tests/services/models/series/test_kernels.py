@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from services.models.series.dynamics import solve
+from services.models.series.paths import solve
 from services.models.series.system import lagged
 from services.models.series.var.reduced import refit_paths
 

@@ -8,7 +8,7 @@ from statsmodels.tsa.vector_ar.vecm import VECM
 
 from schemas.specs.series.vecm import VecmSpec
 from services.models.core.context import Context
-from services.models.series.dynamics import lag_part
+from services.models.series.paths import lag_part
 from services.models.series.system import Source
 from services.models.series.vecm.estimator import Vecm
 from services.models.series.vecm.johansen import Layout, Moments

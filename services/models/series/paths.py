@@ -1,0 +1,52 @@
+"""The paths that a system in levels follows, and its forecasts."""
+
+import numpy as np
+
+from services.models.core import responses
+from services.models.core.arrays import Floats
+from services.models.core.dynamics import Dynamics
+from services.models.core.inference import critical_value
+from services.models.core.output import Columns, grid
+from services.models.series.kernels import autoregress
+from services.models.series.system import lagged
+
+
+def lag_matrices(coefficients: Floats) -> Floats:
+    """From coefficients on blocks of lags (..., Kp, K) to the matrices (..., p, K, K)."""
+    *batch, rows, k = coefficients.shape
+    return coefficients.reshape(*batch, rows // k, k, k).mT
+
+
+def lag_part(lags: Floats, y: Floats) -> Floats:
+    """A_1 y_(t-1) + ... + A_p y_(t-p) in the fitted rows (T, K)."""
+    return lagged(y, len(lags)) @ lags.mT.reshape(-1, y.shape[1])
+
+
+def solve_many(lags: Floats, forcing: Floats) -> Floats:
+    """The paths (T, K, B) that start from rest and are driven by `forcing` of that shape."""
+    p, (steps, k, width) = len(lags), forcing.shape
+    paths = np.zeros((k, p + steps, width))
+    paths[:, p:] = forcing.swapaxes(0, 1)
+    autoregress(paths, np.ascontiguousarray(lags))
+    return paths[:, p:].swapaxes(0, 1)
+
+
+def solve(lags: Floats, first: Floats, forcing: Floats) -> Floats:
+    """The path (T, K) that follows the rows `first` (p, K) and is driven by `forcing` (T, K)."""
+    path = np.ascontiguousarray(np.vstack([first, forcing]).T)[:, :, None]
+    autoregress(path, np.ascontiguousarray(lags))
+    return path[:, len(lags) :, 0].T
+
+
+def forecast_table(dynamics: Dynamics, y: Floats, drift: Floats, confidence: float) -> Columns:
+    """The table `forecast`, given the future (steps, K) of all that is not a lag."""
+    lags, steps = dynamics.lags, len(drift)
+    values = solve(lags, y[-len(lags) :], drift).T.ravel()
+    errors = np.sqrt(responses.error_variances(lags, dynamics.covariance, steps)).T.ravel()
+    margin = critical_value(confidence) * errors
+    return grid(variable=dynamics.names, horizon=range(1, steps + 1)) | {
+        "value": values,
+        "std_error": errors,
+        "lower": values - margin,
+        "upper": values + margin,
+    }
