@@ -20,6 +20,7 @@ from services.models.core.linear import LeastSquares, least_squares
 TOLERANCE = 1e-10
 MOST_ITERATIONS = 200
 _ROUGH, _FINE = 1e-3, 1e-9  # How exactly the effects are absorbed, at first and at last.
+_WRECKED = 10  # Times the deviance of a fit without slopes.
 _SETTLED = 1e-3  # The deviance is blind to small flows, so their log fits must come to rest too.
 
 
@@ -56,15 +57,12 @@ class PoissonFit:
 
 def fit_poisson(data: Counts, progress: Callable[[float], None]) -> PoissonFit:
     """Iterate until the deviance moves by under 1e-10 of itself."""
-    start = _starting_mean(data)
-    working = np.log(start) - data.offset + data.y / start - 1
-    x, coefficients, index = _regress(data, data.x, working, start, _ROUGH)
-    log_mean = data.offset + index
+    x, coefficients, log_mean = _first_step(data)
     mean = np.exp(log_mean)
-    deviance, tolerance = data.deviance(log_mean, mean), _ROUGH
+    deviance, tolerance, floor = data.deviance(log_mean, mean), _ROUGH, 1e-100 * data.y.mean()
     rounding = 1e-14 * float(data.weights @ data.y)  # The deviance that an exact fit is left with.
     for iteration in range(2, MOST_ITERATIONS + 1):
-        mean = np.maximum(mean, 1e-100 * start)
+        mean = np.maximum(mean, floor)
         x, slopes, step = _regress(data, x, data.y / mean - 1, mean, tolerance)
         length, mean, lowered = _descend(data, log_mean, step, deviance + rounding)
         log_mean, coefficients = log_mean + length * step, coefficients + length * slopes
@@ -77,14 +75,29 @@ def fit_poisson(data: Counts, progress: Callable[[float], None]) -> PoissonFit:
     raise _not_converged(f"the deviance still moved after {MOST_ITERATIONS} iterations")
 
 
-def _starting_mean(data: Counts) -> Floats:
-    """Half-way from y to a fit that matches the totals of each set of effects in turn."""
+def _first_step(data: Counts) -> tuple[Floats, Floats, Floats]:
+    """The demeaned regressors, the slopes and the log means, from half-way between y and a fit.
+
+    A row of little weight and far-out x can wreck that step. The plain fit is then the start.
+    """
+    plain = _plain_mean(data)
+    start, ceiling = (data.y + plain) / 2, _WRECKED * data.deviance(np.log(plain), plain)
+    for target in (np.log(start) + data.y / start - 1, np.log(plain)):
+        x, slopes, index = _regress(data, data.x, target - data.offset, start, _ROUGH)
+        log_mean = data.offset + index
+        if data.deviance(log_mean, np.exp(log_mean)) < ceiling:
+            break
+    return x, slopes, log_mean
+
+
+def _plain_mean(data: Counts) -> Floats:
+    """A fit without slopes, which matches the totals of each set of effects in turn."""
     mean = np.exp(np.maximum(data.offset - data.offset.max(), -200))
     flows = data.weights * data.y
     mean *= flows.sum() / (data.weights @ mean)
     for groups in data.effects.sets if data.effects else []:
         mean *= (groups.sums(flows) / groups.sums(data.weights * mean))[groups.codes]
-    return np.asarray((data.y + mean) / 2)
+    return np.asarray(mean)
 
 
 def _regress(

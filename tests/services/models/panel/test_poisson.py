@@ -28,6 +28,13 @@ def with_dummies(table, sets):
     return pd.get_dummies(table[["x", "d", *sets]], columns=sets, drop_first=True, dtype=float)
 
 
+def test_a_far_out_regressor_in_a_row_of_little_weight_does_not_wreck_the_start(flows):
+    flows.loc[0, ["y", "x", "o"]] = 0, 2_000, -40
+    const, slope = poisson({"y": "y", "x": ["x"], "offset": "o"}, flows)["coefficients"].estimate
+    residuals = flows.y - np.exp(const + slope * flows.x + flows.o)
+    assert [residuals.sum(), residuals @ flows.x] == pytest.approx([0, 0], abs=1e-4)
+
+
 def test_it_equals_a_weighted_glm_with_dummies_and_an_offset(flows):
     design = with_dummies(flows, list("ijt")).assign(const=1.0).to_numpy()
     glm = GLM(flows.y, design, Poisson(), offset=flows.o, var_weights=flows.w).fit(tol=1e-13)
