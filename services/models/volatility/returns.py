@@ -2,7 +2,7 @@
 
 import bisect
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import jdatetime
@@ -13,6 +13,7 @@ from schemas.errors import ModelError
 from schemas.names import listing, quoted
 from schemas.periods import parse_period
 from schemas.specs.volatility.common import ReturnsSpec
+from schemas.terms import Node, parse_term
 from services.models.core.arrays import Floats, Labels
 from services.models.core.context import Context
 from services.models.core.magnitudes import require_usual_size, require_variation
@@ -55,13 +56,14 @@ def read_returns(
     frame: pd.DataFrame,
     spec: ReturnsSpec,
     series: Sequence[str],
-    regressors: Sequence[str],
+    regressors: Mapping[str, Node],
     context: Context,
 ) -> Returns:
     """Sort, thin to the frequency, drop incomplete rows and transform."""
     _require_length(len(frame))
     terms, k = [*series, *regressors], len(series)
-    values, times = _columns(frame, spec, terms, context)
+    trees = [*map(parse_term, series), *regressors.values()]
+    values, times = _columns(frame, spec, trees, context)
     _require_usable(values, times, terms, k if spec.transform != "none" else 0)
     if spec.frequency:
         values, times = _last_of_each_period(values, times, spec.frequency)
@@ -94,17 +96,17 @@ def robust_spread(values: Floats) -> float:
 
 
 def _columns(
-    frame: pd.DataFrame, spec: ReturnsSpec, terms: list[str], context: Context
+    frame: pd.DataFrame, spec: ReturnsSpec, trees: list[Node], context: Context
 ) -> tuple[Floats, Labels]:
     rows = Observations(frame, time=spec.time)
     if not spec.time:
         numbers = np.arange(1, len(frame) + 1).astype(object)
-        return np.array([rows.values(term) for term in terms]), numbers
+        return np.array([rows.evaluate(tree) for tree in trees]), numbers
     order = rows.order
     if undated := len(frame) - len(order):
         context.warn("rows_dropped", f"{undated:,} rows have no time and were dropped.")
     times = rows.periods.labels[rows.periods.codes[order]]
-    return np.array([rows.values(term)[order] for term in terms]), times
+    return np.array([rows.evaluate(tree)[order] for tree in trees]), times
 
 
 def _require_length(n: int) -> None:

@@ -18,7 +18,7 @@ from services.models.volatility.returns import read_returns, warn_if_few
 
 def estimate(data: Data, spec: BreaksSpec, context: Context) -> Output:
     """Search one series, and compare models of its variance."""
-    returns = read_returns(data["main"], spec, [spec.y], [], context)
+    returns = read_returns(data["main"], spec, [spec.y], {}, context)
     raw, times = returns.values[0], returns.times
     warn_if_few(len(raw), context)
     found = jumps.find(raw, spec, context)

@@ -6,8 +6,10 @@ import pandas as pd
 from schemas.errors import ModelError
 from schemas.names import quoted
 from schemas.specs.volatility.garch import GarchSpec
+from schemas.terms import Node
 from services.models.core.arrays import Floats
 from services.models.core.context import Context, Data
+from services.models.core.design import Sample
 from services.models.core.inference import tabulate_tests
 from services.models.core.observations import Observations
 from services.models.core.output import Columns, Output
@@ -19,7 +21,7 @@ from services.models.volatility.returns import Returns, read_returns, warn_if_fe
 
 def estimate(data: Data, spec: GarchSpec, context: Context) -> Output:
     """Fit one model of the variance."""
-    terms = list(dict.fromkeys(spec.x + spec.variance_x))
+    spec, terms = _expanded(data["main"], spec, context)
     returns = read_returns(data["main"], spec, [spec.y], terms, context)
     y, times, tables, n_jumps = returns.values[0], returns.times, {}, 0
     warn_if_few(len(y), context)
@@ -52,6 +54,19 @@ def estimate(data: Data, spec: GarchSpec, context: Context) -> Output:
     return Output(summary, tables)
 
 
+def _expanded(
+    frame: pd.DataFrame, spec: GarchSpec, context: Context
+) -> tuple[GarchSpec, dict[str, Node]]:
+    """The spec with a name for each dummy of a `C()`, and every regressor's tree."""
+    if not (len(frame) and spec.x + spec.variance_x):
+        return spec, {}
+    sample = Sample(Observations(frame, time=spec.time), context)
+    sample.require([spec.y, *spec.x, *spec.variance_x])
+    mean, variance = sample.expand(spec.x), sample.expand(spec.variance_x)
+    names = {"x": list(mean), "variance_x": list(variance)}
+    return spec.model_copy(update=names), mean | variance
+
+
 def _breaks(y: Floats, returns: Returns, spec: GarchSpec, context: Context) -> list[int]:
     if isinstance(spec.breaks, list):
         return returns.positions(spec.breaks, "breaks")
@@ -65,7 +80,7 @@ def _breaks(y: Floats, returns: Returns, spec: GarchSpec, context: Context) -> l
     return found
 
 
-def _forecast(fit: Fit, terms: list[str], data: Data, context: Context) -> Columns:
+def _forecast(fit: Fit, terms: dict[str, Node], data: Data, context: Context) -> Columns:
     spec = fit.spec
     if not spec.forecast:
         return {}
@@ -81,7 +96,7 @@ def _forecast(fit: Fit, terms: list[str], data: Data, context: Context) -> Colum
     return {"horizon": np.arange(1, len(mean) + 1), "mean": mean, "variance": variance}
 
 
-def _future(terms: list[str], data: Data, spec: GarchSpec) -> dict[str, Floats]:
+def _future(terms: dict[str, Node], data: Data, spec: GarchSpec) -> dict[str, Floats]:
     """The regressors in the next rows. Their lags reach back into `main`."""
     parts = [data["main"], data["future"]]
     timed = all(spec.time in part for part in parts)
@@ -91,7 +106,7 @@ def _future(terms: list[str], data: Data, spec: GarchSpec) -> dict[str, Floats]:
         parts[0] = parts[0].iloc[Observations(parts[0], time=spec.time).order]
         rows = Observations(pd.concat(parts, ignore_index=True))
     later = rows.order[rows.order >= len(parts[0])][: spec.forecast]
-    future = {term: rows.values(term)[later] for term in terms}
+    future = {term: rows.evaluate(tree)[later] for term, tree in terms.items()}
     for term, values in future.items():
         if np.isfinite(values).sum() < spec.forecast:
             detail = (

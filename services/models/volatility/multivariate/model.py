@@ -30,7 +30,7 @@ from services.models.volatility.returns import read_returns, warn_if_few
 
 def estimate(data: Data, spec: MultivariateSpec, context: Context) -> Output:
     """Fit the whole sample, and then each part of it."""
-    returns = read_returns(data["main"], spec, spec.variables, [], context)
+    returns = read_returns(data["main"], spec, spec.variables, {}, context)
     n = len(returns.times)
     stretches = {"all": slice(n)}
     if spec.split:

@@ -104,6 +104,17 @@ def test_forecasts_read_the_future_and_keep_the_last_regime(stocks):
     assert second == approx(own.omega + own.break1 + own.event + (own.alpha1 + own.beta1) * first)
 
 
+def test_a_factor_gives_dummies_in_both_equations_and_in_the_forecast(stocks):
+    table, future = stocks.assign(day=np.resize(["a", "b", "c"], len(stocks))), {"day": ["c", "a"]}
+    factor, typed = (
+        run(MODEL, FTSE | {"x": x, "variance_x": x, "forecast": 2}, table, future=future)
+        for x in (["C(day)"], ["day == 'b'", "day == 'c'"])
+    )
+    assert ("variance", "C(day)[c]") in factor["coefficients"].index
+    assert_allclose(factor["coefficients"], typed["coefficients"])
+    assert_allclose(factor["forecast"], typed["forecast"])
+
+
 def test_simulated_egarch_forecasts_agree_with_the_arch_package(stocks):
     spec = FTSE | {"variance": "egarch", "initial_variance": "backcast"}
     peer = arch_model(100 * np.diff(np.log(stocks.FTSE)), vol="EGARCH", o=1).fit(disp="off")
