@@ -1,9 +1,10 @@
 """The supply chain.
 
 The network has 50 farms, 20 plants and 200 customers at random places, with every arc and two
-products. The job finds the payoff matrix and the three default compromises within its default 60
-seconds. The solver's time is that spent inside HiGHS's `run`; the rest is reading the tables,
-building the programmes and labelling the plans.
+products. The job finds the payoff matrix and the three default compromises, with a `time_limit`
+of 120 seconds. They must be proven, since a search cut short would flatter the share. The
+solver's time is that spent inside HiGHS's `run`; the rest is reading the tables, building
+the programmes and labelling the plans.
 """
 
 import time
@@ -20,7 +21,7 @@ from benchmarks.harness import Line, job, measure
 
 def lines() -> Iterator[Line]:
     """The report."""
-    analysis = job("optimization.supply_chain", {}, **network(50, 20, 200))
+    analysis = job("optimization.supply_chain", {"time_limit": 120}, **network(50, 20, 200))
     run, solving = highspy.Highs.run, []
 
     def timed_run(highs: highspy.Highs) -> Any:
@@ -43,7 +44,7 @@ def lines() -> Iterator[Line]:
         f"HiGHS {inside:.3g} s",
         f"{share:.1%} outside the solver",
         "under 20%",
-        share < 0.2,
+        share < 0.2 and status == "optimal",
     )
 
 

@@ -136,6 +136,11 @@ SUPPLY_CHAIN = Model(
                 "emissions": "From shipping it.",
             },
         ),
+        "routes": TableInfo(
+            title="Flows of all items together",
+            keys=_PLAN | {"from": "Its kind and label, such as `farm 1`.", "to": "Likewise."},
+            columns={"quantity": "What is shipped."},
+        ),
     },
     figures=[
         Bars(
@@ -154,9 +159,9 @@ SUPPLY_CHAIN = Model(
         ),
         Network(
             title="Flows",
-            table="flows",
-            source="origin",
-            target="destination",
+            table="routes",
+            source="from",
+            target="to",
             weight="quantity",
             directed=True,
             facets=["plan"],
@@ -180,9 +185,12 @@ SUPPLY_CHAIN = Model(
         "Flows are seldom unique.",
         "If an ideal is 0, its gap is over the objective's range in the payoff matrix, and is "
         "the plain difference if that is 0 too.",
-        "Each plan but the last may take half of the time that is left. A first feasible plan is "
-        "found whatever the limit. If there is none, the job fails with the code `infeasible`, "
-        "the least total shortfall and the demands that one such plan leaves unmet.",
+        "Exponents between 1 and infinity are solved last, and each plan but the last may take "
+        "half of the time that is left. With 70 facilities that have fixed costs, proving all "
+        "plans takes about a minute, so raise `time_limit` for such a network.",
+        "A first feasible plan is found whatever the limit. If there is none, the job fails with "
+        "the code `infeasible`, the least total shortfall and the demands that one such plan "
+        "leaves unmet.",
     ],
     references=[
         "Avazpur, Ghorbanpur, Jalali and Parsa (2023). The Economic Research (Sustainable Growth "

@@ -18,6 +18,8 @@ class Constraints:
     upper: Floats
     unit: float
     """A typical demand, so that the solver's tolerances mean the same in grams or in tonnes."""
+    links: sparse.csr_array
+    """Further rows, links (flows / unit, open) <= 0, which bind only on half-open facilities."""
 
 
 def constraints(network: Network) -> Constraints:
@@ -51,7 +53,19 @@ def constraints(network: Network) -> Constraints:
         np.concatenate([np.full(len(capacity), -np.inf), np.zeros(n_facilities), demand / unit]),
         np.concatenate([np.zeros(len(capacity)), np.full(n_facilities, surplus), demand / unit]),
         unit,
+        _links(network, np.minimum(_most(network) / unit, np.asarray(usable)[group])),
     )
+
+
+def _links(network: Network, most: Floats) -> sparse.csr_array:
+    """Flow <= most x open, for its sender, and for a plant that must process what it receives."""
+    flows, n_flows = network.flows, len(network.flows)
+    received = np.flatnonzero(network.inbound & (network.spec.balance == "exact"))
+    linked = np.append(np.arange(n_flows), received)
+    facility = np.append(flows["sender"], flows["receiver"].to_numpy()[received])
+    sent = _sums(linked, np.ones(len(linked)), n_flows)
+    opened = _sums(facility, -most[linked], len(network.facilities))
+    return sparse.csr_array(sparse.vstack([sent, opened]).T)
 
 
 def _most(network: Network) -> Floats:

@@ -18,6 +18,7 @@ from services.models.optimization.supply_chain.network import Network, read_netw
 from services.models.optimization.supply_chain.search import PROVEN, Search, Solution
 
 _ROUNDING = 1e-7
+_ENDS = {"inbound": ("farm", "plant"), "outbound": ("plant", "customer")}
 
 
 def estimate(data: Data, spec: SupplyChainSpec, context: Context) -> Output:
@@ -45,6 +46,7 @@ def estimate(data: Data, spec: SupplyChainSpec, context: Context) -> Output:
             "plans": from_rows(rows),
             "facilities": stack(keyed(_facilities(network, p), plan=n) for n, p in plans.items()),
             "flows": stack(keyed(_flows(network, p), plan=n) for n, p in plans.items()),
+            "routes": stack(keyed(_routes(network, p), plan=n) for n, p in plans.items()),
         },
     )
 
@@ -62,7 +64,9 @@ def _exponents(spec: SupplyChainSpec) -> dict[str, float]:
 def _solve(network: Network, context: Context) -> dict[str, Solution]:
     end = time.monotonic() + network.spec.time_limit
     rows, exponents = constraints(network), _exponents(network.spec)
-    known, names = [first_plan(network, rows)], [*OBJECTIVES, *exponents]
+    # A curved metric takes longest, and least long from a start near its optimum.
+    names = [*OBJECTIVES, *sorted(exponents, key=lambda name: 1 < exponents[name] < np.inf)]
+    known = [first_plan(network, rows)]
     solutions: dict[str, Solution] = {}
     for place, name in enumerate(names):
         if name in exponents:
@@ -75,7 +79,7 @@ def _solve(network: Network, context: Context) -> dict[str, Solution]:
         solutions[name] = Search(network, rows, metric, deadline).solve(known)
         known.append(solutions[name].plan)
         context.progress((place + 1) / len(names))
-    return solutions
+    return {name: solutions[name] for name in (*OBJECTIVES, *exponents)}
 
 
 def _scores(values: Floats, scale: Metric, exponent: float | None) -> dict[str, Any]:
@@ -112,6 +116,17 @@ def _flows(network: Network, plan: Floats) -> Columns:
         | {"quantity": quantity}
         | {name: used[name].to_numpy() * quantity for name in ("cost", "emissions")}
     )
+
+
+def _routes(network: Network, plan: Floats) -> Columns:
+    """Flows summed over items. Labels alone would not tell farm 1 from plant 1."""
+    used = network.flows.assign(quantity=plan)[plan > 0]
+    totals = used.groupby(["stage", "origin", "destination"], sort=False)["quantity"].sum()
+    return {
+        "from": [f"{_ENDS[stage][0]} {origin}" for stage, origin, _ in totals.index],
+        "to": [f"{_ENDS[stage][1]} {destination}" for stage, _, destination in totals.index],
+        "quantity": totals.to_numpy(),
+    }
 
 
 def _warn(network: Network, solutions: dict[str, Solution], context: Context) -> None:

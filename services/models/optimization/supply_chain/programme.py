@@ -17,6 +17,7 @@ COST, METRIC = 0, 3
 
 _SCALE = 1e3  # Levels are in thousandths, well clear of the solver's absolute tolerances.
 _NO_FLOW = 1e-9
+_BROKEN = 1e-4  # A link that is exceeded by less, in typical demands, is not worth a row.
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -24,6 +25,13 @@ _OPTIONS = {
     "mip_abs_gap": 1e-8,
     "mip_feasibility_tolerance": 1e-7,
     "small_matrix_value": 1e-12,
+    # With few switches and many flows, branching costs less than these searches for a first plan.
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 2,
 }
 
 
@@ -32,14 +40,18 @@ def load(matrix: sparse.csr_array, lower: Floats, upper: Floats) -> highspy.High
     highs = highspy.Highs()
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
-    n_rows, n_columns = matrix.shape
+    n_columns = matrix.shape[1]
     highs.addVars(n_columns, np.zeros(n_columns), np.full(n_columns, np.inf))
+    _add_rows(highs, matrix, lower, upper)
+    return highs
+
+
+def _add_rows(highs: highspy.Highs, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
     status = highs.addRows(
-        n_rows, lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        len(lower), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
     )
     if status == highspy.HighsStatus.kError:
         raise badly_scaled()
-    return highs
 
 
 def badly_scaled() -> ModelError:
@@ -62,7 +74,7 @@ class Programme:
         self._units = np.where(np.arange(n_columns) < n_flows, rows.unit, 1)
         self._switches = np.arange(n_flows, n_columns, dtype=np.int32)
         self._levels = np.arange(n_columns, n_columns + 4, dtype=np.int32)
-        self._metric = metric
+        self._metric, self._spare_links = metric, rows.links
         per_unit = _SCALE * SIGNS / metric.unit
         gaps = sparse.csr_array(per_unit[:, None] * network.objectives * self._units)
         matrix = sparse.block_array([[rows.matrix, None], [gaps, -sparse.eye_array(3, 4)]])
@@ -95,9 +107,21 @@ class Programme:
         free = self._network.facilities["fixed_cost"].to_numpy() == 0
         if free.all():
             return self.route(level, free)
+        self._set_switches(free, np.ones_like(free), integer=False)
+        self._tighten(level)
         self._set_switches(free, np.ones_like(free), integer=True)
         plan = self._run(level, self._columns(start, free))
         return plan, -np.inf if plan is None else self._highs.getInfo().mip_dual_bound / _SCALE
+
+    def _tighten(self, level: int) -> None:
+        """Add the links that the relaxation breaks. All of them would double its size."""
+        while self._run(level) is not None:
+            columns = np.array(self._highs.getSolution().col_value[: len(self._units)])
+            broken = self._spare_links @ columns > _BROKEN
+            if not (n := int(broken.sum())):
+                return
+            _add_rows(self._highs, self._spare_links[broken], np.full(n, -np.inf), np.zeros(n))
+            self._spare_links = self._spare_links[~broken]
 
     def _columns(self, plan: Floats, free: Mask) -> Floats:
         values, opened = self._network.values(plan), free | (self._network.outflow(plan) > 0)

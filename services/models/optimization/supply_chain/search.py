@@ -54,7 +54,7 @@ class Search:
             best = self._reroute(min(best, proposed, key=self._score), self._opened(proposed))
             if self._gap(best, bound) < PROVEN / 10:
                 break
-        if self._metric.weights[COST] < 1:
+        if self._may_have_cheaper_tie(best, bound):
             best = self._cheapest_tie(best)
         return Solution(best, self._gap(best, bound), time.monotonic() >= self._deadline)
 
@@ -75,6 +75,14 @@ class Search:
             if self._metric(values) - bound <= _TIE * bound + _NOISE / 10:
                 break
         return best
+
+    def _may_have_cheaper_tie(self, best: Floats, bound: float) -> bool:
+        """A tie in a curved metric is no worse in any gap, so its saving would lower the metric."""
+        if not self._metric.curved:
+            return bool(self._metric.weights[COST] < 1)
+        values = self._network.values(best)
+        values[COST] *= 1 - PROVEN / 10
+        return self._metric(values) >= bound
 
     def _cheapest_tie(self, best: Floats) -> Floats:
         """The cheapest plan whose metric is that of `best`."""

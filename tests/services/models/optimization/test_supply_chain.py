@@ -93,7 +93,7 @@ def least_metric(per_unit, fixed, rows, ideals, weights, exponent):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 10))]
+    "seed", [0, 1, 2, *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 10))]
 )
 def test_a_small_network_agrees_with_trying_every_set_of_facilities(seed):
     network, weights = small_network(seed), np.array([3, 2, 1]) / 6
@@ -224,3 +224,7 @@ def test_numbers_serve_as_labels(seafood):
     ran = run(MODEL, {"exponents": []}, **tables)
     assert ran["ideals"].value["cost"] == approx(157_620_000)
     assert not ran["facilities"].open["cost", "farm", 1]
+    routes = ran["routes"].quantity["cost"]
+    assert routes.sum() == approx(2 * 267_000)
+    assert routes["plant 2"].sum() == approx(routes[:, "plant 2"].sum())
+    assert routes["farm 2"].sum() == approx(ran["facilities"].outflow["cost", "farm", 2])
