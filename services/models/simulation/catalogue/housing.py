@@ -189,12 +189,13 @@ MODEL = Model(
             upper="upper",
         ),
         Scatter(
-            title="Growth of prices by district",
+            title="Growth of prices by district, sized by the final price",
             table="districts",
             facets=["scenario"],
             x="x",
             y="y",
             colour="growth_pct",
+            size="final_price",
             label="district",
         ),
         Bars(

@@ -144,6 +144,7 @@ MODEL = Model(
         Estimates(
             title="Differences between mechanisms",
             table="comparison",
+            where={"measure": ["facility_use", "total_revenue"]},
             label=["mechanism", "other"],
             series=["scenario"],
             facets=["measure"],

@@ -139,5 +139,6 @@ def _price_map(periods: int) -> Scatter:
         x="x",
         y="y",
         colour="mean",
+        size="mean",
         label="district",
     )
