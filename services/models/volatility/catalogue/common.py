@@ -22,6 +22,10 @@ CRITERIA = {
     "hq": "-2 lnL + 2 k ln ln n.",
     "converged": "Whether the best start has a zero gradient and a negative definite Hessian.",
 }
+STARTS = {
+    "n_starts": "The points from which the likelihood was climbed.",
+    "n_starts_agreeing": "Those that reached the maximum reported. The others ended lower.",
+}
 IMPLIED = {
     "d": "FIGARCH's order of fractional integration.",
     "persistence": "The sum of alpha, beta and E[z^2; z < 0] gamma; in EGARCH, of beta.",

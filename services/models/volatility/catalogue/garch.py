@@ -34,8 +34,7 @@ GARCH = Model(
         "fourth_moment": "E[(beta + (alpha + gamma [z < 0]) z^2)^2] under the fitted law.",
         "n_breaks": "The steps in the variance's intercept.",
         "n_jumps": "The returns that were replaced.",
-        "n_starts": "The points from which the likelihood was climbed.",
-        "n_starts_agreeing": "Those that reached the maximum reported. The others ended lower.",
+        **common.STARTS,
     },
     tables={
         "coefficients": common.COEFFICIENTS,

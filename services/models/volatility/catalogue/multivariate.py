@@ -15,6 +15,7 @@ _FIT = {
     "n_obs": "n, the residuals.",
     **common.CRITERIA,
     "spectral_radius": "Of A + B, or in BEKK of A kron A + B kron B. Below 1, variances revert.",
+    **common.STARTS,
 }
 _TABLES = {
     "subsamples": TableInfo(title="Fit", keys={}, columns=_FIT),
@@ -108,6 +109,8 @@ MULTIVARIATE = Model(
         "`alpha:v` and `beta:v` are the effects that come from v. In BEKK, H = CC' + A'ee'A + "
         "B'HB, so A[i,j] runs from i to j and is `alpha:i` in equation j; C[i,j] is `c:j` in "
         "equation i. The diagonal of C, A[1,1] and B[1,1] are positive.",
+        "BEKK's likelihood often has several peaks, the more the shorter the sample. The highest "
+        "that any start reached is reported; if `n_starts_agreeing` is 1, a higher one may exist.",
         "`dcc` fits each variance alone under the normal law, and then `a`, `b` and `nu`, whose "
         "errors allow for that first stage. Stata fits all at once. If `a` is 0, `b` has no effect "
         "and is reported as 0. Its forecast lets Q revert to its mean at the rate a + b.",

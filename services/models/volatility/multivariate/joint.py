@@ -15,6 +15,8 @@ from services.models.volatility.multivariate.fitted import NU, Fitted, Residuals
 from services.models.volatility.multivariate.likelihood import Likelihood
 from services.models.volatility.multivariate.structures import Bekk, ConstantCorrelation, Spilling
 
+_FAR_STARTS = 24  # Over the number of series: with more, each costs more and wins less often.
+
 
 def fit_jointly(
     data: Residuals, spec: MultivariateSpec, progress: Callable[[float], None]
@@ -67,7 +69,7 @@ def _diagonal_starts(structure: Bekk | ConstantCorrelation, alone: Floats) -> li
 
 
 def _full_starts(structure: Spilling, constant: Floats, a: Floats, b: Floats) -> list[Floats]:
-    """The diagonal fit, and points round it."""
+    """The diagonal fit, points round it, and for BEKK some far from it."""
     # These only explore the likelihood, so they do not depend on the job's seed.
     rng, off = np.random.default_rng(0), 1 - np.eye(structure.k)
     starts = [structure.pack(constant, a, b)]
@@ -76,6 +78,24 @@ def _full_starts(structure: Spilling, constant: Floats, a: Floats, b: Floats) ->
         if isinstance(structure, ConstantCorrelation):
             moves = abs(moves) / 2
         starts.append(structure.pack(constant, a + moves[0], (1 - size) * b + moves[1] / 2))
+    return starts + (_far_starts(structure, rng) if isinstance(structure, Bekk) else [])
+
+
+def _far_starts(structure: Bekk, rng: np.random.Generator) -> list[Floats]:
+    """Random stationary points, drawn for whitened errors.
+
+    In a few years of returns BEKK's highest peak often has large spillovers that nearly cancel,
+    and no search from near the diagonal reaches it.
+    """
+    k, root = structure.k, np.linalg.cholesky(structure.sample)
+    starts = []
+    for _ in range(_FAR_STARTS // k):
+        noise, persistence = rng.normal(size=(2, k, k)) * np.sqrt(2 / k), rng.uniform(0.8, 0.98)
+        a, b = 0.1 * np.eye(k) + 0.25 * noise[0], 0.9 * np.eye(k) + 0.3 * noise[1]
+        a, b = root @ np.array([a, b]) @ np.linalg.inv(root)
+        constant = np.sqrt(1 - persistence) * root[structure.lower]
+        shrink = np.sqrt(persistence / structure.spectral_radius(structure.pack(constant, a, b)))
+        starts.append(structure.pack(constant, shrink * a, shrink * b))
     return starts
 
 

@@ -88,6 +88,8 @@ def _analyse(returns: Floats, times: Labels, spec: MultivariateSpec, context: Co
         **criteria(fitted.log_likelihood, len(fitted.labels), n),
         "spectral_radius": fitted.spectral_radius,
         "converged": all(maximum.converged for maximum, _ in fitted.searches),
+        "n_starts": fitted.searches[-1][0].n_starts,
+        "n_starts_agreeing": fitted.searches[-1][0].n_agreeing,
     }
     return Output(summary, tables)
 

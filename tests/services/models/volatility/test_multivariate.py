@@ -40,6 +40,13 @@ def test_bekk_finds_the_direction_of_a_planted_spillover():
     assert table.p_value["u", "v"] < 1e-6 < 0.01 < table.p_value["v", "u"]
 
 
+def test_bekk_finds_a_peak_far_from_the_diagonal(stocks):
+    spec = PAIR | {"variables": ["DAX", "CAC"], "method": "bekk"}
+    summary = run(MODEL, spec, stocks[800:1201]).summary
+    assert summary["converged"]
+    assert summary["log_likelihood"] > -953.3  # The peak nearest to the diagonal fit is at -954.95.
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_no_result_depends_on_units_and_forecasts_continue_the_path(stocks, method):
     returns = np.log(stocks).diff()[1:700]
