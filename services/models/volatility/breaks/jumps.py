@@ -99,8 +99,7 @@ def _fit(y: Floats, spec: OneSeriesSpec, context: Context) -> Floats:
     n_mean = 1 + spec.ar + spec.ma
     lower, upper = np.array([(-np.inf, np.inf)] * n_mean + [(1e-6, np.inf), (0, np.inf), (0, 1)]).T
     problem = Problem(evaluate, lower, upper, information)
-    pairs = (0.05, 0.93), (0.12, 0.8), (0.25, 0.65), (0.2, 0.2)
-    ends = [climb(problem, np.array([0] * n_mean + [1 - a - b, a, b]), 1e-8) for a, b in pairs]
+    ends = [climb(problem, start, 1e-8) for start in _starts(spec.ar, spec.ma)]
     point, value, _ = max(ends, key=lambda end: end[1])
     # Clipping leaves kinks that no Hessian describes, so the check is a fresh search from the end.
     again, higher, _ = climb(problem, point, 1e-8)
@@ -109,3 +108,13 @@ def _fit(y: Floats, spec: OneSeriesSpec, context: Context) -> Floats:
             "not_converged", "The jump filter's search did not settle. Lower `ar` or `ma`."
         )
     return again
+
+
+def _starts(ar: int, ma: int) -> list[Floats]:
+    pairs = (0.05, 0.93), (0.12, 0.8), (0.25, 0.65), (0.2, 0.2)
+    starts = [np.array([0] * (1 + ar + ma) + [1 - a - b, a, b]) for a, b in pairs]
+    # AR and MA terms that nearly cancel form a ridge, with peaks towards either end.
+    for root in (0.8, -0.8) if ar and ma else ():
+        starts.append(starts[0].copy())
+        starts[-1][[1, 1 + ar]] = root, -root
+    return starts
