@@ -7,7 +7,7 @@ import numpy as np
 from schemas.errors import ModelError
 from schemas.names import listing
 from schemas.specs.panel.regression import RegressionSpec
-from services.models.core.absorb import Absorber, dummy_rank
+from services.models.core.absorb import Absorber
 from services.models.core.arrays import Floats, Integers
 from services.models.core.context import Context
 from services.models.core.covariance import (
@@ -18,6 +18,7 @@ from services.models.core.covariance import (
     usual_bandwidth,
 )
 from services.models.core.design import CONST, Sample
+from services.models.core.effects_rank import dummy_rank
 from services.models.core.groups import Groups
 from services.models.core.inference import Estimates
 from services.models.panel.regression import fits

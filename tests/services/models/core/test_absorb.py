@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from services.models.core import absorb
+from services.models.core import absorb, effects_rank
+from services.models.core.effects_rank import Rank, dummy_rank
 from services.models.core.groups import Groups
 
 
@@ -21,7 +22,7 @@ def test_the_projection_and_rank_are_those_of_explicit_dummies(sizes, n):
     fitted = matrix @ np.linalg.lstsq(matrix * root[:, None], x * root)[0]
     assert_allclose(absorber.demean(x), x - fitted, atol=1e-9)
     assert_allclose(matrix @ np.concatenate(absorber.effects(x)), fitted, atol=1e-9)
-    assert absorber.rank == absorb.Rank(np.linalg.matrix_rank(matrix))
+    assert absorber.rank == Rank(np.linalg.matrix_rank(matrix))
 
 
 def test_a_long_chain_of_levels_is_absorbed_fully():
@@ -34,9 +35,9 @@ def test_a_long_chain_of_levels_is_absorbed_fully():
 def test_past_its_limit_the_rank_is_bounded_from_above(monkeypatch):
     i, j, t = (Groups.of(pd.Series(axis.ravel())) for axis in np.indices((4, 5, 3)))
     sets = [i.cross(j), i.cross(t), j.cross(t)]
-    exact = absorb.dummy_rank(sets)
-    monkeypatch.setattr(absorb, "EXACT_RANK_LEVELS", 3)
-    bound = absorb.dummy_rank(sets)
+    exact = dummy_rank(sets)
+    monkeypatch.setattr(effects_rank, "EXACT_RANK_LEVELS", 3)
+    bound = dummy_rank(sets)
     assert exact.value == np.linalg.matrix_rank(dummies(sets)) <= bound.value
     assert not bound.exact
 
@@ -46,4 +47,4 @@ def test_the_rank_of_many_rows_is_exact_whether_or_not_a_sample_of_them_proves_i
     rng = np.random.default_rng(0)
     a, b, c = rng.integers([[40], [4], [5]], size=(3, 2_000))
     sets = [Groups.of(pd.Series(codes)) for codes in (a, b, a % 3 + b if is_additive else c)]
-    assert absorb.dummy_rank(sets) == absorb.Rank(np.linalg.matrix_rank(dummies(sets)))
+    assert dummy_rank(sets) == Rank(np.linalg.matrix_rank(dummies(sets)))
