@@ -18,7 +18,7 @@ Number = Annotated[float, Field(ge=-1e50, le=1e50)]
 PRINTED_ROLES = ("beta", "coefficients", "residual_covariance")
 _NEED_DATA = (
     *("time", "start", "end", "max_lags", "seasons", "x", "forecast"),
-    *("beta_restrictions", "alpha_restrictions"),
+    *("beta_restrictions", "alpha_restrictions", "portmanteau_lags", "lm_lags"),
 )
 
 
@@ -88,7 +88,8 @@ class VecmSpec(SystemSpec):
             raise InputError.at("/data", detail, "missing_role")
         if isinstance(self.lags, str):
             raise InputError.at("/spec/lags", "With printed estimates `lags` must be a number.")
-        needless = [name for name in _NEED_DATA if getattr(self, name)]
+        fields = type(self).model_fields
+        needless = [name for name in _NEED_DATA if getattr(self, name) != fields[name].default]
         if self.policy and (self.policy.identities or self.policy.start is not None):
             needless.append("policy")
         if needless:

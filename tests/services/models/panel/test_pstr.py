@@ -107,3 +107,5 @@ def test_refusals():
     assert "not in `x`" in refused(SPEC | {"switching": ["q"]}, table).detail
     far = {"known_transitions": [{"gamma": 5, "c": [-1e3]}]}
     assert refused(SPEC | far, table).code == "not_identified"
+    assert "`trim` has no effect" in refused(SPEC | far | {"trim": 0.1}, table).detail
+    assert "is auto" in refused(SPEC | {"max_transitions": 3}, table).detail

@@ -202,3 +202,10 @@ def test_a_test_that_cannot_be_computed_is_skipped(grunfeld):
 )
 def test_bad_requests_are_refused(grunfeld, change, words):
     assert words in refusal(MODEL, GRUNFELD | change, grunfeld).detail
+
+
+def test_an_indefinite_hausman_test_keeps_its_row_without_a_value():
+    spec = {"entity": "firm", "time": "year", "y": "log(inv)", "x": ["capital"]}
+    result = run("panel.regression", spec, public_data("plm", "Grunfeld"))
+    assert result["tests"].loc["hausman_textbook", ["statistic", "p_value"]].isna().all()
+    assert "hausman_indefinite" in result.warnings

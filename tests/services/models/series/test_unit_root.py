@@ -45,3 +45,16 @@ def test_a_straight_line_is_skipped_and_a_short_series_refused():
     line = {"y": np.arange(40.0)}
     assert "adf" in run(MODEL, {"variables": ["y"]}, line).warnings["test_skipped"]
     assert "Too few rows" in refusal(MODEL, {"variables": ["y"], "lags": 30}, line).detail
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"tests": ["kpss"], "lags": 4}, "take a `bandwidth`"),
+        ({"tests": ["adf"], "bandwidth": 4}, "`bandwidth` has no effect"),
+        ({"break": "both"}, "`break` has no effect"),
+        ({"tests": ["zivot_andrews"], "deterministic": "none"}, "always has a constant"),
+    ],
+)
+def test_an_option_that_no_chosen_test_uses_is_refused(macro, options, words):
+    assert words in refusal(MODEL, {"variables": ["unemp"]} | options, macro).detail

@@ -136,6 +136,8 @@ def test_printed_estimates_give_the_same_responses(denmark):
     printed = run(MODEL, {"variables": NAMES, "lags": 2}, **roles)
     assert_allclose(printed["irf"], fitted["irf"], atol=1e-12)
     assert "'lag(diff(lrm), 2)'" in refusal(MODEL, {"variables": NAMES, "lags": 3}, **roles).detail
+    tested = {"variables": NAMES, "lags": 2, "lm_lags": 1}
+    assert "`lm_lags` asks for" in refusal(MODEL, tested, **roles).detail
 
 
 @pytest.mark.parametrize(

@@ -156,6 +156,12 @@ def test_terms_that_the_effects_absorb_are_named():
     assert result["dropped_terms"].reason.to_dict() == {"id": "absorbed", "2 * x": "collinear"}
 
 
+def test_a_negative_hausman_statistic_is_null():
+    result = fit(SPEC | {"method": "sar", "y": "y + id"}, **DATA)
+    assert np.isnan(result["tests"].statistic["hausman_textbook"])
+    assert "hausman_indefinite" in result.warnings
+
+
 def test_random_effects_without_variance_are_flagged():
     flat = long_table(y=X + NOISE - NOISE.mean(axis=1, keepdims=True), x=X)
     result = fit(SPEC | {"method": "sem", "random_effects": True}, **DATA | {"main": flat})
