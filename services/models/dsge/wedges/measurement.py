@@ -11,20 +11,22 @@ def deviations(model: Prototype, rules: Rules, logs: Floats) -> Floats:
     return np.asarray(logs - [rules.steady_state[name] for name in model.observed])
 
 
+def implied_capital(model: Prototype, observed: Floats) -> Floats:
+    """Capital's deviations by the linearized E5, from 0 in the first period."""
+    return accumulate(0, model.kept, (1 - model.kept) * observed[:, 2])
+
+
 def linear_states(model: Prototype, rules: Rules, logs: Floats) -> Floats:
-    """The states' deviations s_t = Cs^-1 (Y_t - Ck k_t), with k from the linearized E5."""
+    """The states' deviations s_t = Cs^-1 (Y_t - Ck k_t)."""
     observed, slopes = deviations(model, rules, logs), rules.matrix(model.observed)
-    kept = (1 - model.parameters.depreciation) / model.parameters.growth
-    capital = accumulate(0, kept, (1 - kept) * observed[:, 2])
-    caused = observed - np.outer(capital, slopes[:, 0])
+    caused = observed - np.outer(implied_capital(model, observed), slopes[:, 0])
     return np.asarray(np.linalg.solve(slopes[:, 1:], caused.T).T)
 
 
 def levels(model: Prototype, rules: Rules, logs: Floats, investment_state: Floats) -> Floats:
     """A, 1 - tl, 1 / (1 + tx), g and tm. Only tx, which involves expectations, is not exact."""
-    given = model.parameters
-    first, kept = np.exp(rules.steady_state["capital"]), (1 - given.depreciation) / given.growth
-    capital = accumulate(first, kept, np.exp(logs[:, 2]) / given.growth)
+    first = np.exp(rules.steady_state["capital"])
+    capital = accumulate(first, model.kept, np.exp(logs[:, 2]) / model.parameters.growth)
     efficiency, labour, _, government, *trade = _static_states(model, logs, capital)
     return np.column_stack(
         [np.exp(efficiency), 1 - labour, 1 / (1 + investment_state), np.exp(government), *trade]

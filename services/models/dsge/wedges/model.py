@@ -10,6 +10,7 @@ from services.models.core.inference import Estimates, run_tests, tabulate_tests
 from services.models.core.output import Output
 from services.models.dsge.solution.perturbation import UnsolvedError
 from services.models.dsge.wedges import exchange, measurement, tables
+from services.models.dsge.wedges.likelihood import log_likelihood
 from services.models.dsge.wedges.process import (
     Layout,
     estimate_process,
@@ -42,7 +43,7 @@ def estimate(data: Data, spec: WedgesSpec, context: Context) -> Output:
         ) from None
     output.summary |= {
         "import_share": sample.import_share,
-        "log_likelihood": model.log_likelihood(process, sample.logs),
+        "log_likelihood": log_likelihood(model, process, sample.logs),
         "spectral_radius": process.spectral_radius,
     }
     return output

@@ -17,6 +17,7 @@ from services.models.core.groups import column_of
 from services.models.core.output import Columns
 from services.models.dsge.peak import Peak, find_peak
 from services.models.dsge.wedges import measurement
+from services.models.dsge.wedges.likelihood import log_likelihood
 from services.models.dsge.wedges.prototype import Process, Prototype
 
 _FIRST_ROOTS = (0.98, 0.9)  # The persistence at which each start first measures the wedges.
@@ -108,9 +109,9 @@ def _stability(cells: tuple[float, ...], n: int) -> tuple[Floats, Floats]:
 def estimate_process(model: Prototype, layout: Layout, logs: Floats, context: Context) -> Peak:
     """Maximize the likelihood from least-squares starts, and from random ones near those."""
 
-    def log_likelihood(point: Floats) -> float:
+    def objective(point: Floats) -> float:
         try:
-            value = model.log_likelihood(layout.unpack(point), logs)
+            value = log_likelihood(model, layout.unpack(point), logs)
         except (ModelError, np.linalg.LinAlgError):
             return -math.inf
         return value if value < math.inf else -math.inf
@@ -130,7 +131,7 @@ def estimate_process(model: Prototype, layout: Layout, logs: Floats, context: Co
         except ModelError:
             continue
     slack = layout.slack if layout.full else None
-    peak = find_peak(log_likelihood, layout.bounds, starts, context.progress, slack)
+    peak = find_peak(objective, layout.bounds, starts, context.progress, slack)
     # Where several roots meet on the limit, the search's tolerance may leave one just past it.
     return replace(peak, point=layout.pack(layout.within(layout.unpack(peak.point), 1)))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from schemas.specs.dsge.wedges import Parameters
 from services.models.core.arrays import Floats
-from services.models.dsge.filtering import Observer
+from services.models.core.compiled import kernel
 from services.models.dsge.language.parser import parse
 from services.models.dsge.solution.economy import Economy, Equilibrium
 
@@ -54,6 +54,7 @@ class Prototype:
         self.wedges, self.parameters = wedges, parameters
         self.variables = ["output", "hours", "investment"] + ["imports"] * ("trade" in wedges)
         self.observed = [*self.variables[:3], "s_government", *self.variables[3:]]
+        self.kept = (1 - parameters.depreciation) / parameters.growth  # Of capital, each period.
         self.ces = abs(parameters.substitution_elasticity - 1) > _COBB_DOUGLAS
         source = resources.files(__package__).joinpath("prototype.mod").read_text(encoding="utf-8")
         self._economy = economy = Economy(parse(source, {"wedges": wedges, "ces": self.ces}))
@@ -63,15 +64,8 @@ class Prototype:
         self._constants[economy.constants.index("substitution_elasticity")] **= self.ces
         self._means, self._active = self._places("mean_"), self._places("active_")
         self._persistence = np.array([self._places(f"p_{wedge}_") for wedge in wedges])
-        self._rows = np.array([economy.variables.index(name) for name in self.observed])
-        self._observer = Observer(economy.form.states, self._rows)
+        self._capital = economy.form.state_terms.index("capital(-1)")
         self._no_guesses = np.zeros(len(economy.variables))
-
-    def log_likelihood(self, process: Process, logs: Floats) -> float:
-        """The likelihood of the data, from the stationary distribution."""
-        equilibrium = self._solve(process, 1.0)
-        deviations = logs - equilibrium.steady_state[self._rows]
-        return self._observer.log_likelihood(equilibrium.solution, process.factor, deviations)
 
     def rules(self, process: Process, active: Collection[str]) -> Rules:
         """The rules of the economy in which only some wedges act.
@@ -80,12 +74,11 @@ class Prototype:
         """
         equilibrium = self._solve(process, np.array([w in active for w in self.wedges], float))
         names, solution = self._economy.variables, equilibrium.solution
-        on_capital = solution.transition[:, self._economy.form.state_terms.index("capital(-1)")]
-        slopes = np.column_stack([on_capital, solution.impact])
-        levels = dict(zip(names, equilibrium.steady_state, strict=True))
+        slopes = np.column_stack([solution.transition[:, self._capital], solution.impact])
+        levels = dict(zip(names, equilibrium.steady_state.tolist(), strict=True))
         return Rules(levels, dict(zip(names, slopes, strict=True)))
 
-    def _solve(self, process: Process, active: Floats | float) -> Equilibrium:
+    def _solve(self, process: Process, active: Floats) -> Equilibrium:
         constants = self._constants
         constants[self._means], constants[self._active] = process.mean, active
         constants[self._persistence] = process.persistence
@@ -95,6 +88,7 @@ class Prototype:
         return [self._economy.constants.index(prefix + wedge) for wedge in self.wedges]
 
 
+@kernel("f8[::1](f8, f8, f8[::1])")
 def accumulate(first: float, kept: float, added: Floats) -> Floats:
     """The stock k_(t+1) = kept k_t + added_t, at the start of each period."""
     stock = np.full(len(added), float(first))

@@ -64,6 +64,24 @@ def test_the_rules_are_dynares_and_planted_wedges_are_found_again():
     np.testing.assert_allclose(by_wedge(result, "state"), MEANS + planted, atol=2e-5)
 
 
+def test_the_likelihood_is_that_of_statsmodels_kalman_filter():
+    persistence = 0.9 * np.eye(5) + 0.02 * np.tri(5, k=-1)
+    data, given = (
+        simulated(50)[0],
+        process(persistence).assign(q_labour=lambda t: t.q_labour + 0.003),
+    )
+    result = account(data, given)
+    slopes, steady = result["policy"]["coefficient"], result["steady_state"]["value"]
+    deviations = np.log(data / steady[SERIES].reindex(data.columns, fill_value=4))
+    peer = sm.tsa.statespace.MLEModel(deviations, k_states=6, k_posdef=5, tolerance=0)
+    peer["design"] = np.vstack([*(slopes[name] for name in SERIES), np.eye(6)[4]])
+    peer["transition"] = np.vstack([slopes["capital"], np.c_[np.zeros(5), persistence]])
+    peer["selection"] = np.vstack([np.zeros(5), given[::-1].filter(like="q_")])
+    peer["state_cov"] = np.eye(5)
+    peer.ssm.initialize_stationary()
+    assert result.summary["log_likelihood"] == pytest.approx(peer.ssm.loglike(), rel=1e-9)
+
+
 def test_the_ces_economy_has_dynares_steady_state_and_root():
     result = account(simulated(20)[0], parameters=IRAN | {"substitution_elasticity": 0.4})
     logs = np.log(result["steady_state"]["value"][["output", "hours", "capital"]])
