@@ -78,7 +78,8 @@ class Blocks:
 
     def steady_state_model(self, options: Collection[str]) -> None:
         """Assignments to variables, parameters and temporaries."""
-        known = {*self.constants, *self._file.named("shock")}
+        # A variable that is not yet set is refused last, as under optimal policy it is no mistake.
+        known = {*self.constants, *self._file.named("shock", "variable")}
         known.update(definition.name for definition in self._file.steady_state_model)
         for line in self._lines():
             if self._scanner.word == "[":
@@ -89,6 +90,18 @@ class Blocks:
                 raise limits.syntax_error(line, f"the shock {quoted(name)} cannot be set here.")
             self._file.steady_state_model.append(self._definition(line, name, known))
             known.add(name)
+
+    def scale(self, option: str) -> syntax.Scale | None:
+        """`(option = expression)` or `(log_option = expression)`, if it comes next."""
+        scanner, line = self._scanner, self._scanner.line
+        if not scanner.accept("("):
+            return None
+        if (given := scanner.name().lower()) not in (option, f"log_{option}"):
+            raise limits.unsupported(line, f"the option {quoted(given)} of a declaration")
+        scanner.expect("=")
+        value = read_expression(scanner, self._file.kinds, timed=True)
+        scanner.expect(")")
+        return syntax.Scale(line, value, in_logs=given != option)
 
     def initval(self, options: Collection[str]) -> None:
         """Guesses of the steady state."""

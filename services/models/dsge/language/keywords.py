@@ -28,7 +28,7 @@ SKIPPED_BLOCKS = frozenset([*_BLOCKS.split(), *ESTIMATION_BLOCKS])
 
 _REFUSED = {
     "deterministic shocks": "varexo_det mshocks",
-    "trends": "trend_var log_trend_var deterministic_trends",
+    "trends in the data": "deterministic_trends",
     "optimal policy": "planner_objective ramsey_model ramsey_policy ramsey_constraints "
     "discretionary_policy osr osr_params osr_params_bounds optim_weights",
     "occasionally binding constraints": "occbin_constraints occbin_setup occbin_solver "

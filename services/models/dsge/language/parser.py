@@ -9,9 +9,10 @@ from schemas.errors import ModelError
 from schemas.names import quoted
 from services.models.dsge.language import keywords, limits, syntax
 from services.models.dsge.language.blocks import Blocks, read_options
-from services.models.dsge.language.expressions import read_expression
+from services.models.dsge.language.expressions import names_in, read_expression
 from services.models.dsge.language.macros import expand
 from services.models.dsge.language.scanner import Scanner, Token, UnclosedCommentError
+from services.models.dsge.language.trends import detrend
 
 _DECLARATIONS: Mapping[str, syntax.Kind] = {
     "var": "variable",
@@ -19,7 +20,7 @@ _DECLARATIONS: Mapping[str, syntax.Kind] = {
     "parameters": "parameter",
 }
 _MOST = {"variable": limits.MAX_VARIABLES, "shock": limits.MAX_SHOCKS}
-_REFUSED_OPTIONS = ("partial_information", "dsge_var", "surprise", "learnt_in", "log", "deflator")
+_REFUSED_OPTIONS = ("partial_information", "dsge_var", "surprise", "learnt_in")
 
 
 def parse(source: str, macros: Mapping[str, Any]) -> syntax.ModelFile:
@@ -39,7 +40,6 @@ class _Parser:
             "shocks": blocks.shocks,
             "predetermined_variables": lambda _: self._file.predetermined.update(self._variables()),
             "varobs": lambda _: self._file.observed.extend(self._variables()),
-            **{word: partial(self._declare, kind) for word, kind in _DECLARATIONS.items()},
             **{word: partial(self._command, word) for word in ("stoch_simul", "estimation")},
             **{
                 f"estimated_params{end}": partial(blocks.estimated, f"estimated_params{end}")
@@ -52,12 +52,19 @@ class _Parser:
             if not self._scanner.accept(";"):
                 self._statement(self._scanner.line, self._scanner.take())
         self._check_counts()
+        self._check_steady_state_order()
+        if self._file.trends or self._file.deflators:
+            detrend(self._file)
         return self._file
 
     def _statement(self, line: int, first: Token) -> None:
         scanner, word = self._scanner, first.text.lower()
         if first.kind == "name" and scanner.accept("="):
             self._assignment(line, first)
+        elif word in _DECLARATIONS and scanner.word != ".":
+            self._declare(_DECLARATIONS[word])
+        elif word in ("trend_var", "log_trend_var"):
+            self._declare_trends()
         elif word in self._readers and scanner.word != ".":
             options = read_options(scanner)
             for option in _REFUSED_OPTIONS:
@@ -110,7 +117,7 @@ class _Parser:
             if kind != "parameter":
                 file.skipped.append((line, name))
             return
-        if kind in ("variable", "shock"):
+        if kind in ("variable", "shock") or name in file.trends:
             file.skipped.append((line, name))
             return
         file.kinds[name] = self._blocks.constants[name] = kind
@@ -125,15 +132,27 @@ class _Parser:
     def _variables(self) -> list[str]:
         return list(dict.fromkeys(self._blocks.declared("variable") for _ in self._listed()))
 
-    def _declare(self, kind: syntax.Kind, options: dict[str, str]) -> None:
-        scanner, kinds = self._scanner, self._file.kinds
+    def _new_names(self, kind: syntax.Kind, *, scaled: bool) -> Iterator[tuple[int, str]]:
+        """A declaration's lines and names. One with a scale must be new, lest that refer to it."""
+        scanner, file = self._scanner, self._file
         for line in self._listed():
             name = scanner.name()
-            if name in self._readers or name == "end":
+            if name in self._readers or name in _DECLARATIONS or name == "end":
                 detail = f"{quoted(name)} is a keyword; is a ';' missing before it?"
                 raise limits.syntax_error(line, detail)
-            if kinds.get(name, kind) not in (kind, "helper") or name in self._file.locals:
+            taken = name in file.locals or name in file.trends or (scaled and name in file.kinds)
+            if taken or file.kinds.get(name, kind) not in (kind, "helper"):
                 raise limits.syntax_error(line, f"{quoted(name)} is declared twice.")
+            yield line, name
+            if scanner.next.kind == "tex":
+                scanner.take()
+            read_options(scanner)
+
+    def _declare(self, kind: syntax.Kind) -> None:
+        kinds, deflator = self._file.kinds, self._scale("deflator") if kind == "variable" else None
+        for line, name in self._new_names(kind, scaled=bool(deflator)):
+            if deflator:
+                self._file.deflators[name] = deflator
             if kinds.get(name) != kind:
                 self._counts[kind] += 1
                 kinds.pop(name, None)
@@ -143,9 +162,21 @@ class _Parser:
             else:
                 self._blocks.constants[name] = kind
             kinds[name] = kind
-            if scanner.next.kind == "tex":
-                scanner.take()
-            read_options(scanner)
+
+    def _declare_trends(self) -> None:
+        """A trend's level is a helper, at 1 or in logs at 0."""
+        if not (growth := self._scale("growth_factor")):
+            raise self._scanner.unexpected("'(growth_factor = ...)'")
+        for line, name in self._new_names("helper", scaled=True):
+            self._file.trends[name], self._file.kinds[name] = growth, "helper"
+            self._file.statements.append(syntax.Assignment(line, name, (1.0 - growth.in_logs,)))
+
+    def _scale(self, option: str) -> syntax.Scale | None:
+        if scale := self._blocks.scale(option):
+            self._counts["scale"] += 1
+            what = "declarations with a deflator or a growth factor"
+            limits.require(scale.line, self._counts["scale"], limits.MAX_TRENDS, what)
+        return scale
 
     def _command(self, name: str, options: dict[str, str]) -> None:
         line = self._scanner.line
@@ -166,3 +197,11 @@ class _Parser:
             if (found := sum(other not in equation.tags for equation in equations)) != count:
                 detail = f"the model has {found} equations for {count} variables."
                 raise limits.syntax_error(equations[0].line, detail)
+
+    def _check_steady_state_order(self) -> None:
+        unset = set(self._file.named("variable"))
+        for definition in self._file.steady_state_model:
+            for name in sorted(names_in(definition.value) & unset):
+                detail = f"{quoted(name)} has no value at this point."
+                raise limits.syntax_error(definition.line, detail)
+            unset.discard(definition.name)

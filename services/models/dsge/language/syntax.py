@@ -28,6 +28,15 @@ class Definition:
 
 
 @dataclass(frozen=True)
+class Scale:
+    """The growth factor of a trend, or the deflator of a variable. In logs it is added."""
+
+    line: int
+    value: Expression
+    in_logs: bool
+
+
+@dataclass(frozen=True)
 class Equation:
     """An equation of the model."""
 
@@ -108,6 +117,9 @@ class ModelFile:
 
     kinds: dict[str, Kind] = field(default_factory=dict)
     predetermined: set[str] = field(default_factory=set)
+    trends: dict[str, Scale] = field(default_factory=dict)
+    """Their growth factors. Their levels are helpers."""
+    deflators: dict[str, Scale] = field(default_factory=dict)
     observed: list[str] = field(default_factory=list)
     linear: bool = False
     locals: dict[str, Definition] = field(default_factory=dict)

@@ -7,7 +7,7 @@ import casadi
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.names import listing
+from schemas.names import listing, quoted
 from services.models.core.arrays import Floats, Mask
 from services.models.dsge.language.syntax import ModelFile
 from services.models.dsge.solution import steady
@@ -18,6 +18,7 @@ from services.models.dsge.solution.perturbation import Solution, Solver, Unsolve
 from services.models.dsge.solution.symbolic import Graphs
 
 _GIVEN_TOLERANCE = 1e-5  # Dynare's, for the residuals of `steady_state_model`.
+_BALANCED = 1e-4  # Doubling a trend may multiply those residuals a few times.
 _EXACT = 1e-14
 _NEGLIGIBLE = 1e-11  # A steady state this small is 0 but for rounding.
 
@@ -55,7 +56,8 @@ class Economy:
         if lacking := np.flatnonzero(self._needed & ~np.isfinite(constants)).tolist():
             raise ModelError(
                 f"The model uses {listing(self.constants[i] for i in lacking)} without a finite "
-                "value. Assign one before the model is solved, or give it in `parameters`.",
+                "value. Assign one before the model is solved, or give it in `parameters`. If a "
+                "_steadystate.m file computes it, write that as a steady_state_model block.",
                 code="invalid_parameter",
             )
         return constants, calibration.vector(self.variables, 0)
@@ -66,6 +68,8 @@ class Economy:
         if misses[0]:
             root = self._root(constants, guesses, rough=rough)
             _, _, point, after, slopes, magnitudes = self._linearize(constants, root)
+        if rough and self.file.trends:
+            self._require_balanced_growth(after, point.copy())
         self._jacobian.put(self._cells, slopes)
         solution = self._solver.solve(self._jacobian, magnitudes.copy())
         return Equilibrium(point.copy(), after.copy(), solution)
@@ -78,6 +82,18 @@ class Economy:
             detail = f"`loglinear` needs a positive steady state, which is lacking for {names}."
             raise ModelError(detail, code="invalid_parameter")
         return equilibrium.solution.rescaled(np.append(levels, 1.0)[self._origins])
+
+    def _require_balanced_growth(self, constants: Floats, point: Floats) -> None:
+        """The steady state must hold at any level of each trend, or the trend has not cancelled."""
+        equations = [equation for equation in self.file.equations if "dynamic" not in equation.tags]
+        for trend in self.file.trends:
+            raised = constants + (np.array(self.constants) == trend)
+            for row in np.flatnonzero(~(abs(self._static(raised, point)[0]) <= _BALANCED)):
+                detail = (
+                    f"The trend {quoted(trend)} does not cancel from the equation at "
+                    f"{equations[row].label}. Check the deflators of its variables."
+                )
+                raise UnsolvedError("no_steady_state", detail)
 
     @cached_property
     def _origins(self) -> list[int]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.dynare import MODELS, run_dynare
 
-SOLVED = ("two_countries", "money", "backward", "forward", "sectors", "rbc", "medium")
+SOLVED = ("two_countries", "money", "backward", "forward", "sectors", "rbc", "medium", "growing")
 SOLUTION = """
 shown = var_list_; if isempty(shown), shown = M_.endo_names(1:M_.orig_endo_nbr); end
 answer.variables = shown; answer.mean = oo_.mean; answer.std_dev = sqrt(diag(oo_.var));

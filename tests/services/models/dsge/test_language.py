@@ -12,6 +12,10 @@ from tests.support.dsge import FOLDER, model_file
 from tests.support.models import refusal, run
 
 MODEL = "var x; varexo e; parameters a;\na = 0.5;\nmodel;\nx = a*x(-1) + e;\nend;\n"
+GROWING = model_file("growing")
+DOUBLING = "trend_var(growth_factor=2) v0;" + "".join(
+    f"trend_var(growth_factor=v{i}(1)*v{i}(1)) v{i + 1};" for i in range(40)
+)
 
 
 def value_of_a(statements, **spec):
@@ -157,7 +161,13 @@ def test_a_value_that_needs_matlab_is_never_guessed():
         (MODEL.replace("x = a*x", "# z = x; x = a*z"), "unsupported", "the local 'z'"),
         (MODEL.replace("+ e", "+" + "diff(" * 40 + "e" + ")" * 40), "limit_exceeded", "diff()"),
         (MODEL.replace("x = a", "[mcp='x > 0'] x = a"), "unsupported", "'mcp'"),
-        (MODEL.replace("var x", "var(deflator=g) x"), "unsupported", "'deflator'"),
+        (MODEL.replace("var x", "var(log) x"), "unsupported", "'log'"),
+        (MODEL + "var(deflator=x) x;", "syntax_error", "'x' is declared twice"),
+        (MODEL + "trend_var A;", "syntax_error", "growth_factor"),
+        (GROWING.replace("=A) c ", "=A*P) c "), "no_steady_state", "trend 'P' does not cancel"),
+        (DOUBLING + MODEL.replace("+ e", "+ v40(1) + e"), "limit_exceeded", "once detrended"),
+        (MODEL + "steady_state_model; x = 2*x; end;", "syntax_error", "Line 6: 'x' has no value"),
+        (MODEL + "steady_state_model; a = x; end; ramsey_model;", "unsupported", "optimal policy"),
         ('@#include "/etc/passwd"', "unsupported", "'@#include'"),
         (MODEL + "varexo_det d;", "unsupported", "Line 6: 'varexo_det'"),
         (MODEL + "ramsey_model;", "unsupported", "optimal policy"),
@@ -189,6 +199,7 @@ def test_the_reference_page_names_every_statement_that_is_refused():
 
 
 FILES = [model_file(name) for name in ("sectors", "two_countries", "money", "soe", "measured")]
+FILES.append(GROWING)
 PIECES = re.compile(r"\w+|\s+|.")
 WORDS = sorted({piece for text in FILES for piece in PIECES.findall(text)} | {"1e999", "\0", "nan"})
 
