@@ -1,8 +1,8 @@
 """Fields that the welfare models share: who a row stands for, the survey design, poverty lines."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from schemas.base import Contract
 from schemas.specs.base import Spec
@@ -73,7 +73,9 @@ class RelativeLine(Contract):
 
     method: Literal["relative"]
     share: Positive = 0.6
+    """The line over the median or mean."""
     of: Literal["median", "mean"] = "median"
+    """Which of the two."""
 
 
 class CalorieLine(Contract):
@@ -88,4 +90,24 @@ class CalorieLine(Contract):
     """Which of the two is regressed on the other."""
 
 
-EstimatedLine = Annotated[RelativeLine | CalorieLine, Field(discriminator="method")]
+def _kind_of_line(given: Any) -> str:
+    """Which form a line has, so that a fault is reported for that form alone."""
+    fields = vars(given) if isinstance(given, Contract) else given
+    if isinstance(fields, dict):
+        return f"{fields.get('method')} line"
+    return "term line" if isinstance(given, str) else "number line"
+
+
+_BY_KIND = Discriminator(
+    _kind_of_line,
+    custom_error_type="invalid_line",
+    custom_error_message="A line is a number or an object whose `method` is 'relative' or "
+    "'calorie'. Only welfare.poverty also takes a term",
+)
+_CommonLine = (
+    Annotated[Positive, Tag("number line")]
+    | Annotated[RelativeLine, Tag("relative line")]
+    | Annotated[CalorieLine, Tag("calorie line")]
+)
+CommonLine = Annotated[_CommonLine, _BY_KIND]
+AnyLine = Annotated[_CommonLine | Annotated[Term, Tag("term line")], _BY_KIND]

@@ -1,7 +1,7 @@
 """The spec of `welfare.poverty`."""
 
 from schemas.specs.fields import Term
-from schemas.specs.welfare.common import EstimatedLine, Positive, ScaledSpec
+from schemas.specs.welfare.common import AnyLine, ScaledSpec
 
 
 class PovertySpec(ScaledSpec):
@@ -9,5 +9,5 @@ class PovertySpec(ScaledSpec):
 
     y: Term
     """Income or spending."""
-    line: Positive | EstimatedLine | Term
+    line: AnyLine
     """In the units of the scaled y: a number, a line to estimate, or a term for each row."""

@@ -1,13 +1,14 @@
 """The spec of `welfare.targeting`."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from schemas.base import Contract
 from schemas.specs.fields import Column, Term, distinct
-from schemas.specs.welfare.common import EstimatedLine, Positive, WeightedSpec, require_size
+from schemas.specs.labels import Label
+from schemas.specs.welfare.common import CommonLine, WeightedSpec, require_size
 
 Measure = Literal["headcount", "gap", "severity"]
 
@@ -15,8 +16,10 @@ Measure = Literal["headcount", "gap", "severity"]
 class CutTrait(Contract):
     """Groups made by cutting a number."""
 
-    name: str
+    name: Label
+    """Its key in the results."""
     variable: Term
+    """The number."""
     cuts: list[float] = Field(min_length=1, max_length=1_000)
     """Rising. `[3, 5]` gives the groups `<3`, `[3,5)` and `>=5`."""
 
@@ -30,11 +33,26 @@ class CutTrait(Contract):
 class CrossedTrait(Contract):
     """Groups made by crossing other traits. Their labels are joined by ` & `."""
 
-    name: str
-    cross: "list[Column | CutTrait | CrossedTrait]" = Field(min_length=1, max_length=10)
+    name: Label
+    """Its key in the results."""
+    cross: "list[Trait]" = Field(min_length=1, max_length=10)
+    """Columns, cut numbers or further crossings."""
 
 
-Trait = Column | CutTrait | CrossedTrait
+def _kind_of_trait(given: Any) -> str:
+    """Which form a trait has, so that a fault is reported for that form alone."""
+    fields = vars(given) if isinstance(given, Contract) else given
+    if not isinstance(fields, dict):
+        return "column trait"
+    return "crossed trait" if "cross" in fields else "cut trait"
+
+
+Trait = Annotated[
+    Annotated[Column, Tag("column trait")]
+    | Annotated[CutTrait, Tag("cut trait")]
+    | Annotated[CrossedTrait, Tag("crossed trait")],
+    Discriminator(_kind_of_trait),
+]
 
 
 def trait_name(trait: Trait) -> str:
@@ -49,7 +67,7 @@ class TargetingSpec(WeightedSpec):
     """Income or spending."""
     equivalence_scale: Literal["none", "per_capita"] = "none"
     """`per_capita` divides y by `size`."""
-    line: Positive | EstimatedLine
+    line: CommonLine
     """The poverty line, which is fixed before any transfer."""
     budget: float = Field(ge=0)
     """For each head of the whole population, in the units of y."""

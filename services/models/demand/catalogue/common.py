@@ -119,7 +119,7 @@ GOODS_FIGURES = [
         series=["by", "group"],
     ),
     Estimates(
-        title="Marshallian price elasticities",
+        title="Marshallian elasticities: a panel for each good, a row for each price",
         table="price_elasticities",
         where={"kind": ["marshallian"]},
         label=["price"],

@@ -3,7 +3,7 @@
 from functools import partial
 
 from schemas.catalogue import TableInfo
-from schemas.figures import Bars, Lines
+from schemas.figures import Bars
 from schemas.specs.welfare.targeting import TargetingSpec
 from services.models.core import vocabulary
 from services.models.core.entry import Model
@@ -76,14 +76,6 @@ TARGETING = Model(
             y=["efficiency"],
             series=["measure"],
         ),
-        Lines(
-            title="Targeting curves",
-            table="curves",
-            x="cost",
-            y=["reduction"],
-            series=["group"],
-            facets=["trait", "measure"],
-        ),
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
@@ -95,6 +87,9 @@ TARGETING = Model(
         "plans the cheapest is taken.",
         "`exact` solves a knapsack for the headcount, a linear programme for the gap, and equal "
         "mean gaps for severity. `greedy` is the study's rule, which it calls optimal but is not.",
+        "The knapsack is solved exactly unless that would take over 300 million trials, or 50 "
+        "million above 10,000 rows. It comes to that only if many plans are almost equally good, "
+        "as with evenly spaced incomes, and `budget_grid_used` then says so.",
         "The errors of inclusion and exclusion are shares of the whole population, as in the "
         "study's table; `leakage` and `undercoverage` are the usual conditional ones.",
     ],

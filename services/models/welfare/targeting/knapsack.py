@@ -44,6 +44,36 @@ class Options:
         return np.diff(self.costs[corners]), np.diff(self.values[corners])
 
 
+@dataclass(frozen=True)
+class Plans:
+    """The costs and values of some plans."""
+
+    costs: Floats
+    values: Floats
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def take(self, places: Integers) -> "Plans":
+        """Some of them."""
+        return Plans(self.costs[places], self.values[places])
+
+    def best_within(self, budgets: Floats) -> Floats:
+        """The value that each budget buys, if the plans rise in both cost and value."""
+        return self.values[np.maximum(np.searchsorted(self.costs, budgets, "right") - 1, 0)]
+
+    def completed(self, rest: "Plans", budget: float) -> Floats:
+        """What each partial plan can be brought to for sure."""
+        return self.values + rest.best_within(budget - self.costs)
+
+    def front(self) -> Integers:
+        """The plans that lift more people than every cheaper one, by rising cost."""
+        order = np.lexsort((-self.values, self.costs))
+        values = self.values[order]
+        best_so_far = np.maximum.accumulate(np.append(-np.inf, values))[:-1]
+        return order[np.flatnonzero(values > best_so_far + _EQUAL / 100)]
+
+
 class Relaxation:
     """What the groups from some place on could add, if their options could be mixed."""
 
@@ -54,12 +84,10 @@ class Relaxation:
         self._owners = np.repeat(np.arange(len(steps)), [len(cost) for cost, _ in steps])[order]
         self._costs, self._values = costs[order], values[order]
 
-    def corners(self, first: int) -> tuple[Floats, Floats]:
+    def corners(self, first: int) -> Plans:
         """The running cost and value of the best steps. Each corner is a plan that can be had."""
         own = self._owners >= first
-        return np.pad(np.cumsum(self._costs[own]), (1, 0)), np.pad(
-            np.cumsum(self._values[own]), (1, 0)
-        )
+        return Plans(*(np.cumsum(np.append(0, x[own])) for x in (self._costs, self._values)))
 
     def price(self, budget: float) -> float:
         """The value of the last unit of money."""
@@ -72,79 +100,59 @@ def least_headcount(
 ) -> tuple[Floats, bool]:
     """The cheapest of the best plans, and whether that is proven.
 
-    It is not if some step would try over `most_pairs` of a plan and an option. The front is then
-    thinned to the best plan in each cell of a grid over the budget.
+    It is not if the search would try over `most_pairs` of a plan and an option in all. From there
+    on, the front is thinned to the best plan in each cell of a grid over the budget.
     """
     budget *= 1 + _EQUAL
     options = [Options.of(group, budget) for group in groups]
     relaxed = Relaxation(options)
-    price, costs, values = relaxed.price(budget), np.zeros(1), np.zeros(1)
+    price, plans = relaxed.price(budget), Plans(np.zeros(1), np.zeros(1))
     gains = [group.values - price * group.costs for group in options]
     ceiling = price * budget + sum(gain.max() for gain in gains)
-    found, is_proven, trail = _sure(relaxed.corners(0), costs, values, budget), True, []
+    found, tried, trail, is_proven = -np.inf, 0, [], True
     for place, (group, gain) in enumerate(zip(options, gains, strict=True)):
+        sure = plans.completed(relaxed.corners(place), budget)
+        found = max(found, sure.max())
         # An option that wastes more, at the price of money, than the gap to the ceiling is no use.
         useful = np.flatnonzero(gain.max() - gain <= ceiling - found + _EQUAL)
-        rest, plans = relaxed.corners(place + 1), np.arange(len(costs))
-        if len(plans) * len(useful) > most_pairs:
-            room = max(most_pairs // len(useful), 2)
-            plans, is_proven = _thinned(costs, values, budget, room, relaxed.corners(place)), False
-        pairs = _promising(costs, values, plans, group, useful, rest, budget, found)
-        costs, values = (
-            costs[pairs[0]] + group.costs[pairs[1]],
-            values[pairs[0]] + group.values[pairs[1]],
-        )
-        front = _front(costs, values)
-        costs, values = costs[front], values[front]
-        trail.append(pairs[:, front])
-        found = max(found, _sure(rest, costs, values, budget))
+        kept, room = np.arange(len(plans)), max(most_pairs // len(options) // len(useful), 2)
+        tried += len(plans) * len(useful)
+        if tried > most_pairs and len(plans) > room:
+            kept, is_proven = np.union1d(_thinned(plans.costs, room), [sure.argmax()]), False
+        choices = Plans(group.costs, group.values).take(useful)
+        plans, pairs = _extend(plans.take(kept), choices, relaxed.corners(place + 1), budget, found)
+        trail.append(np.array([kept[pairs[0]], useful[pairs[1]]]))
         progress((place + 1) / len(options))
     return _traced(options, trail), is_proven
 
 
-def _promising(
-    costs: Floats,
-    values: Floats,
-    plans: Integers,
-    group: Options,
-    useful: Integers,
-    rest: tuple[Floats, Floats],
-    budget: float,
-    found: float,
-) -> Integers:
-    """The pairs (2, k) of a plan and an option that might still do as well as `found`."""
-    pairs: list[Integers] = []
-    for some in np.array_split(plans, -(-len(plans) * len(useful) // _PAIRS_AT_ONCE)):
-        left = budget - costs[some, None] - group.costs[useful]
-        best = values[some, None] + group.values[useful] + np.interp(left, *rest)
-        rows, columns = np.nonzero((left >= -_EQUAL * budget) & (best >= found - _EQUAL))
-        pairs.append(np.array([some[rows], useful[columns]]))
-    return np.hstack(pairs)
+def _extend(
+    plans: Plans, choices: Plans, rest: Plans, budget: float, found: float
+) -> tuple[Plans, Integers]:
+    """The front of each plan with each choice, and the pairs (2, k) behind it.
+
+    It leaves out whatever cannot do as well as `found`, even if the `rest` could be mixed.
+    """
+    front, pairs = Plans(np.empty(0), np.empty(0)), np.empty((2, 0), np.int64)
+    at_once = max(_PAIRS_AT_ONCE // len(plans), 1)
+    for start in range(0, len(choices), at_once):
+        costs = choices.costs[start : start + at_once, None] + plans.costs
+        values = choices.values[start : start + at_once, None] + plans.values
+        hope = values + np.interp(budget - costs, rest.costs, rest.values)
+        alive = (costs <= budget * (1 + _EQUAL)) & (hope >= found - _EQUAL)
+        if len(front):
+            alive &= (costs < front.costs[0]) | (values > front.best_within(costs))
+        choice, plan = np.nonzero(alive)
+        merged = Plans(np.append(front.costs, costs[alive]), np.append(front.values, values[alive]))
+        best = merged.front()
+        front, pairs = merged.take(best), np.hstack([pairs, [plan, start + choice]])[:, best]
+    return front, pairs
 
 
-def _reachable(rest: tuple[Floats, Floats], costs: Floats, values: Floats, budget: float) -> Floats:
-    """What each partial plan can be completed to for sure."""
-    return values + rest[1][np.maximum(np.searchsorted(rest[0], budget - costs, "right") - 1, 0)]
-
-
-def _sure(rest: tuple[Floats, Floats], costs: Floats, values: Floats, budget: float) -> float:
-    return float(_reachable(rest, costs, values, budget).max())
-
-
-def _front(costs: Floats, values: Floats) -> Integers:
-    """The plans that lift more people than every cheaper one, by rising cost."""
-    order = np.lexsort((-values, costs))
-    best_so_far = np.concatenate([[-np.inf], np.maximum.accumulate(values[order])[:-1]])
-    return order[np.flatnonzero(values[order] > best_so_far + _EQUAL / 100)]
-
-
-def _thinned(
-    costs: Floats, values: Floats, budget: float, cells: int, rest: tuple[Floats, Floats]
-) -> Integers:
-    """The best plan in each cell of cost, and the start of the best whole plan known."""
+def _thinned(costs: Floats, cells: int) -> Integers:
+    """The last, and so the best, plan of a front in each cell of cost."""
     cell = np.floor((costs - costs[0]) / (costs[-1] - costs[0] or 1) * cells)
-    last = np.flatnonzero(np.diff(cell, append=np.inf))
-    return np.union1d(last, [_reachable(rest, costs, values, budget).argmax()])
+    return np.flatnonzero(np.diff(cell, append=np.inf))
 
 
 def _traced(options: Sequence[Options], trail: Sequence[Integers]) -> Floats:

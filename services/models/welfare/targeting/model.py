@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from schemas.figures import Figure, Lines
 from schemas.names import listing, quoted
 from schemas.specs.welfare.targeting import CutTrait, Measure, TargetingSpec, Trait, trait_name
 from services.models.core.arrays import Floats
@@ -24,8 +25,9 @@ from services.models.welfare.targeting.traits import groups_of_trait, simple_par
 
 SMALL_GROUP = 30
 _STEPS = 20
+_MOST_FIGURES = 12
 # The search for the best headcount may work far harder on a sample of up to this many rows.
-_SMALL_SAMPLE, _PAIRS_IF_SMALL, _PAIRS_IF_LARGE = 10_000, 50_000_000, 2_000_000
+_SMALL_SAMPLE, _PAIRS_IF_SMALL, _PAIRS_IF_LARGE = 10_000, 300_000_000, 50_000_000
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,9 @@ class Division:
 def estimate(data: Data, spec: TargetingSpec, context: Context) -> Output:
     """Find the best transfers by each trait, and say how well each trait targets."""
     parts = [part for trait in spec.traits for part in simple_parts(trait)]
-    terms = [
-        spec.y,
-        *lines.terms_of(spec.line),
-        *(p.variable for p in parts if isinstance(p, CutTrait)),
-    ]
-    sample = usable_rows(data, spec, context, terms, [p for p in parts if isinstance(p, str)])
+    cut = [part.variable for part in parts if isinstance(part, CutTrait)]
+    columns = [part for part in parts if isinstance(part, str)]
+    sample = usable_rows(data, spec, context, [spec.y, *lines.terms_of(spec.line), *cut], columns)
     w = weights(sample, spec)
     y = scaled(sample, spec.y, spec.equivalence_scale, spec.size)
     line = lines.line_rule(spec.line, sample, y, np.argsort(y))(w)
@@ -93,7 +92,20 @@ def estimate(data: Data, spec: TargetingSpec, context: Context) -> Output:
         "transfers": stack(transfers),
         "curves": stack(curves),
     }
-    return Output(summary, tables)
+    return Output(summary, tables, [_curve_figure(d.trait) for d in divisions[:_MOST_FIGURES]])
+
+
+def _curve_figure(trait: str) -> Figure:
+    """Each trait has a figure of its own, since its groups need their own legend."""
+    return Lines(
+        title=f"Targeting curves by {trait}",
+        table="curves",
+        where={"trait": [trait]},
+        x="cost",
+        y=["reduction"],
+        series=["group"],
+        facets=["measure"],
+    )
 
 
 def _divide(

@@ -46,7 +46,7 @@ class Needs:
 
     def reduction(self, measure: Measure, transfer: Any) -> Any:
         """The fall in the whole population's measure, for one transfer or an array of them."""
-        closed = np.searchsorted(self.gaps, transfer + REACHED * (measure == "headcount"), "right")
+        closed = self.gaps.searchsorted(transfer + REACHED * (measure == "headcount"), "right")
         people, gaps, squares = self.moments
         if measure == "headcount":
             return people[closed]

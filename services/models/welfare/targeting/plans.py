@@ -1,6 +1,7 @@
 """Spending a budget on groups. Each plan is a transfer per person for every group."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -51,22 +52,26 @@ def greedy(
     Returns are tried on an even grid over what is left of the budget (Darvishi 2023). Since it
     compares averages and not margins, the rule can overshoot.
     """
-    plan, left = np.zeros(len(groups)), budget
+    plan, reached, shares = np.zeros(len(groups)), np.zeros(len(groups)), _shares(groups)
+    grid, left = np.arange(1, partitions + 1) / partitions, budget
+
+    def returns(g: int, costs: Any) -> Any:
+        return (groups[g].reduction(measure, plan[g] + costs / shares[g]) - reached[g]) / costs
+
     while left > 1e-6 * budget:
-        costs = left * np.arange(1, partitions + 1) / partitions
-        reached = [
-            g.reduction(measure, t + costs / g.share) - g.reduction(measure, t)
-            for g, t in zip(groups, plan, strict=True)
-        ]
-        returns = np.array(reached) / costs
-        best = returns.max(axis=1)
+        costs = left * grid
+        if measure == "headcount":
+            best = np.array([returns(g, costs).max() for g in range(len(groups))])
+        else:  # These returns only diminish, so the least cost has the best.
+            best = np.array([returns(g, costs[0]) for g in range(len(groups))])
         chosen = int(best.argmax())
         if best[chosen] <= 0 or plan[chosen] >= groups[chosen].deepest:
             break
-        runner_up, group = np.delete(best, chosen).max(initial=0), groups[chosen]
-        cost = costs[np.flatnonzero(returns[chosen] >= runner_up * (1 - 1e-12))[-1]]
-        plan[chosen] = min(plan[chosen] + cost / group.share, group.deepest)
-        left = budget - float(plan @ _shares(groups))
+        runner_up = np.delete(best, chosen).max(initial=0)
+        last = np.flatnonzero(returns(chosen, costs) >= runner_up * (1 - 1e-12)).max(initial=0)
+        plan[chosen] = min(plan[chosen] + costs[last] / shares[chosen], groups[chosen].deepest)
+        reached[chosen] = groups[chosen].reduction(measure, plan[chosen])
+        left = budget - float(plan @ shares)
         progress(1 - left / budget)
     return plan
 

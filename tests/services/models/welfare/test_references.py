@@ -125,6 +125,8 @@ def test_zero_and_negative_incomes_stay_where_the_index_allows():
         ("welfare.mpi", COUNTED | {"dimension_weights": {"a": 1}}, "lacks 'b'"),
         ("welfare.poverty", {"y": "a", "line": 1, "weight": "b - 1"}, "'b - 1' is negative"),
         ("welfare.poverty", {"y": "a", "line": 1, "by": ["all"]}, "results use 'all'"),
+        ("welfare.poverty", {"y": "a", "line": {"share": 0.5}}, "`method` is 'relative' or"),
+        ("welfare.targeting", {"y": "a", "line": "b", "budget": 1, "traits": ["b"]}, "a number"),
         ("welfare.poverty", {"y": "a", "line": "b"}, "'b' is not positive"),
         ("welfare.poverty", {"y": "c", "line": {"method": "relative"}}, "comes out as 0"),
         ("welfare.inequality", {"y": "a", "weight": "0*a"}, "weight or a size of 0"),

@@ -65,7 +65,9 @@ def test_a_national_survey_against_an_integer_programme():
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_exact_headcount_is_the_cheapest_best_of_all_plans(seed):
+def test_the_exact_headcount_is_the_cheapest_best_of_all_plans(seed, monkeypatch):
+    if seed >= 15:  # A large search merges its front from many batches.
+        monkeypatch.setattr("services.models.welfare.targeting.knapsack._PAIRS_AT_ONCE", 1)
     groups, budget = random_groups(seed)
     every = (
         outcome(groups, "headcount", plan) for plan in product(*([0, *g.gaps] for g in groups))
