@@ -71,8 +71,9 @@ class SemiClosedSpec(TableSpec):
             raise InputError.at("/spec", "The role 'series' needs `income` and `variables`.")
         if self.time or self.income or self.variables or "bridge" in shapes:
             require_role(shapes, "series", "The filter")
-        if self.base_period is not None and "series" not in shapes:
-            require_role(shapes, "series", "`base_period`")
+        for name in ("base_period", "state", "confidence"):
+            if getattr(self, name) != type(self).model_fields[name].default:
+                require_role(shapes, "series", f"`{name}`")
         if set(shapes) == {"series"} and not (self.cap or self.household_income):
             return
         require_role(shapes, "main", "Anything but the filter")

@@ -113,29 +113,7 @@ STANDARD = Model(
         ),
         "sam": common.SAM,
     },
-    figures=[
-        Bars(
-            title="Output, per cent from the baseline",
-            table="sectors",
-            x="sector",
-            y=["output_change_pct"],
-            series=["scenario"],
-        ),
-        Bars(
-            title="Prices, per cent from the baseline",
-            table="sectors",
-            x="sector",
-            y=["composite_price_change_pct"],
-            series=["scenario"],
-        ),
-        Bars(
-            title="Equivalent variation",
-            table="households",
-            x="household",
-            y=["equivalent_variation"],
-            series=["scenario"],
-        ),
-    ],
+    figures=[Bars(title="Output", table="sectors", x="sector", y=["output"], series=["scenario"])],
     warnings=common.WARNINGS,
     conventions=[
         *common.CONVENTIONS,

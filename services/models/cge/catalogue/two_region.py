@@ -14,6 +14,7 @@ _RATIOS = {
     "sales_ratio": "The same for sales.",
     "employment_ratio": "The same for employment.",
     "productivity_ratio": "The same for output per worker.",
+    "output_change_pct": "`output_ratio` as a change in per cent.",
 }
 
 
@@ -92,20 +93,13 @@ TWO_REGION = Model(
     },
     figures=[
         Bars(
-            title="Output, benchmark = 1",
+            title="Output",
             table="sectors",
             x="sector",
-            y=["output_ratio"],
+            y=["output"],
             series=["scenario"],
             facets=["region"],
-        ),
-        Bars(
-            title="Equivalent variation",
-            table="regions",
-            x="region",
-            y=["equivalent_variation"],
-            series=["scenario"],
-        ),
+        )
     ],
     warnings=common.WARNINGS
     | {"employment_not_conserved": "Always given: labour is unlimited at a fixed wage."},

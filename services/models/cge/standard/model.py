@@ -17,6 +17,12 @@ from services.models.core.ratios import ratio
 
 Arrays = dict[str, Floats]
 
+_CHANGES = (
+    ("Output, per cent from the baseline", "sectors", "sector", "output_change_pct"),
+    ("Prices, per cent from the baseline", "sectors", "sector", "composite_price_change_pct"),
+    ("Equivalent variation", "households", "household", "equivalent_variation"),
+)
+
 
 def calibrate(data: Data, spec: StandardSpec, context: Context) -> tuple[StandardEconomy, Sam]:
     """The model, and the SAM as it was used."""
@@ -47,7 +53,8 @@ def estimate(data: Data, spec: StandardSpec, context: Context) -> Output:
         "n_sectors": len(sets.sectors),
         "benchmark_error": scenarios.benchmark_error(economy, solutions[BASELINE]),
     }
-    return Output(summary, scenarios.tabulate(reports, keys) | {"sam": sam.table()})
+    figures = [scenarios.changes_figure(*change) for change in _CHANGES if spec.scenarios]
+    return Output(summary, scenarios.tabulate(reports, keys) | {"sam": sam.table()}, figures)
 
 
 class Report:
@@ -111,10 +118,8 @@ class Report:
 
     def macro(self) -> dict[str, Floats | float]:
         """The economy's totals."""
-        levels, public = (
-            self.levels,
-            ("tariff_revenue", "production_tax_revenue", "government_saving"),
-        )
+        levels = self.levels
+        public = ("tariff_revenue", "production_tax_revenue", "government_saving")
         spent = levels["consumption"] + levels["government"] + levels["investment"]
         return {
             "exchange_rate": self.v.exchange_rate,

@@ -98,10 +98,8 @@ class TwoRegionEconomy(Calibration):
         """A7, A23-A38: goods are bought, and transport is paid for as a margin on their value."""
         purchases = self.final_demand(v, rates)
         goods = inputs.sum(axis=(2, 3)) + purchases.sum(axis=(2, 3)) + self.exports
-        margins = (rates["intermediates"] * inputs).sum(axis=(2, 3)) + rates[
-            "exports"
-        ] * self.exports
-        margins += (rates["final"] * purchases).sum(axis=(2, 3))
+        margins = (rates["intermediates"] * inputs).sum(axis=(2, 3))
+        margins += (rates["final"] * purchases).sum(axis=(2, 3)) + rates["exports"] * self.exports
         freight = (v.price * margins).sum(axis=1)[:, None] * self.is_transport / v.price
         # A good that nobody buys keeps the index 1.
         demand = (goods + freight + self.stocks) * ratio(1.0, self.sales) + (self.sales == 0)
@@ -128,9 +126,8 @@ class TwoRegionEconomy(Calibration):
 
         def with_freight(goods: Floats, rate: Floats) -> Quantity:
             value = goods * v.price[:, :, None, None]
-            return value + self.is_transport[:, None, None] * rate * value.sum(
-                axis=1, keepdims=True
-            )
+            freight = rate * value.sum(axis=1, keepdims=True)
+            return value + self.is_transport[:, None, None] * freight
 
         costs, inventories = self._costs(v), self._inventories(v)
         profits = costs["capital"].sum(axis=1)

@@ -16,6 +16,11 @@ from services.models.core.ratios import ratio
 
 Arrays = dict[str, Floats]
 
+_CHANGES = (
+    ("Output, per cent from the baseline", "sectors", "sector", "output_change_pct", "region"),
+    ("Equivalent variation", "regions", "region", "equivalent_variation"),
+)
+
 
 def calibrate(data: Data, spec: TwoRegionSpec, context: Context) -> tuple[TwoRegionEconomy, Sam]:
     """The model, and the SAM as it was used."""
@@ -51,7 +56,8 @@ def estimate(data: Data, spec: TwoRegionSpec, context: Context) -> Output:
         "n_sectors": len(sectors),
         "benchmark_error": scenarios.benchmark_error(economy, solutions[BASELINE]),
     }
-    return Output(summary, scenarios.tabulate(reports, keys) | {"sam": sam.table()})
+    figures = [scenarios.changes_figure(*change) for change in _CHANGES if spec.scenarios]
+    return Output(summary, scenarios.tabulate(reports, keys) | {"sam": sam.table()}, figures)
 
 
 class Report:
@@ -78,7 +84,10 @@ class Report:
             f"{name}_ratio": ratio(now.sum(summed), self.baseline.levels[name].sum(summed), np.nan)
             for name, now in self.levels.items()
         }
-        return ratios | {"productivity_ratio": ratios["output_ratio"] / ratios["employment_ratio"]}
+        return ratios | {
+            "productivity_ratio": ratios["output_ratio"] / ratios["employment_ratio"],
+            "output_change_pct": 100 * (ratios["output_ratio"] - 1),
+        }
 
     def sectors(self) -> Arrays:
         """Quantities, prices, and ratios to the benchmark."""

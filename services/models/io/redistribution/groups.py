@@ -25,7 +25,7 @@ class Spending:
 
 
 @dataclass(frozen=True)
-class Groups:
+class Households:
     """Base incomes, and the uses of a unit of each group's income."""
 
     names: Axis
@@ -42,7 +42,7 @@ class Groups:
         return np.asarray(1 - self.consumption.sum(axis=0) - self.import_rates - self.tax_rates)
 
 
-def read_groups(data: Data, table: IoTable) -> Groups:
+def read_groups(data: Data, table: IoTable) -> Households:
     """The roles `groups` and `spending`, joined to the table's consumption."""
     spending = _split_by_survey(data, table) if "spending" in data else _own_columns(table)
     side, income = Side(data["groups"], "groups", spending.groups), table.measures["income"].sum()
@@ -60,7 +60,7 @@ def read_groups(data: Data, table: IoTable) -> Groups:
     spending.groups.refuse(
         np.abs(direct_tax) > 1, "The `direct_tax_rate` of {} is no fraction: write 4% as 0.04."
     )
-    return Groups(
+    return Households(
         spending.groups,
         base,
         incomes,

@@ -15,7 +15,7 @@ from services.models.core.output import Columns, Output, grid
 from services.models.core.ratios import ratio
 from services.models.io.households import income_multiplier
 from services.models.io.inverse import Technology, describe
-from services.models.io.redistribution.groups import Groups, read_groups
+from services.models.io.redistribution.groups import Households, read_groups
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.prepare import prepare_table
 from services.models.io.table.side import Side
@@ -66,7 +66,7 @@ def estimate(data: Data, spec: RedistributionSpec, context: Context) -> Output:
 
 
 def _shares(
-    data: Data, groups: Groups, steps: int, n_sectors: int, context: Context
+    data: Data, groups: Households, steps: int, n_sectors: int, context: Context
 ) -> tuple[list[str], Floats]:
     """The scenarios, and the income shares by (scenario, step, group)."""
     side = Side(data["transfers"], "transfers", groups.names, partial=True)
@@ -89,7 +89,7 @@ def _shares(
 
 
 def _aggregates(
-    table: IoTable, groups: Groups, output: Floats, incomes: Floats
+    table: IoTable, groups: Households, output: Floats, incomes: Floats
 ) -> dict[str, Floats]:
     """The totals that go with outputs (..., sector) and incomes (..., group)."""
     totals = {name: output @ direct for name, direct in table.direct.items()}
@@ -106,7 +106,7 @@ def _aggregates(
     }
 
 
-def _groups(groups: Groups) -> Columns:
+def _groups(groups: Households) -> Columns:
     return {
         "group": groups.names.labels,
         "income_share": groups.shares,

@@ -24,7 +24,7 @@ from services.models.io.semi_closed.filter import (
 
 
 @dataclass(frozen=True)
-class Sample:
+class Budgets:
     """An unbroken run of periods in which everything is known."""
 
     periods: Labels
@@ -37,20 +37,20 @@ def filter_series(
     frame: pd.DataFrame, spec: SemiClosedSpec, context: Context
 ) -> tuple[Floats, dict[str, Columns]]:
     """Each variable's coefficient in the base period, and the tables `filter` and `states`."""
-    sample = _sample(frame, spec, context)
-    periods = Axis(map(str, sample.periods[1:]), "`base_period` (the first period has no state)")
+    budgets = _budgets(frame, spec, context)
+    periods = Axis(map(str, budgets.periods[1:]), "`base_period` (the first period has no state)")
     base = -1 if spec.base_period is None else periods.place(str(spec.base_period))
     fits, states, coefficients = [], [], []
-    for name, spending in zip(spec.variables, sample.spending, strict=True):
-        parameters, std_error = _parameters(name, spending, sample.income, spec, context)
-        path = Filtered(spending, sample.income, parameters)
+    for name, spending in zip(spec.variables, budgets.spending, strict=True):
+        parameters, std_error = _parameters(name, spending, budgets.income, spec, context)
+        path = Filtered(spending, budgets.income, parameters)
         fits.append(
             {"variable": name, "persistence": None, "persistence_std_error": std_error}
             | asdict(parameters)
             | {"log_likelihood": path.log_likelihood, "n_obs": len(path.innovations)}
             | {"ljung_box_p_value": path.ljung_box_p_value()}
         )
-        states.append(keyed(_states(path, spending, sample, spec), variable=name))
+        states.append(keyed(_states(path, spending, budgets, spec), variable=name))
         coefficients.append(states[-1][spec.state][base])
         context.progress(len(fits) / (len(spec.variables) + 1))
     return np.array(coefficients), {"filter": from_rows(fits), "states": stack(states)}
@@ -69,7 +69,7 @@ def states_figure(state: str) -> Lines:
     )
 
 
-def _sample(frame: pd.DataFrame, spec: SemiClosedSpec, context: Context) -> Sample:
+def _budgets(frame: pd.DataFrame, spec: SemiClosedSpec, context: Context) -> Budgets:
     rows = Observations(frame, time=spec.time)
     values = np.array([rows.values(term) for term in (str(spec.income), *spec.variables)])
     used = rows.order[np.isfinite(values).all(axis=0)[rows.order]]
@@ -86,7 +86,7 @@ def _sample(frame: pd.DataFrame, spec: SemiClosedSpec, context: Context) -> Samp
         context.warn("rows_dropped", f"{dropped} rows of `series` lack a period or a value.")
     for row in used[1:][values[0, used[1:]] == 0][:1]:
         raise ModelError(f"Income is 0 in {rows.describe(row)}, so no share of it is defined.")
-    return Sample(rows.periods.labels[rows.periods.codes[used]], values[0, used], values[1:, used])
+    return Budgets(rows.periods.labels[rows.periods.codes[used]], values[0, used], values[1:, used])
 
 
 def _parameters(
@@ -107,16 +107,16 @@ def _parameters(
     return best, persistence_std_error(spending, income, best)
 
 
-def _states(path: Filtered, spending: Floats, sample: Sample, spec: SemiClosedSpec) -> Columns:
+def _states(path: Filtered, spending: Floats, budgets: Budgets, spec: SemiClosedSpec) -> Columns:
     estimates = {"filtered": (path.means, path.variances), "smoothed": path.smoothed()}
     means, variances = estimates[spec.state]
     std_error = np.sqrt(np.maximum(variances, 0))
     margin = ndtri((1 + spec.confidence) / 2) * std_error
     return {
-        "time": sample.periods[1:],
+        "time": budgets.periods[1:],
         **{state: values for state, (values, _) in estimates.items()},
         "std_error": std_error,
         "lower": means - margin,
         "upper": means + margin,
-        "endogenous_share": means * sample.income[1:] / spending[1:],
+        "endogenous_share": means * budgets.income[1:] / spending[1:],
     }
