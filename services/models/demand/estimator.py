@@ -131,7 +131,7 @@ def invert(sigma: Floats, system: System) -> Floats:
     """S^-1. Whether S is singular is judged without regard to the units of the equations."""
     scale = np.sqrt(np.diag(sigma))
     outcomes = column_norms(system.triangle[1]) / np.sqrt(system.n_obs)
-    if outcomes.all() and (scale > _SINGULAR * outcomes).all():
+    if np.isfinite(sigma).all() and outcomes.all() and (scale > _SINGULAR * outcomes).all():
         values, vectors = np.linalg.eigh(sigma / np.outer(scale, scale))
         if values[0] > _SINGULAR:
             return np.asarray((vectors / values) @ vectors.T / np.outer(scale, scale))

@@ -31,10 +31,11 @@ def check_size(n_obs: int, n_coefficients: int, clusters: Groups | None, context
         context.require("max_cells", n_clusters * n_coefficients, "scores of clusters")
 
 
-def summarize(fit: Fit, context: Context) -> dict[str, Any]:
+def summarize(fit: Fit, context: Context, remedy: str = "") -> dict[str, Any]:
     """The summary of the reported fit, with warnings of what makes it doubtful."""
     if not fit.converged:
-        context.warn("not_converged", f"The estimates still moved after {fit.iterations} rounds.")
+        detail = f"The estimates still moved after {fit.iterations} rounds. {remedy}"
+        context.warn("not_converged", detail.strip())
     if fit.df.min() < _FEW_DEGREES_OF_FREEDOM:
         context.warn(
             "few_observations",

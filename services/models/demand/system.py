@@ -38,12 +38,12 @@ class System:
         """N."""
         return self.rows.n_obs
 
-    @property
+    @cached_property
     def n_equations(self) -> int:
         """The number m."""
         return int(self.equation[-1]) + 1
 
-    @property
+    @cached_property
     def n_columns(self) -> int:
         """The number k of regressors."""
         return int(self.column.max()) + 1
@@ -145,9 +145,9 @@ class Gls:
         self.system = system
         self._q, triangles, self._owner = system.factors
         self._overlap = self._q.T @ self._q
-        design = triangles @ basis
-        self._axes, scale = np.linalg.qr(design)
-        self._require_identified(basis, design, scale)
+        self._axes, scale = np.linalg.qr(triangles @ basis)
+        # A restriction may combine terms that cancel, so a direction is judged by its parts.
+        self._require_identified(basis, column_norms(triangles) @ abs(basis), scale)
         self.to_parameters: Floats = linalg.solve_triangular(scale, np.eye(len(scale)))
         """From a step in the rescaled basis to one in the basis as it was given."""
         self.basis: Floats = basis @ self.to_parameters
@@ -164,10 +164,10 @@ class Gls:
         step = self.system.solve(self.normal(weighting), gradient)
         return step, float(np.sqrt(abs(step @ gradient)))
 
-    def _require_identified(self, basis: Floats, design: Floats, scale: Floats) -> None:
+    def _require_identified(self, basis: Floats, sizes: Floats, scale: Floats) -> None:
         own = np.zeros(basis.shape[1])
         own[: len(scale)] = abs(np.diag(scale))
-        lost = np.flatnonzero(own <= COLLINEAR * column_norms(design))
+        lost = np.flatnonzero(own <= COLLINEAR * sizes)
         if len(lost):
             equation, term = self.system.names[int(abs(basis[:, lost[0]]).argmax())]
             raise ModelError(

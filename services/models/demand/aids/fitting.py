@@ -27,6 +27,7 @@ from services.models.demand.theory import EXPENDITURE, Layout, price_terms
 
 SQUARED = "expenditure_squared"
 _MOST_ROUNDS = 500
+_MOST_GLS_ROUNDS = 20_000  # In all of those rounds together
 _TOLERANCE = 1e-9
 _SLOWEST_PACE = 1 / 8
 
@@ -135,14 +136,14 @@ class Aids:
         imposed, n = self.layout.restrictions(impose), len(self.layout.goods)
         held = np.zeros((n, len(self.layout.terms)))
         held[:, n] = self.rows.mean_shares  # P starts as the Laspeyres index, and B as 1.
-        rounds, pace, change = 0, 1.0, np.inf
-        while change > _TOLERANCE and rounds < _MOST_ROUNDS:
+        rounds, gls_rounds, pace, change = 0, 0, 1.0, np.inf
+        while change > _TOLERANCE and rounds < _MOST_ROUNDS and gls_rounds < _MOST_GLS_ROUNDS:
             fit = fit_system(self._system(self._budget_terms(held)), imposed, self._spec)
             move = self.layout.complete(fit.coefficients) - held
             last_change, change = change, (abs(move) / np.maximum(abs(held), 1)).max()
             # Shorter steps calm an iteration that overshoots, and leave its fixed point alone.
             pace = max(pace / 2, _SLOWEST_PACE) if change > last_change else pace
-            held, rounds = held + pace * move, rounds + 1
+            held, rounds, gls_rounds = held + pace * move, rounds + 1, gls_rounds + fit.iterations
         converged = fit.converged and bool(change <= _TOLERANCE)
         feedback = partial(_feedback, layout=self.layout, situations=self._situations)
         return replace(fit, iterations=rounds, converged=converged, feedback=feedback)

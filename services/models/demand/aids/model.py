@@ -67,7 +67,9 @@ def _report_fit(aids: Aids, spec: AidsSpec, context: Context) -> tuple[dict[str,
     if spec.group_fit == "interacted":
         null = "All groups have the same coefficients."
         tests["equal_groups"] = partial(fit.wald, layout.equal_groups(), null)
-    summary = summarize(fit, context) | {"n_goods": len(layout.goods)}
+    unusual = spec.alpha0 is not None or not (linear or spec.scale_prices)
+    remedy = "Leave `alpha0` and `scale_prices` at their defaults." if unusual else ""
+    summary = summarize(fit, context, remedy) | {"n_goods": len(layout.goods)}
     summary |= {"price_index": spec.price_index} if linear else {"alpha0": aids.alpha0}
     order = time_order(aids.rows.periods)
     return summary, {

@@ -96,6 +96,8 @@ AIDS = Model(
         "index through the intercepts, and errors allow for the coefficients inside P and B. "
         "Elasticities are exact derivatives at the group's arithmetic means of prices, budget and "
         "shifters.",
+        "The quadratic system may have no fixed point within reach if `alpha0` lies far from the "
+        "log budgets, as 0 does for budgets in millions. The result then says `not_converged`.",
         *common.GOODS_CONVENTIONS,
         "Weights are rescaled to mean 1 and enter every mean, S, the normal equations and the "
         "scores. A row that spends nothing at all has no shares and is dropped.",

@@ -109,15 +109,18 @@ def _climb(symmetric: Fit, blocks: Blocks, parameters: Floats) -> RelativeFit:
             converged=length <= max(tolerance(system, weighting), _FLAT),
         )
         if fit.converged or fit.iterations == MOST_ROUNDS:
-            return RelativeFit(fit, parameters)
-        parameters = _ascend(fit, blocks, parameters, gls.to_parameters @ step)
-
-
-def _ascend(fit: Fit, blocks: Blocks, parameters: Floats, step: Floats) -> Floats:
-    """Halve a step until it does not lower the likelihood."""
-    floor = fit.log_likelihood
-    for _ in range(_HALVINGS):
-        if fit.system.log_likelihood(blocks.coefficients(parameters + step)) >= floor:
             break
-        step = step / 2
-    return parameters + step
+        if (higher := _ascend(fit, blocks, parameters, gls.to_parameters @ step)) is None:
+            break
+        parameters = higher
+    return RelativeFit(fit, parameters)
+
+
+def _ascend(fit: Fit, blocks: Blocks, parameters: Floats, step: Floats) -> Floats | None:
+    """Halve a step until it does not lower the likelihood; None if even the shortest does."""
+    floor = fit.log_likelihood
+    for length in 0.5 ** np.arange(_HALVINGS):
+        moved: Floats = parameters + length * step
+        if fit.system.log_likelihood(blocks.coefficients(moved)) >= floor:
+            return moved
+    return None

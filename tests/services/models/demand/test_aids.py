@@ -232,6 +232,7 @@ def test_an_impossible_value_is_refused_by_name(column, value, named):
             },
             "do not add up",
         ),
+        ({"goods": [*GOODS[:3], GOODS[3] | {"price": "2*p_food"}]}, "'price:food' of 'food'"),
         ({"goods": GOODS[:1]}, "at least 2"),
         ({"goods": [GOODS[0]] * 2}, "more than once"),
         ({"total": "budget"}, "`total`"),

@@ -97,3 +97,8 @@ def test_what_cannot_be_closed_or_filtered_is_refused(years):
     assert "'bridge'" in refused(MODEL, spec | SERIES, **roles)
     bridge = pd.DataFrame({"realcons": [0.9, 0.2]}, ["s0", "s1"])
     assert "more than 1" in refused(MODEL, spec | SERIES, **roles, bridge=bridge)
+
+
+def test_an_option_of_the_filter_needs_series():
+    spec = {"layout": LAYOUT, "state": "filtered"}
+    assert "`state` needs" in refused(MODEL, spec, main=national_table())
