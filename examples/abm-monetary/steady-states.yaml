@@ -2,7 +2,7 @@
 model: simulation.monetary
 spec:
   periods: 100
-  burn_in: 70
+  burn_in_periods: 70
   replications: 3
   household_exit: false
   scenarios:

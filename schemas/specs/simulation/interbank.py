@@ -64,8 +64,14 @@ class InterbankSpec(SimulationSpec):
             if not 2 <= shape.n_rows <= MOST_BANKS:
                 detail = f"'{role}' needs from 2 to {MOST_BANKS:,} rows, not {shape.n_rows:,}."
                 raise InputError.at(f"/data/{role}", detail)
+        variants = self.variants().values()
+        if "series" in shapes and all(
+            v.requirement_mean and v.requirement_std_dev for v in variants
+        ):
+            detail = "`requirement_mean` and `requirement_std_dev` leave 'series' unused."
+            raise InputError.at("/data/series", detail)
         fixed = shapes["main"].n_rows if "main" in shapes else None
-        banks = [variant.banks or fixed or PAPER_BANKS for variant in self.variants().values()]
+        banks = [variant.banks or fixed or PAPER_BANKS for variant in variants]
         if fixed and set(banks) != {fixed}:
             detail = f"'main' has the signals of {fixed} banks. Leave `banks` out, or match it."
             raise InputError.at("/spec/banks", detail)

@@ -189,11 +189,11 @@ RuleSet = Annotated[
 class MonetarySpec(SimulationSpec):
     """A closed economy of households, firms and a bank, under a policy for the loan rate."""
 
-    FIXED = SimulationSpec.FIXED | {"periods", "burn_in"}
+    FIXED = SimulationSpec.FIXED | {"periods", "burn_in_periods"}
 
     periods: Annotated[Horizon, Field(ge=1)] = 40
     """The periods to simulate. The default rates and growth treat one as a year."""
-    burn_in: int = Field(0, ge=0)
+    burn_in_periods: int = Field(0, ge=0)
     """The first periods, which the means and totals of `outcomes` leave out."""
     loan_rate: LoanRate = 0.10
     """A constant, a rate for each period, a geometric path, or `fixed`, `falling` or `rising`."""
@@ -248,8 +248,8 @@ class MonetarySpec(SimulationSpec):
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
-        if self.burn_in >= self.periods:
-            raise ValueError("`burn_in` must be less than `periods`")
+        if self.burn_in_periods >= self.periods:
+            raise ValueError("`burn_in_periods` must be less than `periods`")
         if isinstance(self.loan_rate, list) and len(self.loan_rate) != self.periods:
             raise ValueError(
                 f"`loan_rate` has {len(self.loan_rate)} rates, but `periods` is {self.periods}"

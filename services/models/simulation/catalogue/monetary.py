@@ -67,7 +67,8 @@ MODEL = Model(
     },
     tables={
         **common.outcomes(
-            "`mean_` or `total_` of a variable after `burn_in`, its `final_` value, or `collapsed`."
+            "`mean_` or `total_` of a variable after `burn_in_periods`, its `final_` value, or "
+            "`collapsed`."
         ),
         "collapse": TableInfo(
             title="The chance of collapse",

@@ -30,7 +30,7 @@ def estimate(data: Data, spec: MonetarySpec, context: Context) -> Output:
     observed = read_observed(data["observed"], spec.periods) if "observed" in data else None
     runs = runner.replicate(spec, simulate, context)
     paths = {name: np.array([run.paths for run in group]) for name, group in runs.items()}
-    outcomes = {name: _outcomes(values, spec.burn_in) for name, values in paths.items()}
+    outcomes = {name: _outcomes(values, spec.burn_in_periods) for name, values in paths.items()}
     tables = {
         "outcomes": runner.outcomes_table(outcomes, MEASURES, spec.confidence),
         "differences": runner.differences_table(outcomes, MEASURES, spec.confidence),

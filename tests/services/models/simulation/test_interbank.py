@@ -104,6 +104,15 @@ def test_each_banks_reserves_and_the_revenue_are_accounted_for():
     assert "11%" in ran.warnings["negative_requirements"]
 
 
+def test_the_vickrey_and_uniform_auctions_sell_the_whole_offer_when_demand_is_high():
+    signals = np.random.default_rng(0).normal(420, 300, 1_404)
+    main = pd.DataFrame({"bank": range(1_404), "signal": signals + 394 - signals.mean()})
+    ran = run(MODEL, {"replications": 1, "trading_cost": 1}, main)
+    sold = ran["allocations"].quantity.groupby("mechanism").sum()
+    assert sold[["vickrey", "uniform"]].tolist() == approx([1_404 * 393.0385] * 2, rel=1e-12)
+    assert not ran["mechanisms"].fallback_share.any()
+
+
 def test_dearer_trading_sends_more_to_the_facilities_and_nothing_is_infinite():
     costs = [0, 0.0434, 1, 1.5]
     scenarios = [{"name": str(cost), "trading_cost": cost} for cost in costs]
@@ -159,6 +168,11 @@ def test_extreme_parameters_stay_finite():
         ({}, {"main": SIGNALS.replace("B", "A")}, "'A' has more than one signal"),
         ({}, {"main": SIGNALS.replace(95, np.nan)}, "row 2"),
         ({}, {"series": pd.DataFrame({"requirement": [3, 3]})}, "must vary"),
+        (
+            {"requirement_mean": 9, "requirement_std_dev": 1},
+            {"series": pd.DataFrame({"requirement": [3, 4]})},
+            "'series' unused",
+        ),
         ({}, {"limits": Limits(max_cells=10_000)}, "max_cells"),
     ],
 )

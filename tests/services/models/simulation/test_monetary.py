@@ -123,7 +123,7 @@ def test_the_policy_rule_can_be_retraced_from_the_paths():
 
 
 def test_outcomes_leave_out_the_burn_in():
-    ran = run(MODEL, SMALL | {"burn_in": 7})
+    ran = run(MODEL, SMALL | {"burn_in_periods": 7})
     outcomes = ran["outcomes"].loc["baseline", "mean"]
     assert outcomes["mean_inflation"] == pytest.approx(mean_path(ran, "inflation")[8:].mean())
     assert outcomes["total_failures"] == pytest.approx(mean_path(ran, "failures")[8:].sum())
@@ -150,7 +150,7 @@ def test_observed_series_are_correlated_with_the_mean_path():
         ({"loan_rate": "rising", "policy_rule": RULE}, "one number"),
         ({"policy_rule": {"step": 0.1}}, "threshold"),
         ({"rules": "literal"}, "rule set"),
-        ({"burn_in": 40}, "burn_in"),
+        ({"burn_in_periods": 40}, "burn_in_periods"),
         ({"highest_markup": 2}, "only with `paper` pricing"),
         ({"rules": "paper", "adjustment": 0.2}, "only with an `adaptive` rule"),
         ({"scenarios": [{"name": "a", "loan_rates": 0}]}, "loan_rates"),
