@@ -1,6 +1,5 @@
 """`demand.aids`: which fits are made for which groups, and their tables."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -26,33 +25,40 @@ def estimate(data: Data, spec: AidsSpec, context: Context) -> Output:
     """Fit an almost ideal demand system, for the whole sample and for any groups."""
     rows, parts = read_households(data["main"], spec, context)
     _warn_of_data(rows, spec, context)
-    interacted = spec.group_fit == "interacted"
-    aids = Aids(rows, spec, context, parts if interacted else [WHOLE])
-    summary, tables = _report_fit(aids, spec, context)
-    if not interacted:
-        tables |= _report_demand(aids, 0, rows, spec, context)
-    findings = [
-        (WHOLE, tables | _describe(rows, spec)),
-        *_report_groups(aids, parts, spec, context),
-    ]
+    summary, tables, shared = _report_whole(rows, parts, spec, context)
+    findings = [(WHOLE, tables)]
+    for position, part in enumerate(parts):
+        with subtask(context, part.prefix, position + 1, len(parts) + 1) as own:
+            tables = _report_group(rows.take(part.rows), shared, position, spec, own)
+            own.progress(1)
+        findings.append((part, tables))
     return Output(summary, gather(findings, spec))
 
 
-def _report_groups(
-    whole: Aids, parts: list[Part], spec: AidsSpec, context: Context
-) -> Iterator[tuple[Part, Tables]]:
-    for position, part in enumerate(parts):
-        with subtask(context, part.prefix, position + 1, len(parts) + 1) as own:
-            rows = whole.rows.take(part.rows)
-            if spec.group_fit == "separate":
-                aids = Aids(rows, spec, own)
-                tables = _report_fit(aids, spec, own)[1] | _report_demand(aids, 0, rows, spec, own)
-            elif spec.group_fit == "interacted":
-                tables = _report_demand(whole, position, rows, spec, own)
-            else:
-                tables = _report_demand(whole, 0, rows, spec, own) | {"coefficients": {}}
-            own.progress(1)
-        yield part, tables | _describe(rows, spec)
+def _report_whole(
+    rows: Households, parts: list[Part], spec: AidsSpec, context: Context
+) -> tuple[dict[str, Any], Tables, Aids | None]:
+    """The whole sample's findings, and its fit if the groups need that. It is large."""
+    interacted = spec.group_fit == "interacted"
+    with subtask(context, WHOLE.prefix, 0, len(parts) + 1) as own:
+        aids = Aids(rows, spec, own, parts if interacted else [WHOLE])
+        summary, tables = _report_fit(aids, spec, own)
+        if not interacted:
+            tables |= _report_demand(aids, 0, rows, spec, own)
+    return summary, tables | _describe(rows, spec), None if spec.group_fit == "separate" else aids
+
+
+def _report_group(
+    rows: Households, shared: Aids | None, position: int, spec: AidsSpec, context: Context
+) -> Tables:
+    if shared is None:
+        aids = Aids(rows, spec, context)
+        tables = _report_fit(aids, spec, context)[1] | _report_demand(aids, 0, rows, spec, context)
+    elif spec.group_fit == "interacted":
+        tables = _report_demand(shared, position, rows, spec, context)
+    else:
+        tables = _report_demand(shared, 0, rows, spec, context) | {"coefficients": {}}
+    return tables | _describe(rows, spec)
 
 
 def _report_fit(aids: Aids, spec: AidsSpec, context: Context) -> tuple[dict[str, Any], Tables]:
