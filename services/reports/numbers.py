@@ -20,7 +20,7 @@ def show(cell: Any, decimals: int | None = None) -> str:
         return f"{cell:,}" if abs(cell) >= 10_000 else str(cell)
     if not isinstance(cell, float):
         return str(cell)
-    if decimals is None or 0 < abs(cell) < 10 ** (1 - decimals):
+    if decimals is None or 0 < abs(cell) < 10 ** (1 - decimals + (decimals < 2)):
         decimals = max(_decimals_for(cell) - (decimals is not None), decimals or 0)
     if abs(cell) >= 1e15 or decimals > _MOST_DECIMALS:
         return f"{cell:.2e}"
@@ -28,7 +28,7 @@ def show(cell: Any, decimals: int | None = None) -> str:
 
 
 def show_column(name: str, cells: Sequence[Any]) -> list[str]:
-    """A column, with the same decimals wherever that leaves two significant digits."""
+    """A column, with the same decimals wherever that leaves two or three significant digits."""
     if name.endswith("p_value"):
         return ["" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}" for p in cells]
     sizes = [abs(cell) for cell in cells if isinstance(cell, float) and cell]

@@ -32,6 +32,7 @@ def draw_estimates(axes: Axes, figure: Estimates, rows: list[Row], drawing: Draw
             numbers(members, column), places, mark, color=colour(style), ms=4
         )
     axes.axvline(0, **RULE)
+    axes.locator_params("x", nbins=4 if figure.facets else 8)
     axes.set_yticks(range(len(keys)), [name_of(key) for key in keys])
     axes.set_ylim(len(keys) - 0.4, -0.6)
 
@@ -94,22 +95,21 @@ def draw_bars(axes: Axes, figure: Bars, rows: list[Row], drawing: Drawing) -> No
 def draw_scatter(axes: Axes, figure: Scatter, rows: list[Row], drawing: Drawing) -> None:
     """Points, of which the outermost are labelled."""
     x, y = numbers(rows, figure.x), numbers(rows, figure.y)
-    largest = np.nanmax(np.abs(numbers(rows, figure.size)), initial=0) if figure.size else 0
+    largest = max(map(abs, drawing.extents[figure.size])) if figure.size else 0
     for name, style, column, members in drawing.series(rows, figure.series, [figure.y]):
         size = (
             10 + 200 * np.abs(numbers(members, figure.size)) / largest
             if figure.size and largest
             else 18
         )
-        paint: dict[str, Any] = (
-            {"c": numbers(members, figure.colour)} if figure.colour else {"color": colour(style)}
-        )
+        paint: dict[str, Any] = {"color": colour(style)}
+        if figure.colour:
+            lowest, highest = drawing.extents[figure.colour]
+            paint = {"c": numbers(members, figure.colour), "vmin": lowest, "vmax": highest}
         points = numbers(members, figure.x), numbers(members, column)
         drawing.legend[name] = axes.scatter(
             *points, size, alpha=0.85, linewidths=0, rasterized=len(rows) > _VECTOR_POINTS, **paint
         )
-    if figure.colour:
-        axes.figure.colorbar(axes.collections[-1], ax=axes, label=figure.colour)
     for rule, at in ((axes.axvline, figure.x_rule), (axes.axhline, figure.y_rule)):
         if at is not None:
             rule(at, **RULE)

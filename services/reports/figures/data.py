@@ -28,6 +28,7 @@ class Drawing:
     source: ResultSource
     notes: dict[str, None] = field(default_factory=dict)
     legend: dict[str, Any] = field(default_factory=dict)
+    extents: dict[str, tuple[float, float]] = field(default_factory=dict)
     _styles: dict[str, int] = field(default_factory=dict)
 
     def rows_of(self, figure: Figure) -> list[Row]:
@@ -42,6 +43,13 @@ class Drawing:
         if len(rows) == _MOST_ROWS:
             self.notes[f"the first {_MOST_ROWS:,} rows"] = None
         return rows
+
+    def measure(self, rows: list[Row], *columns: str | None) -> None:
+        """Note the extents of columns that must look the same in every panel."""
+        for column in filter(None, columns):
+            values = numbers(rows, column)
+            known = values[np.isfinite(values)]
+            self.extents[column] = (known.min(), known.max()) if len(known) else (0, 0)
 
     def first(self, items: Sequence[Any], most: int, what: str, which: str = "first") -> list[Any]:
         """As many items as can be read, with a note if there are more."""

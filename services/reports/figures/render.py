@@ -60,6 +60,8 @@ def _render(drawing: Drawing, figure: Figure, kind: str, *, titled: bool) -> tup
 def draw(drawing: Drawing, figure: Figure) -> Canvas:
     """The panels of a figure, not yet laid out."""
     rows = drawing.rows_of(figure)
+    if isinstance(figure, Scatter):
+        drawing.measure(rows, figure.colour, figure.size)
     is_listed = isinstance(figure, Estimates) or (
         isinstance(figure, Bars) and not Scale(row[figure.x] for row in rows).is_time
     )
@@ -81,6 +83,8 @@ def draw(drawing: Drawing, figure: Figure) -> Canvas:
             if len(grid[0]) > 2:
                 axes.tick_params(labelsize=6.5)
                 axes.yaxis.get_offset_text().set_fontsize(6.5)
+    if isinstance(figure, Scatter) and figure.colour and rows:
+        canvas.colorbar(canvas.axes[0].collections[0], ax=canvas.axes, label=figure.colour)
     _finish(canvas, figure, drawing, is_listed=is_listed)
     return canvas
 

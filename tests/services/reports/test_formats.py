@@ -14,6 +14,8 @@ import pytest
 
 from schemas.figures import Bars, HeatMap, Lines, Network, Scatter
 from services.exports import export_figure, export_result
+from services.reports.figures.data import Drawing
+from services.reports.figures.render import draw
 from services.reports.formats.sheets import to_csv
 from services.reports.numbers import show, show_column
 from tests.services.ingest.files import Read
@@ -140,6 +142,17 @@ def test_a_csv_can_be_uploaded_again_unchanged(result, table):
     assert Read(content).table.arrow.to_pylist() == result.tables[table]
 
 
+def test_the_panels_of_a_scatter_share_one_scale_of_colours(result):
+    figure = Scatter(
+        title="", table="means", x="n_obs", y="mean", colour="mean", facets=["variable"]
+    )
+    *panels, bar = (axes for axes in draw(Drawing(result), figure).axes if axes.collections)
+    means = [row["mean"] for row in result.rows("means")]
+    assert len(panels) > 1
+    assert {axes.collections[0].get_clim() for axes in panels} == {(min(means), max(means))}
+    assert bar.get_ylabel() == "mean"
+
+
 def test_numbers_keep_their_digits_at_any_size():
     assert show_column("x", [0.62871, -0.0652, 1.5, 3e-9, None]) == [
         "0.6287",
@@ -148,6 +161,7 @@ def test_numbers_keep_their_digits_at_any_size():
         "3.00e-09",
         "",
     ]
+    assert show_column("x", [25_000.4, 1_200.0, 13.63]) == ["25,000", "1200", "13.6"]
     assert show_column("p_value", [0.0004, 0.0456]) == ["<0.001", "0.046"]
     assert [*map(show, [1984, 1234567.8, 0.00012345, True, -0.0])] == [
         "1984",
