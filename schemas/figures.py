@@ -57,7 +57,7 @@ class Lines(_Figure):
     baseline: float | None = None
     """A horizontal rule, such as 0 under impulse responses."""
     diagonal: bool = False
-    """The line y = x, as under a Lorenz curve."""
+    """As for Lorenz curves: the line y = x, and paths that start at the origin."""
 
 
 class Bars(_Figure):

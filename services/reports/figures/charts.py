@@ -45,9 +45,10 @@ def draw_lines(axes: Axes, figure: Lines, rows: list[Row], drawing: Drawing) -> 
         if figure.lower and figure.upper and column == figure.y[0]:
             lower, upper = (numbers(members, edge)[order] for edge in (figure.lower, figure.upper))
             axes.fill_between(x[order], lower, upper, color=colour(style), alpha=0.18, linewidth=0)
+        origin = [0.0] * figure.diagonal
         (drawing.legend[name],) = axes.plot(
-            x[order],
-            numbers(members, column)[order],
+            np.append(origin, x[order]),
+            np.append(origin, numbers(members, column)[order]),
             ("--" if is_second_round(style) else "-") + "o" * (len(members) <= _MARKED_POINTS),
             color=colour(style),
             linewidth=1.3 if len(members) < 400 else 0.6,
