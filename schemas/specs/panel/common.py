@@ -76,6 +76,8 @@ class EffectsSpec(Spec):
 
     @model_validator(mode="after")
     def _pair_is_the_entity(self) -> Self:
+        if self.origin and self.origin == self.destination:
+            raise ValueError("`origin` and `destination` must be two columns")
         if self.origin and self.destination:
             self.entity = self.entity or [self.origin, self.destination]
         elif self.origin or self.destination:

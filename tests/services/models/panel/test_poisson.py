@@ -129,6 +129,10 @@ def test_bad_outcomes_are_refused(flows):
     assert refused(GRAVITY | {"x": ["i"]}, flows).code == "no_regressors"
 
 
+def test_one_column_is_refused_as_both_ends_of_a_flow(flows):
+    assert "two columns" in refused(GRAVITY | {"destination": "i"}, flows).detail
+
+
 def test_a_search_that_is_cut_short_fails(flows, monkeypatch):
     monkeypatch.setattr(estimator, "MOST_ITERATIONS", 3)
     assert refused(GRAVITY, flows).code == "not_converged"
