@@ -9,7 +9,7 @@ import pandas as pd
 from schemas.errors import ModelError
 from schemas.names import quoted
 from schemas.specs.fields import columns_of
-from schemas.terms import parse_term
+from schemas.terms import Node, parse_term
 from services.models.core.arrays import Floats, Integers, Mask
 from services.models.core.groups import Groups, column_of, groups_of
 from services.models.core.terms import Evaluator
@@ -30,16 +30,22 @@ class Observations:
     ) -> None:
         self.frame = frame
         self._groups: dict[tuple[str, ...], Groups] = {}
+        self.known: dict[Node, Floats] = {}
+        """The terms that have been evaluated."""
         self._shifts: dict[int, Integers] = {}
         self._entity_columns = columns_of(entity if isinstance(entity, str) else list(entity or []))
         self.entities = self.groups(self._entity_columns)
         self.timeline = Timeline.of(column_of(frame, time)) if time else None
-        self.evaluate = Evaluator(self)
         if entity and time:
             self.require_unique()
 
     def __len__(self) -> int:
         return len(self.frame)
+
+    @property
+    def evaluate(self) -> Evaluator:
+        """Gives a parsed term's values. Were it kept, the cycle would keep the columns too."""
+        return Evaluator(self)
 
     def values(self, term: str) -> Floats:
         """A term in every row: NaN where an input is missing, inf where it has no finite value.

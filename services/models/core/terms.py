@@ -42,7 +42,7 @@ class Evaluator:
     def __init__(self, rows: "Observations", held: Mapping[Node, float] | None = None) -> None:
         self._rows = rows
         self._held = held or {}
-        self._known: dict[Node, Floats] = {}
+        self._known = {} if held else rows.known
 
     def __call__(self, node: Node) -> Floats:
         """The term's value in every row."""

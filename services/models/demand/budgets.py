@@ -62,14 +62,6 @@ def read_weights(sample: Sample, spec: GoodsSpec) -> Floats:
     return np.asarray(weights / weights.max())
 
 
-def release(sample: Sample) -> None:
-    """Free the columns that a sample has evaluated, once all that is needed has been read.
-
-    They are as large as the table, and a cycle of references would keep them through the fit.
-    """
-    del sample.rows.evaluate
-
-
 def require_varying_prices(prices: Floats, goods: Sequence[str]) -> None:
     """Refuse a price that is the same in all rows of a fit."""
     for good, column in zip(goods, prices.T, strict=False):
@@ -77,7 +69,7 @@ def require_varying_prices(prices: Floats, goods: Sequence[str]) -> None:
             raise ModelError(
                 f"The price of {quoted(good)} never varies, so its effect has no estimate. Use "
                 "more periods or regions, or merge the good with another.",
-                code="constant_price",
+                code="constant_series",
             )
 
 

@@ -100,6 +100,4 @@ def read_households(
         clusters=sample.groups(spec.cluster) if spec.cluster else None,
         periods=sample.rows.periods.codes[sample.used] if spec.time else None,
     )
-    parts = read_parts(sample, spec, weights)
-    budgets.release(sample)
-    return households, parts
+    return households, read_parts(sample, spec, weights)

@@ -71,9 +71,7 @@ def read_records(
             "rows_averaged",
             f"{len(sample):,} rows were averaged within {len(records.periods):,} periods.",
         )
-    parts = read_parts(sample, spec, records.weights, records.periods)
-    budgets.release(sample)
-    return records, parts
+    return records, read_parts(sample, spec, records.weights, records.periods)
 
 
 def changes_of(records: Records, part: Part, spec: RotterdamSpec) -> Changes:

@@ -17,7 +17,6 @@ from services.models.core.context import Context
 from services.models.core.design import CONST, Sample
 from services.models.core.groups import Groups
 from services.models.core.observations import Observations
-from services.models.demand.budgets import release
 from services.models.demand.periods import clusters_of_periods, time_order
 from services.models.demand.restrictions import Equality
 from services.models.demand.rows import Rows
@@ -50,22 +49,20 @@ class Equations:
     def _position(self, equation: str, term: str) -> int:
         name = find_name(equation, self.names)
         if name is None:
-            raise ModelError(unknown("equation", equation, self.names), code="unknown_equation")
+            raise ModelError(unknown("equation", equation, self.names), code="unknown_name")
         own = {t: position for position, (e, t) in enumerate(self.system.names) if e == name}
         unspaced = {t.replace(" ", ""): t for t in own}
         found = find_name(term, own) or unspaced.get(term.replace(" ", ""))
         if found is None:
             detail = f"In the equation {quoted(name)}: {unknown('term', term, own)}"
-            raise ModelError(detail, code="unknown_term")
+            raise ModelError(detail, code="unknown_name")
         return own[found]
 
 
 def read_equations(frame: pd.DataFrame, spec: SurSpec, context: Context) -> Equations:
     """The system on the complete rows."""
     sample = Sample(Observations(frame, spec.entity, spec.time), context)
-    equations = _listed(sample, spec) if spec.equations else _by_entity(sample, spec)
-    release(sample)
-    return equations
+    return _listed(sample, spec) if spec.equations else _by_entity(sample, spec)
 
 
 def _listed(sample: Sample, spec: SurSpec) -> Equations:

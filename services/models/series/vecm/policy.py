@@ -14,7 +14,6 @@ from schemas.terms import Call, Name, Node, Operation, parse_term
 from services.models.core.arrays import Floats
 from services.models.core.context import Context
 from services.models.core.output import Columns, grid
-from services.models.core.terms import Evaluator
 from services.models.series.paths import solve, solve_many
 from services.models.series.system import System
 from services.models.series.window import Window
@@ -80,7 +79,7 @@ class Simulation:
             columns[label], stand_ins[parse_term(name)] = table.values(name).copy(), Name(label)
             columns[label][system.rows] = path
         table.frame = pd.concat([table.frame, pd.DataFrame(columns, table.frame.index)], axis=1)
-        table.evaluate = Evaluator(table)
+        table.known = {}
         value = table.evaluate(_substituted(parse_term(term), stand_ins))[system.rows[t]]
         if not np.isfinite(value):
             detail = f"The identity {quoted(term)} has no value at {quoted(system.times[t])}."

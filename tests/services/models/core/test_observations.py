@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,3 +78,11 @@ def test_a_window_takes_a_year_for_all_its_quarters():
 
 def test_arabic_and_persian_letters_name_the_same_column():
     assert Observations(pd.DataFrame({"توليد": [3.0]})).values("تولید") == [3]
+
+
+def test_evaluated_columns_are_freed_without_waiting_for_the_collector():
+    rows = Observations(pd.DataFrame({"x": [1.0, 2.0]}))
+    column = weakref.ref(rows.values("lag(x) + 1"))
+    assert column() is rows.values("lag(x) + 1")
+    del rows
+    assert column() is None
