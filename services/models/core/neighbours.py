@@ -173,7 +173,7 @@ def _match(links: _Links, labels: Labels, role: str, context: Context) -> sparse
         raise ModelError(
             f"The table `{role}` lacks {listing(lacking, 20)}.{hint} Correct the spelling, or "
             "declare an island by a row with an empty `neighbour`.",
-            code="unmatched_labels",
+            code="unknown_label",
         )
     if len(strangers):
         detail = f"The data lack {listing(strangers, 20)}, so these were removed from `{role}`."

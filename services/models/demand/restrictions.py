@@ -95,7 +95,7 @@ def _eliminate(equality: Equality, offset: Floats, basis: Floats) -> bool:
             raise ModelError(
                 f"The equality {quoted(equality.text)} is contradictory: it cannot hold together "
                 "with the restrictions before it. Remove or correct one of them.",
-                code="contradictory_restrictions",
+                code="invalid_restrictions",
             )
         return False
     pivot = abs(slopes).argmax()

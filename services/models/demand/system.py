@@ -173,5 +173,5 @@ class Gls:
             raise ModelError(
                 f"The term {quoted(term)} of {quoted(equation)} is collinear with the others, so "
                 "it has no estimate. Remove a term, add a restriction, or use more varied rows.",
-                code="collinear_terms",
+                code="collinear",
             )

@@ -24,5 +24,5 @@ def require_regular(covariance: Floats, names: list[str]) -> None:
             raise ModelError(
                 f"The residual covariance is not positive definite: {quoted(name)} has no error "
                 "of its own, as when it is collinear with the variables before it.",
-                code="collinear_terms",
+                code="collinear",
             )

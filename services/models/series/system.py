@@ -156,7 +156,7 @@ def _require_independent(system: System) -> None:
             raise ModelError(
                 f"{quoted(labels[kept.argmin()])} is collinear with the other variables, their "
                 "lags, `x` or the deterministic terms. Leave out one of them.",
-                code="collinear_terms",
+                code="collinear",
             )
     if len(set(system.terms)) < len(system.terms):
         raise ModelError("A term of `x` has the name of a deterministic term. Rename its column.")

@@ -124,7 +124,7 @@ def _require_usable(values: Floats, times: Labels, terms: list[str], n_prices: i
             raise ModelError(
                 f"{quoted(terms[term])} {fault} at {quoted(times[t])}. Correct that value, or "
                 "leave its cell empty.",
-                code="invalid_value",
+                code="invalid_data",
             )
 
 

@@ -117,6 +117,6 @@ def _carried(
         raise ModelError(
             f"In '{stage}', {listing(keys[keys.duplicated()].iloc[0])} has a row of its own and "
             "is also under a row for all items. Keep one of them.",
-            code="duplicate_keys",
+            code="duplicate_rows",
         )
     return flows.assign(stage=stage)

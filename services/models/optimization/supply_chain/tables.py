@@ -38,7 +38,7 @@ def read_tables(data: Data) -> dict[str, pd.DataFrame]:
             repeated = listing(keys[keys.duplicated()].iloc[0].dropna())
             raise ModelError(
                 f"In '{role}', {repeated} stands on more than one row. Keep one of them.",
-                code="duplicate_keys",
+                code="duplicate_rows",
             )
     _require_one_fixed_cost("farm", tables["farms"])
     _require_one_fixed_cost("plant", tables["plants"])

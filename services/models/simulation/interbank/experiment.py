@@ -98,7 +98,7 @@ def read_experiment(data: Data) -> Experiment:
             raise ModelError(f"Row {banks.isna().argmax() + 1} of 'main' has no bank. Name it.")
         if banks.duplicated().any():
             detail = f"The bank {listing(banks[banks.duplicated()])} has more than one signal."
-            raise ModelError(f"{detail} Keep one row for each.", code="duplicate_keys")
+            raise ModelError(f"{detail} Keep one row for each.", code="duplicate_rows")
         experiment.labels, experiment.signals = banks.tolist(), _numbers(data, "main", "signal")
     return experiment
 

@@ -178,5 +178,5 @@ def _require_independent(rows: Floats, names: list[str], equation: str) -> None:
         raise ModelError(
             f"In the {equation} equation, {quoted(names[kept.argmin()])} is constant or collinear "
             "with the other terms. Leave out one of them.",
-            code="collinear_terms",
+            code="collinear",
         )

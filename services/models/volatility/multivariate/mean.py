@@ -48,4 +48,4 @@ def remove_mean(returns: Floats, spec: MultivariateSpec) -> tuple[Floats, Column
 
 def _collinear(term: str) -> ModelError:
     detail = f"{quoted(term)} is collinear with the other series or their lags. Leave one out."
-    return ModelError(detail, code="collinear_terms")
+    return ModelError(detail, code="collinear")

@@ -134,8 +134,8 @@ def test_a_bad_restriction_is_refused_by_name(pair, restrictions, named):
     ("change", "code"),
     [
         (lambda t: t.head(3), "too_few_rows"),
-        (lambda t: t.assign(v=2 * t["u"]), "collinear_terms"),
-        (lambda t: t.assign(v=0), "collinear_terms"),
+        (lambda t: t.assign(v=2 * t["u"]), "collinear"),
+        (lambda t: t.assign(v=0), "collinear"),
         (lambda t: t.assign(yb=0), "singular_covariance"),
         (lambda t: t.assign(yb=t["u"]), "singular_covariance"),
         (lambda t: t.assign(yb=1 - t["ya"]), "singular_covariance"),
