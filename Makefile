@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test test-slow lint docs benchmarks pins
+.PHONY: demo test test-slow lint docs benchmarks release pins
 
 demo: $(VENV)/.test
 	$(BIN)/python examples/demo.py
@@ -26,6 +26,10 @@ docs: $(VENV)/.test
 # `make benchmarks ONLY="panel service"` runs some; RECORD=1 rewrites their pages in docs/.
 benchmarks: $(VENV)/.benchmark
 	$(BIN)/python -m benchmarks $(if $(RECORD),--record) $(ONLY)
+
+# Record the public names and a stored database, which the tests then hold every later version to.
+release: $(VENV)/.test
+	$(BIN)/python -m tests.releases.record
 
 # Pin what is installed, after changing the dependencies in pyproject.toml.
 pins:
