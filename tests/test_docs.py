@@ -1,6 +1,7 @@
 import re
 import runpy
 
+from tests.releases.interface import error_codes
 from tests.support.stack import ROOT
 
 
@@ -11,6 +12,12 @@ def test_the_generated_pages_have_not_drifted():
     ]
     assert not stale, "run `make docs`"
     assert set((ROOT / "docs/models").iterdir()) <= set(pages)
+
+
+def test_the_page_of_errors_has_every_code_and_no_other():
+    rows = re.findall(r"^\|.*", (ROOT / "docs/errors.md").read_text(), re.MULTILINE)
+    cells = (row.split("|")[-3] for row in rows)
+    assert {code for cell in cells for code in re.findall(r"`(\w+)`", cell)} == error_codes()
 
 
 def test_every_link_leads_somewhere():
