@@ -31,11 +31,15 @@ def terms_of(line: LineSpec) -> list[str]:
 
 
 def line_rule(
-    spec: float | RelativeLine | CalorieLine, sample: Sample, y: Floats, order: Integers
+    spec: float | RelativeLine | CalorieLine,
+    sample: Sample,
+    y: Floats,
+    order: Integers | None = None,
 ) -> Callable[[Floats], Line]:
-    """The line as a function of the weights. `order` sorts y."""
+    """The line as a function of the weights. `order` sorts y, if the caller has it at hand."""
     if isinstance(spec, RelativeLine):
-        return lambda w: _relative(spec, Distribution(y[order], w[order]))
+        rising = np.argsort(y) if order is None else order
+        return lambda w: _relative(spec, Distribution(y[rising], w[rising]))
     if isinstance(spec, CalorieLine):
         asked = spec.requirement
         need = sample.values(asked) if isinstance(asked, str) else asked

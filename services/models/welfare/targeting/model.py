@@ -61,7 +61,7 @@ def estimate(data: Data, spec: TargetingSpec, context: Context) -> Output:
     sample = usable_rows(data, spec, context, [spec.y, *lines.terms_of(spec.line), *cut], columns)
     w = weights(sample, spec)
     y = scaled(sample, spec.y, spec.equivalence_scale, spec.size)
-    line = lines.line_rule(spec.line, sample, y, np.argsort(y))(w)
+    line = lines.line_rule(spec.line, sample, y)(w)
     z = lines.require_usable(line)
     gaps, shares = 1 - y / z, w / w.sum()
     everyone = Needs.of(gaps, shares)
