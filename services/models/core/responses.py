@@ -72,11 +72,11 @@ def percentile_bands(draws: Floats, confidence: float) -> Floats:
     last = len(draws) - 1
     places = last * np.array([1 - confidence, 1 + confidence]) / 2
     below = places.astype(int)
+    neighbours = np.array([below, np.minimum(below + 1, last)])
     edges = np.empty((*draws.shape[1:], 2))
     # Sorting is several times faster than selecting, and a slice at a time keeps the copy small.
     for position, part in enumerate(np.moveaxis(draws, 0, -1)):
-        ordered = np.sort(part)
-        low, high = ordered[..., below], ordered[..., np.minimum(below + 1, last)]
+        low, high = np.moveaxis(np.sort(part)[..., neighbours], -2, 0)
         edges[position] = low + (places - below) * (high - low)
     return np.moveaxis(edges, -1, 0)
 
