@@ -19,7 +19,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Line, Timing, faster, job, measure, within_memory
+from benchmarks.harness import Line, Timing, faster, job, measure, scaling, within_memory
 
 GOODS = [f"g{number}" for number in range(9)]
 SHIFTERS = [f"h{number}" for number in range(7)]
@@ -52,10 +52,8 @@ def lines() -> Iterator[Line]:
     yield Line("QUAIDS on the same", ours(table, repeats=1, method="quadratic"), "", "")
     small, table = ours(survey(200_000)), survey(2_000_000)
     large = ours(table, repeats=2)
-    growth = large.seconds / small.seconds
     task = "AIDS, 2,000,000 households"
-    figure = f"{growth:.3g} times as long"
-    yield Line(f"{task} against 200,000", large, small, figure, "about 10 times", growth < 12)
+    yield scaling(task, small, large)
     yield within_memory(task, large, 2_000)
     for name, (model, spec) in LARGE_JOBS.items():
         work = job(model, spec, main=table)

@@ -66,6 +66,19 @@ def measure(work: Callable[[], Any], repeats: int = 3) -> Timing:
     return timing
 
 
+def in_turn(*works: Callable[[], Any], rounds: int = 3, repeats: int = 2) -> list[Timing]:
+    """The best timing of each, taken by turns so that a slow spell of the machine falls on all."""
+    turns = [[measure(work, repeats) for work in works] for _ in range(rounds)]
+    return [min(own, key=lambda timing: timing.seconds) for own in zip(*turns, strict=True)]
+
+
+def scaling(task: str, small: Timing, large: Timing) -> Line:
+    """What ten times the size costs."""
+    ratio = large.seconds / small.seconds
+    figure, target = f"{ratio:.3g} times the time", "about 10 (12 at most)"
+    return Line(task, large, f"a tenth of it {small}", figure, target, ratio <= 12)
+
+
 def faster(
     task: str, ours: Timing, peers: Mapping[str, Timing], times: float, rtol: float = 1e-6
 ) -> Line:

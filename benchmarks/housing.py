@@ -11,17 +11,21 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from benchmarks.harness import Line, Timing, faster, job, measure
+from benchmarks.harness import Line, Timing, faster, in_turn, job, measure, scaling
 
 RUNS, MONTHS, PEER_MONTHS = 30, 132, 12
 
 
-def _timed(repeats: int = 1, **spec: Any) -> Timing:
+def _final_price(**spec: Any) -> Callable[[], float]:
     work = job("simulation.housing", spec)
-    return measure(lambda: work().summary["final_price_index"], repeats)
+    return lambda: work().summary["final_price_index"]
+
+
+def _timed(**spec: Any) -> Timing:
+    return measure(_final_price(**spec), 1)
 
 
 def _uncompiled_run() -> Timing:
@@ -42,10 +46,8 @@ def lines() -> Iterator[Line]:
         times=30,
     )
 
-    small, large = (_timed(2, households=n, replications=2) for n in (5_000, 50_000))
-    ratio = large.seconds / small.seconds
-    task, figure = "50,000 households against 5,000", f"{ratio:.3g} times the time"
-    yield Line(task, large, small, figure, "about 10 times: at most 12", ratio <= 12)
+    cities = (_final_price(households=n, replications=2) for n in (5_000, 50_000))
+    yield scaling("50,000 households", *in_turn(*cities, repeats=1))
 
     steady = {"households": 50_000, "population_growth_pct": 0, "dwelling_growth_pct": 0}
     short, long = (_timed(periods=n, replications=1, **steady) for n in (66, 264))

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from benchmarks.harness import Line, faster, job, measure
+from benchmarks.harness import Line, faster, in_turn, job, measure, scaling
 from services.models.runner import Findings
 from services.models.simulation.monetary import matching
 
@@ -23,10 +23,8 @@ from services.models.simulation.monetary import matching
 def lines() -> Iterator[Line]:
     """The report."""
     yield compiling()
-    small, large = (measure(gini_path(economy(n, runs=2)), repeats=2) for n in (5_000, 50_000))
-    ratio = large.seconds / small.seconds
-    task = "50,000 households against 5,000"
-    yield Line(task, large, small, f"{ratio:.3g} times the time", "about 10 times", ratio <= 12)
+    small, large = in_turn(*(gini_path(economy(n, runs=2)) for n in (5_000, 50_000)), repeats=1)
+    yield scaling("50,000 households", small, large)
     short = measure(gini_path(economy(50_000, runs=2, months=12)), repeats=2)
     more = large.megabytes - short.megabytes
     task = "50,000 households, 132 months against 12"

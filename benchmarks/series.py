@@ -23,7 +23,7 @@ import pandas as pd
 from statsmodels.datasets import macrodata
 from statsmodels.tsa.api import VAR
 
-from benchmarks.harness import Line, Timing, faster, job, measure
+from benchmarks.harness import Line, Timing, faster, in_turn, job, measure, scaling
 from services.models.runner import Findings
 
 NAMES = ["infl", "unemp", "tbilrate"]
@@ -49,13 +49,6 @@ def lines() -> Iterator[Line]:
     yield bands(table)
     yield longer(table)
     yield more_draws(table)
-
-
-def scaling(task: str, usual: Timing, long: Timing) -> Line:
-    """The cost of ten times the length."""
-    ratio = long.seconds / usual.seconds
-    figure = f"{ratio:.3g} times the time"
-    return Line(task, long, f"usual length {usual}", figure, "about 10 (12 at most)", ratio <= 12)
 
 
 def answer(findings: Findings) -> list[float]:
@@ -98,7 +91,7 @@ def longer(table: pd.DataFrame) -> Line:
     fits = (
         job("series.var", SPEC, main=pd.concat([table] * n, ignore_index=True)) for n in (1, 10)
     )
-    usual, long = (measure(lambda fit=fit: answer(fit()), 9) for fit in fits)
+    usual, long = in_turn(*(lambda fit=fit: answer(fit()) for fit in fits), repeats=3)
     return scaling("VAR bands, 2,030 periods", usual, long)
 
 

@@ -21,8 +21,7 @@ from arch import arch_model
 from arch.data import nasdaq, sp500
 from scipy import optimize
 
-from benchmarks.harness import Line, Timing, faster, job, measure
-from benchmarks.series import scaling
+from benchmarks.harness import Line, faster, in_turn, job, measure, scaling
 
 GARCH = {"y": "sp500", "initial_variance": "backcast"}
 PAIR = {"variables": ["sp500", "nasdaq"]}
@@ -39,25 +38,24 @@ def lines() -> Iterator[Line]:
     prices = pd.DataFrame({"sp500": sp500.load()["Close"], "nasdaq": nasdaq.load()["Close"]})
     returns = (100 * np.log(prices).diff()[1:]).reset_index(drop=True)
     garch, figarch, bekk, dcc = JOBS
-    peer = measure(lambda: arch(returns, dist="t"), 25)
-    yield faster(garch, ours(garch, returns, 25), {"arch": peer}, 3)
-    fit, peer = ours(figarch, returns, 5), measure(lambda: arch(returns, vol="FIGARCH"))
+    fit, peer = in_turn(ours(garch, returns), lambda: arch(returns, dist="t"), repeats=9)
+    yield faster(garch, fit, {"arch": peer}, 3)
+    fit, peer = in_turn(ours(figarch, returns), lambda: arch(returns, vol="FIGARCH"))
     np.testing.assert_array_less(peer.answer - 1e-4, fit.answer)
     yield faster(figarch, fit, {"arch": replace(peer, answer=max(peer.answer, fit.answer))}, 1)
     for task, plain, n in ((bekk, plain_bekk, 500), (dcc, plain_dcc, 500), (dcc, plain_dcc, 2_500)):
         errors = (returns[:n] - returns[:n].mean()).to_numpy()
         peers = {"plain NumPy": measure(partial(plain, errors), 1)}
-        yield faster(f"{task}, {n:,} returns", ours(task, returns[:n], 3), peers, 10, 1e-5)
-    usual = returns[:2_500]
+        yield faster(f"{task}, {n:,} returns", measure(ours(task, returns[:n])), peers, 10, 1e-5)
+    tables = [pd.concat([returns[:2_500]] * n, ignore_index=True) for n in (1, 10)]
     for task in JOBS:
-        long = ours(task, pd.concat([usual] * 10, ignore_index=True), 1)
-        yield scaling(f"{task}, 25,000 returns", ours(task, usual, 3), long)
+        yield scaling(f"{task}, 25,000 returns", *in_turn(*(ours(task, t) for t in tables)))
 
 
-def ours(task: str, returns: pd.DataFrame, repeats: int) -> Timing:
+def ours(task: str, returns: pd.DataFrame) -> Callable[[], float]:
     """A whole job, with its likelihood as the answer."""
     fit = job(*JOBS[task], main=returns)
-    return measure(lambda: fit().summary["log_likelihood"], repeats)
+    return lambda: fit().summary["log_likelihood"]
 
 
 def arch(returns: pd.DataFrame, **options: Any) -> float:

@@ -9,13 +9,13 @@ estimates and errors of M0 by province must be equal.
 
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Line, Timing, faster, job, measure, within_memory
+from benchmarks.harness import Line, Timing, faster, in_turn, job, measure, scaling, within_memory
 
 FLAGS = [f"d{n}" for n in range(10)]
 DESIGN = {"weight": "w", "strata": "province", "cluster": "psu", "by": ["province"]}
@@ -62,23 +62,15 @@ def lines() -> Iterator[Line]:
     )
     large = survey(2_000_000)
     for name, spec in SPECS.items():
-        few, many = (timed(name, spec, table) for table in (small, large))
-        scale = many.seconds / few.seconds
-        yield Line(
-            f"{name}, 2M rows",
-            many,
-            f"200,000 rows {few}",
-            f"{scale:.1f} times",
-            "about 10",
-            scale < 12,
-        )
+        few, many = in_turn(*(summary(name, spec, table) for table in (small, large)))
+        yield scaling(f"{name}, 2M rows", few, many)
         yield within_memory(f"{name}, 2M rows", many, 2_000)
 
 
-def timed(name: str, spec: dict, table: pd.DataFrame) -> Timing:
+def summary(name: str, spec: dict, table: pd.DataFrame) -> Callable[[], dict]:
     """A model's whole analysis."""
     analysis = job(name, spec, main=table)
-    return measure(lambda: analysis().summary, 2)
+    return lambda: analysis().summary
 
 
 def survey(n: int) -> pd.DataFrame:
