@@ -75,7 +75,7 @@ class HousingSpec(SimulationSpec):
     }
 
     households: int = Field(5_000, ge=20, le=10**9)
-    """At the start."""
+    """At the start. Prices depend on it, so compare scenarios at one size."""
     periods: Annotated[Horizon, Field(ge=1)] = 132
     """Months."""
 
