@@ -1,6 +1,7 @@
 """The catalogue's account of the tables that `responses` builds."""
 
 from schemas.catalogue import TableInfo
+from schemas.figures import Bars
 from services.models.core import vocabulary
 
 PAIR = {"shock": "What moves.", "response": "What responds."}
@@ -41,3 +42,13 @@ TABLES = {
         },
     ),
 }
+
+FEVD_PLOT = Bars(
+    title="Variance decomposition",
+    table="fevd",
+    x="horizon",
+    y=["share"],
+    series=["shock"],
+    facets=["response"],
+    stacked=True,
+)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from schemas.catalogue import TableInfo
-from schemas.figures import Bars, Scatter
+from schemas.figures import Scatter
 from schemas.specs.panel.var import VarSpec
 from services.models.core import response_vocabulary, vocabulary
 from services.models.core.entry import Model
@@ -76,15 +76,7 @@ VAR = Model(
     },
     figures=[
         vocabulary.IRF_PLOT,
-        Bars(
-            title="Variance shares",
-            table="fevd",
-            x="horizon",
-            y=["share"],
-            series=["shock"],
-            facets=["response"],
-            stacked=True,
-        ),
+        response_vocabulary.FEVD_PLOT,
         Scatter(title="Roots", table="roots", x="real", y="imaginary", x_rule=0, y_rule=0),
     ],
     warnings=vocabulary.warnings(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from schemas.catalogue import Role, TableInfo
-from schemas.figures import Bars, Figure, Lines
+from schemas.figures import Figure, Lines
 from services.models.core import response_vocabulary, vocabulary
 
 SERIES = Role(description="A row for each period, in any order if `time` is given.")
@@ -66,15 +66,7 @@ SYSTEM_TABLES = {
 }
 SYSTEM_FIGURES: list[Figure] = [
     vocabulary.IRF_PLOT,
-    Bars(
-        title="Variance decomposition",
-        table="fevd",
-        x="horizon",
-        y=["share"],
-        series=["shock"],
-        facets=["response"],
-        stacked=True,
-    ),
+    response_vocabulary.FEVD_PLOT,
     Lines(
         title="Forecasts",
         table="forecast",
