@@ -53,7 +53,7 @@ def _refuse_empty_banks(rows: Observations, term: str) -> None:
     if (bad := np.flatnonzero(rows.indexed & (rows.values(term) <= 0))).size:
         where = ", ".join(rows.describe(row) for row in bad[:5])
         raise ModelError(
-            f"The assets {quoted(term)} must be positive, and are not in {len(bad):,} rows: "
+            f"The assets {quoted(term)} must be positive, and are not in {len(bad):,} of the rows: "
             f"{where}. Correct these or leave them empty."
         )
 

@@ -23,8 +23,8 @@ def complete_rows(
     sample.require(terms, [*(spec.effects or []), *(spec.cluster or [])])
     if spec.weight and (bad := np.flatnonzero(sample.used & (rows.values(spec.weight) <= 0))).size:
         raise ModelError(
-            f"The weight {quoted(spec.weight)} must be positive, and is not in {len(bad):,} rows, "
-            f"the first being {rows.describe(bad[0])}."
+            f"The weight {quoted(spec.weight)} must be positive, and is not in {len(bad):,} "
+            f"of the rows, the first being {rows.describe(bad[0])}."
         )
     return sample
 

@@ -71,6 +71,6 @@ def refuse_where(sample: Sample, is_bad: Mask, term: str, fault: str) -> None:
     if is_bad.any():
         first = np.flatnonzero(sample.used)[is_bad.argmax()]
         raise ModelError(
-            f"{quoted(term)} {fault} in {is_bad.sum():,} rows, the first being row {first + 1}. "
+            f"{quoted(term)} {fault} in {is_bad.sum():,} of the rows, first in row {first + 1}. "
             "Correct the data or the term."
         )

@@ -53,8 +53,9 @@ def _refuse_negative(sample: Sample, term: str) -> None:
     y = sample.rows.values(term)
     if (bad := np.flatnonzero(sample.rows.indexed & np.isfinite(y) & (y < 0))).size:
         raise ModelError(
-            f"A Poisson outcome cannot be negative, and {quoted(term)} is in {len(bad):,} rows, "
-            f"the first being {sample.rows.describe(bad[0])}. Give y in levels, not in logs."
+            f"A Poisson outcome cannot be negative, and {quoted(term)} is in {len(bad):,} "
+            f"of the rows, the first being {sample.rows.describe(bad[0])}. "
+            "Give y in levels, not in logs."
         )
 
 
