@@ -6,6 +6,7 @@ import json
 import re
 import tempfile
 from collections import defaultdict
+from functools import cache, partial
 
 import typer
 
@@ -54,9 +55,14 @@ def _as_code(node):
     return []
 
 
-def _http():
+@cache
+def openapi():
     with tempfile.TemporaryDirectory() as folder:
-        document = create_app(Service(Settings(data_dir=folder))).openapi()
+        return create_app(Service(Settings(data_dir=folder))).openapi()
+
+
+def _http():
+    document = openapi()
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             given = [p["name"] for p in operation.get("parameters", []) if p["in"] != "path"]
@@ -82,7 +88,7 @@ def _fields(schema, definitions, prefix=""):
     """Inner fields are named by their path. A part that holds its own kind is opened once."""
     for name, field in schema.get("properties", {}).items():
         yield from _field(prefix + name, field)
-        for form in _forms(field):
+        for form in forms_of(field):
             others = dict(definitions)
             if inner := others.pop(form.get("$ref", "").rpartition("/")[2], None):
                 yield from _fields(inner, others, f"{prefix}{name}.")
@@ -91,16 +97,16 @@ def _fields(schema, definitions, prefix=""):
 def _field(name, field):
     default = field.get("default")
     yield name if default is None or isinstance(default, dict | list) else f"{name}={default}"
-    yield from (f"{name}:{value}" for form in _forms(field) for value in form.get("enum", []))
+    yield from (f"{name}:{value}" for form in forms_of(field) for value in form.get("enum", []))
 
 
-def _forms(field):
+def forms_of(field):
     """A field's schema, with its alternatives and its items."""
     yield field
     inner = [field.get("items"), field.get("additionalProperties")]
     for form in [*field.get("anyOf", []), *field.get("oneOf", []), *inner]:
         if isinstance(form, dict):
-            yield from _forms(form)
+            yield from forms_of(form)
 
 
 def _commands(command=None, name="baravard"):
@@ -136,7 +142,6 @@ def read_record(path):
 
 def write_record(path, groups):
     """JSON with a line for each group, so that a change is easy to read."""
-    lines = (
-        f"{json.dumps(group)}: {json.dumps(sorted(groups[group]))}" for group in sorted(groups)
-    )
+    compact = partial(json.dumps, default=sorted, ensure_ascii=False, separators=(",", ":"))
+    lines = (f"{json.dumps(group)}: {compact(groups[group])}" for group in sorted(groups))
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -1,9 +1,10 @@
-"""`make release`: record the names and the stored form that later releases have to honour."""
+"""`make release`: record the names, behaviour and stored form that later releases must honour."""
 
 import contextlib
 import json
 import sqlite3
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 from unittest import mock
 
@@ -12,12 +13,15 @@ from fastapi.testclient import TestClient
 from api.app import create_app
 from migrations import migrate
 from services import keys
+from services.models.catalogue import all_models
 from services.service import Service
 from services.settings import Settings
+from tests.releases import behaviour, fields
 from tests.releases.interface import interface, read_record, write_record
 from tests.support.jobs import run_queued
 
 NAMES = Path(__file__).parent / "names.json"
+RECORDED = Path(__file__).parent / "recorded"
 STORED = Path(__file__).parent / "stored"
 
 ACCOUNTS = "حساب‌ها\nدوره,درآمد,مصرف\n1402Q1,10,7\n1402Q2,12,8.5\n1402Q3,11,\n1402Q4,15,10.2\n"
@@ -33,6 +37,18 @@ def record_names():
     """Add to the record. Nothing is ever taken out of it."""
     released, groups = read_record(NAMES) if NAMES.exists() else {}, interface()
     write_record(NAMES, {g: groups[g] | released.get(g, set()) for g in {*groups, *released}})
+
+
+def record_behaviour():
+    """Keep what this version accepts and answers, unless it has been recorded."""
+    folder = RECORDED / version("baravard")
+    if folder.exists():
+        return
+    examples = {name: behaviour.record(model) for name, model in all_models().items()}
+    folder.mkdir(parents=True)
+    write_record(folder / "examples.json", examples)
+    write_record(folder / "fields.json", fields.accepted())
+    write_record(folder / "defaults.json", fields.defaults())
 
 
 def record_database():
@@ -79,4 +95,5 @@ def _fill(api, service):
 
 if __name__ == "__main__":
     record_names()
+    record_behaviour()
     record_database()
