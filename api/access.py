@@ -11,8 +11,8 @@ from starlette.concurrency import run_in_threadpool
 
 from schemas.errors import ForbiddenError, TooManyError
 from schemas.names import quoted
-from services import keys
-from services.keys import Caller
+from services.operations import keys
+from services.operations.keys import Caller
 from services.service import Service
 
 _bearer = HTTPBearer(auto_error=False, description="A key from `baravard keys create`.")

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from api.problems import PROBLEM
 from schemas.errors import Problem
 from services.models.catalogue import all_models
-from services.models.core.entry import Model
+from services.models.core.contract.entry import Model
 
 _SCHEMAS = "#/components/schemas/"
 

@@ -8,7 +8,7 @@ from starlette.concurrency import run_in_threadpool
 
 from schemas.errors import UnavailableError
 from schemas.jobs import UNFINISHED, Job
-from services import jobs
+from services.jobs import requests
 from services.service import Service
 
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.002, 0.1
@@ -44,15 +44,16 @@ class Waiter:
             del self._waiting[ended]
         # The job is accepted whatever has become of the database since, so its id must get out.
         with contextlib.suppress(UnavailableError):
-            return await run_in_threadpool(jobs.read, self._service, owner, job.id)
+            return await run_in_threadpool(requests.read, self._service, owner, job.id)
         return job
 
     async def _poll(self) -> None:
         while self._waiting:
             await self._pause()
-            ids = set(self._waiting.values())
+            if not (ids := set(self._waiting.values())):
+                return
             try:
-                found = await run_in_threadpool(jobs.ended_among, self._service, ids) if ids else []
+                found = await run_in_threadpool(requests.ended_among, self._service, ids)
             except UnavailableError:
                 await asyncio.sleep(_LONGEST_PAUSE)
                 continue

@@ -1,6 +1,6 @@
 """Baravard: econometric and equilibrium models as jobs over HTTP.
 
-Only the names in `__all__` are for other programs to import:
+Only the names in `__all__`, and those of `baravard.plugin`, are for other programs to import:
 
     from baravard import Client
 

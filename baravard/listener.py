@@ -6,7 +6,7 @@ import socket
 import time
 
 from schemas.errors import UnavailableError
-from services.keys import require_safe_address
+from services.operations.keys import require_safe_address
 from services.service import Service
 
 LISTENER = "_BARAVARD_LISTENER_FD"

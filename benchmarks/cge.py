@@ -18,13 +18,13 @@ import pandas as pd
 from scipy.optimize import root
 
 from benchmarks.harness import Line, faster, job, measure
-from schemas.specs.cge.standard import StandardSpec
-from schemas.specs.cge.two_region import TwoRegionSpec
 from services.models.cge.solver import Parameters, System
 from services.models.cge.standard import model as standard
 from services.models.cge.standard.shocks import shocked
+from services.models.cge.standard.spec import StandardSpec
 from services.models.cge.two_region import model as two_region
-from services.models.core.context import Context
+from services.models.cge.two_region.spec import TwoRegionSpec
+from services.models.core.contract.context import Context
 from tests.support.economies import ACCOUNTS, COMPLETE, labelled, standard_sam, two_region_sam
 
 FREE_TRADE = {

@@ -26,12 +26,12 @@ import pandas as pd
 
 from benchmarks.dynare import MODELS, run_dynare, us_series
 from benchmarks.harness import Line, Timing, faster, job, measure, within_memory
-from schemas.specs.dsge.estimate import EstimateSpec
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.dsge.estimate.diagnostics import mixing
 from services.models.dsge.estimate.posterior import Posterior
 from services.models.dsge.estimate.problem import prepare
 from services.models.dsge.estimate.sampler import run_chain
+from services.models.dsge.estimate.spec import EstimateSpec
 from services.models.dsge.peak import find_peak
 
 SET_UP = "\nestimation(datafile=sample, mode_compute=0, mh_replic=0, plot_priors=0, order=1);\n"

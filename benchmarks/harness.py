@@ -12,8 +12,8 @@ import pandas as pd
 
 from schemas.limits import Limits
 from services.models.catalogue import find_model
-from services.models.core.context import Context
-from services.models.runner import Findings, run_model
+from services.models.core.contract.context import Context
+from services.models.runner import ModelResult, run_model
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def within_memory(task: str, ours: Timing, megabytes: float) -> Line:
     return Line(task, ours, "", figure, target, ours.megabytes < megabytes)
 
 
-def job(name: str, spec: Mapping[str, Any], **tables: pd.DataFrame) -> Callable[[], Findings]:
+def job(name: str, spec: Mapping[str, Any], **tables: pd.DataFrame) -> Callable[[], ModelResult]:
     """A model's whole analysis on tables in memory, as a worker runs it."""
     model = find_model(name)
     model.load()

@@ -21,7 +21,7 @@ import pandas as pd
 
 from baravard.embedded import embedded_service
 from benchmarks.harness import Line, Timing, faster, job, measure, within_memory
-from services.models.runner import Findings
+from services.models.runner import ModelResult
 from tests.support.economies import LAYOUT, labelled, national_table, sector_names
 
 SECTORS = sector_names(2_000)
@@ -53,7 +53,7 @@ def lines() -> Iterator[Line]:
         yield Line(name, timing, "", f"{timing.seconds / inverse.seconds:.3g} inverses")
 
 
-def totals(findings: Findings) -> np.ndarray:
+def totals(findings: ModelResult) -> np.ndarray:
     """Backward and forward linkages, and the effects on emissions."""
     linkages, effects = findings.columns["linkages"], findings.columns["multipliers"]["effect"]
     return np.array(

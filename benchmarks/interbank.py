@@ -14,10 +14,10 @@ from scipy.integrate import quad
 from scipy.special import log_ndtr
 
 from benchmarks.harness import Line, faster, job, measure
-from schemas.specs.simulation.interbank import PAPER_MEAN, PAPER_STD_DEV, InterbankSpec
 from services.models.simulation.interbank.auctions import discriminatory, uniform, vickrey
 from services.models.simulation.interbank.experiment import Experiment
 from services.models.simulation.interbank.market import Market
+from services.models.simulation.interbank.spec import PAPER_MEAN, PAPER_STD_DEV, InterbankSpec
 
 
 def lines() -> Iterator[Line]:

@@ -16,7 +16,7 @@ from dataclasses import replace
 from typing import Any
 
 from benchmarks.harness import Line, faster, in_turn, job, measure, scaling
-from services.models.runner import Findings
+from services.models.runner import ModelResult
 from services.models.simulation.monetary import matching
 
 
@@ -31,7 +31,7 @@ def lines() -> Iterator[Line]:
     yield Line(task, large, short, f"{more:.0f} MB more", "under 24 MB", more < 24)
 
 
-def economy(households: int, runs: int, months: int = 132) -> Callable[[], Findings]:
+def economy(households: int, runs: int, months: int = 132) -> Callable[[], ModelResult]:
     """The job for so many households."""
     scale = households // 200
     spec: dict[str, Any] = {
@@ -47,7 +47,7 @@ def economy(households: int, runs: int, months: int = 132) -> Callable[[], Findi
     return job("simulation.monetary", spec)
 
 
-def gini_path(work: Callable[[], Findings]) -> Callable[[], list[float]]:
+def gini_path(work: Callable[[], ModelResult]) -> Callable[[], list[float]]:
     """The job, giving only its mean path of inequality. A collapse would cut its time short."""
 
     def inequality() -> list[float]:

@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import Line, Timing, faster, job, measure, within_memory
-from services.models.runner import Findings
+from services.models.runner import ModelResult
 
 GRETL = """
 open panel.csv --quiet
@@ -42,7 +42,7 @@ def lines() -> Iterator[Line]:
     yield from fixed_effects()
 
 
-def slopes(findings: Findings) -> list[float]:
+def slopes(findings: ModelResult) -> list[float]:
     """The estimates other than the constant, and then their errors."""
     rows = [row for row in findings.rows("coefficients") if row["term"] != "const"]
     return [row[column] for column in ("estimate", "std_error") for row in rows]

@@ -19,7 +19,7 @@ import pandas as pd
 from scipy import optimize, special
 
 from benchmarks.harness import Line, faster, job, measure
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 INDEX = {"entity": "id", "time": "t"}
 DRAWS, HORIZON = 1_000, 10

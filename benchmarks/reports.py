@@ -21,11 +21,11 @@ import pandas as pd
 
 from benchmarks.harness import Line, Timing, measure
 from benchmarks.ingest import peak_megabytes
-from services.exports import export_result
 from services.models.catalogue import find_model
 from services.reports.figures import render
 from services.reports.figures.data import Drawing
 from services.reports.figures.style import SETTINGS
+from services.results.exports import export_result
 from tests.support.reports import example_of
 from tests.support.stack import Stack
 

@@ -24,7 +24,7 @@ from statsmodels.datasets import macrodata
 from statsmodels.tsa.api import VAR
 
 from benchmarks.harness import Line, Timing, faster, in_turn, job, measure, scaling
-from services.models.runner import Findings
+from services.models.runner import ModelResult
 
 NAMES = ["infl", "unemp", "tbilrate"]
 SPEC = {"variables": NAMES, "lags": 4, "horizon": 20, "bootstrap": 2_000}
@@ -51,7 +51,7 @@ def lines() -> Iterator[Line]:
     yield more_draws(table)
 
 
-def answer(findings: Findings) -> list[float]:
+def answer(findings: ModelResult) -> list[float]:
     """The sum of the squared responses, and the mean width of their bands."""
     irf = {key: np.array(findings.columns["irf"][key]) for key in ("value", "lower", "upper")}
     return [(irf["value"] ** 2).sum(), (irf["upper"] - irf["lower"]).mean()]

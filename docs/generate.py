@@ -42,9 +42,9 @@ def pages() -> dict[Path, str]:
 
 
 def model_pages() -> Iterator[tuple[Path, str]]:
-    """A model's reference, and after it its notes if `docs/notes/` has any."""
+    """A model's reference, and after it the `notes.md` of its folder if there is one."""
     for name, model in all_models().items():
-        notes = DOCS / "notes" / f"{name}.md"
+        notes = DOCS.parent.joinpath(*model.package.split("."), "notes.md")
         tail = f"\n{notes.read_text()}" if notes.exists() else ""
         yield DOCS / "models" / f"{name}.md", to_markdown(reference(model.info())) + tail
 

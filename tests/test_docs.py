@@ -22,8 +22,7 @@ def test_the_page_of_errors_has_every_code_and_no_other():
 
 def test_every_link_leads_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
-        base = ROOT / "docs/models" if page.parent.name == "notes" else page.parent
         for target in re.findall(
             r"(?<!\\)\]\((?!https?:)([^)#]+\.\w+)(?:#.*?)?\)", page.read_text()
         ):
-            assert (base / target).exists(), (page.name, target)
+            assert (page.parent / target).exists(), (page.name, target)

@@ -8,8 +8,8 @@ from datetime import datetime
 
 from schemas.errors import StorageFullError, UnavailableError
 from services.execution.sweep import sweep
-from services.retention import tidy
-from services.runs import start_due_runs
+from services.operations.retention import tidy
+from services.schedules.triggers import start_due_runs
 from services.service import Service
 from services.settings import Settings
 from services.store.base import now

@@ -9,7 +9,7 @@ from api.access import Reader, Writer
 from api.dependencies import IdempotencyKey, Patience, TheService, TheWaiter, router
 from api.waiting import Waiter
 from schemas.jobs import UNFINISHED, Batch, BatchRequest
-from services import batches
+from services.jobs import batches
 from services.service import Service
 
 routes = router("/v1/batches", "batches")

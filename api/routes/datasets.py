@@ -13,9 +13,10 @@ from schemas.base import Cell, Page
 from schemas.datasets import DATASET_NAME, DatasetVersion, RowPage
 from schemas.jobs import LARGEST_INTEGER
 from schemas.uploads import UploadOptions
-from services import datasets, exports, uploads
+from services.datasets import uploads, versions
 from services.paging import Paging
 from services.reports.overview import dataset_page
+from services.results import exports
 
 routes = router("/v1/datasets", "datasets")
 
@@ -82,7 +83,7 @@ async def append_rows(
 @routes.get("")
 def list_datasets(paging: PageWanted, service: TheService, owner: Reader) -> Page[DatasetVersion]:
     """The latest version of each dataset."""
-    return datasets.list_datasets(service, owner, paging)
+    return versions.list_datasets(service, owner, paging)
 
 
 @routes.get("/{name}", response_model=DatasetVersion, responses=offering(TextFormat))
@@ -90,10 +91,10 @@ def read_dataset(
     name: str, kind: WantedText, service: TheService, owner: Reader, version: Version = None
 ) -> DatasetVersion | Response:
     """One version of a dataset. As a page it shows the first rows too."""
-    found = datasets.read(service, owner, name, version)
+    found = versions.read(service, owner, name, version)
     if kind == "json":
         return found
-    rows = datasets.list_rows(service, owner, name, found.version, Paging(20)).items
+    rows = versions.list_rows(service, owner, name, found.version, Paging(20)).items
     return respond(exports.write(dataset_page(found, rows), kind), kind, name)
 
 
@@ -102,7 +103,7 @@ def list_versions(
     name: str, paging: PageWanted, service: TheService, owner: Reader
 ) -> Page[DatasetVersion]:
     """A dataset's versions, newest first."""
-    return datasets.list_versions(service, owner, name, paging)
+    return versions.list_versions(service, owner, name, paging)
 
 
 @routes.get("/{name}/rows", response_model=RowPage)
@@ -110,10 +111,10 @@ def list_rows(
     name: str, paging: PageWanted, service: TheService, owner: Reader, version: Version = None
 ) -> Page[dict[str, Cell]]:
     """The rows of a version."""
-    return datasets.list_rows(service, owner, name, version, paging)
+    return versions.list_rows(service, owner, name, version, paging)
 
 
 @routes.delete("/{name}", status_code=204)
 def delete_dataset(name: str, service: TheService, owner: Writer) -> None:
     """Delete a dataset that no schedule or unfinished job needs. Its results stay whole."""
-    datasets.delete(service, owner, name)
+    versions.delete(service, owner, name)

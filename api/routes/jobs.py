@@ -10,7 +10,7 @@ from api.access import Reader, Writer
 from api.dependencies import IdempotencyKey, PageWanted, Patience, TheService, TheWaiter, router
 from schemas.base import Page
 from schemas.jobs import Job, JobRequest, Status
-from services import jobs
+from services.jobs import requests
 
 routes = router("/v1/jobs", "jobs")
 
@@ -31,7 +31,7 @@ async def submit_job(
     idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Queue a job. Once this has answered 202, the job will end exactly once."""
-    job = await run_in_threadpool(jobs.submit, service, owner, body, idempotency_key)
+    job = await run_in_threadpool(requests.submit, service, owner, body, idempotency_key)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return await waiter.wait(owner, job, patience)
 
@@ -47,7 +47,7 @@ def list_jobs(
 ) -> Page[Job]:
     """Jobs, newest first."""
     labels = dict(pair.split(":", 1) for pair in label or [])
-    return jobs.list_jobs(service, owner, paging, labels, status=status, model=model)
+    return requests.list_jobs(service, owner, paging, labels, status=status, model=model)
 
 
 @routes.get("/{job_id}")
@@ -55,17 +55,17 @@ async def read_job(
     job_id: str, service: TheService, owner: Reader, waiter: TheWaiter, patience: Patience
 ) -> Job:
     """A job's state."""
-    job = await run_in_threadpool(jobs.read, service, owner, job_id)
+    job = await run_in_threadpool(requests.read, service, owner, job_id)
     return await waiter.wait(owner, job, patience)
 
 
 @routes.post("/{job_id}/cancel")
 def cancel_job(job_id: str, service: TheService, owner: Writer) -> Job:
     """Cancel a job that is queued or running."""
-    return jobs.cancel(service, owner, job_id)
+    return requests.cancel(service, owner, job_id)
 
 
 @routes.delete("/{job_id}", status_code=204)
 def delete_job(job_id: str, service: TheService, owner: Writer) -> None:
     """Delete a job that has ended, with its result."""
-    jobs.delete(service, owner, job_id)
+    requests.delete(service, owner, job_id)

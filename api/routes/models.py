@@ -7,9 +7,9 @@ from api.dependencies import router
 from api.media import TextFormat, WantedText, offering, respond
 from schemas.base import Page
 from schemas.catalogue import ModelInfo, ModelSummary
-from services import exports
 from services.models.catalogue import find_model, summaries
 from services.reports.reference import reference
+from services.results import exports
 
 routes = router("/v1/models", "models")
 

@@ -5,8 +5,8 @@ from fastapi.responses import PlainTextResponse
 
 from api.access import Reader
 from api.dependencies import TheService, router
-from services.health import require_ready
-from services.metrics import exposition
+from services.operations.health import require_ready
+from services.operations.metrics import exposition
 
 routes = router("", "operations")
 

@@ -10,10 +10,11 @@ from api.dependencies import TheRenderers, TheService, router
 from api.media import AnyFormat, TextFormat, WantedExport, WantedText, offering, respond
 from schemas.diffs import Diff
 from schemas.results import Comparison, Result
-from services import exports, jobs
+from services.jobs import requests
 from services.reports.comparison import compare
 from services.reports.formats.sheets import to_csv
-from services.results import open_result
+from services.results import exports
+from services.results.reading import open_result
 
 routes = router("/v1", "results")
 
@@ -98,4 +99,4 @@ def compare_results(
 @routes.delete("/results/{result_id}", status_code=204)
 def delete_result(result_id: str, service: TheService, owner: Writer) -> None:
     """Delete a result, with its job."""
-    jobs.delete(service, owner, result_id)
+    requests.delete(service, owner, result_id)

@@ -11,7 +11,8 @@ from schemas.base import Page
 from schemas.jobs import Job
 from schemas.results import Result
 from schemas.schedules import Schedule, ScheduleChange, ScheduleRequest
-from services import jobs, runs, schedules
+from services.jobs import requests
+from services.schedules import editing, triggers
 
 routes = router("/v1/schedules", "schedules")
 
@@ -21,7 +22,7 @@ def create_schedule(
     body: ScheduleRequest, response: Response, service: TheService, owner: Writer
 ) -> Schedule:
     """Run a job whenever its data get a new version, on a cron expression, or both."""
-    schedule = schedules.create(service, owner, body)
+    schedule = editing.create(service, owner, body)
     response.headers["Location"] = f"/v1/schedules/{schedule.id}"
     return schedule
 
@@ -29,13 +30,13 @@ def create_schedule(
 @routes.get("")
 def list_schedules(paging: PageWanted, service: TheService, owner: Reader) -> Page[Schedule]:
     """Schedules, newest first."""
-    return schedules.list_schedules(service, owner, paging)
+    return editing.list_schedules(service, owner, paging)
 
 
 @routes.get("/{schedule_id}")
 def read_schedule(schedule_id: str, service: TheService, owner: Reader) -> Schedule:
     """One schedule."""
-    return schedules.read(service, owner, schedule_id)
+    return editing.read(service, owner, schedule_id)
 
 
 @routes.patch("/{schedule_id}")
@@ -43,13 +44,13 @@ def edit_schedule(
     schedule_id: str, body: ScheduleChange, service: TheService, owner: Writer
 ) -> Schedule:
     """Pause, resume or edit a schedule."""
-    return schedules.edit(service, owner, schedule_id, body)
+    return editing.edit(service, owner, schedule_id, body)
 
 
 @routes.delete("/{schedule_id}", status_code=204)
 def delete_schedule(schedule_id: str, service: TheService, owner: Writer) -> None:
     """Delete a schedule. Its runs and their results stay."""
-    schedules.delete(service, owner, schedule_id)
+    editing.delete(service, owner, schedule_id)
 
 
 @routes.post("/{schedule_id}/runs", status_code=202)
@@ -62,7 +63,7 @@ async def run_schedule(
     patience: Patience,
 ) -> Job:
     """Run a schedule now."""
-    job = await run_in_threadpool(runs.run_now, service, owner, schedule_id)
+    job = await run_in_threadpool(triggers.run_now, service, owner, schedule_id)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return await waiter.wait(owner, job, patience)
 
@@ -72,8 +73,8 @@ def list_runs(
     schedule_id: str, paging: PageWanted, service: TheService, owner: Reader
 ) -> Page[Job]:
     """A schedule's runs, newest first."""
-    schedules.read(service, owner, schedule_id)
-    return jobs.list_jobs(service, owner, paging, schedule_id=schedule_id)
+    editing.read(service, owner, schedule_id)
+    return requests.list_jobs(service, owner, paging, schedule_id=schedule_id)
 
 
 @routes.get("/{schedule_id}/latest", response_model=Result, responses=offering(AnyFormat))
@@ -85,5 +86,5 @@ async def read_latest_result(
     renderers: TheRenderers,
 ) -> Response:
     """The result of the successful run on the newest data."""
-    result_id = await run_in_threadpool(schedules.latest_result_id, service, owner, schedule_id)
+    result_id = await run_in_threadpool(editing.latest_result_id, service, owner, schedule_id)
     return await read_result(result_id, kind, service, owner, renderers)

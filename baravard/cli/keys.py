@@ -23,7 +23,7 @@ def create(
     as_json: AsJson = False,
 ) -> None:
     """Make a key and print it, this once. From then on every request needs a key."""
-    from services import keys
+    from services.operations import keys
 
     key, secret = keys.create(_service(data_dir), owner, read_only=read_only, note=note)
     print_json(key.model_dump(mode="json") | {"key": secret}) if as_json else typer.echo(secret)
@@ -32,7 +32,7 @@ def create(
 @commands.command("list", epilog="Example: baravard keys list --json")
 def list_keys(data_dir: DataDir = None, as_json: AsJson = False) -> None:
     """List the keys by id. Their secrets are not stored."""
-    from services import keys
+    from services.operations import keys
 
     found = keys.list_keys(_service(data_dir))
     if as_json:
@@ -54,7 +54,7 @@ def revoke(
     data_dir: DataDir = None,
 ) -> None:
     """Put a key out of force at once."""
-    from services import keys
+    from services.operations import keys
 
     typer.echo(f"Revoked {keys.revoke(_service(data_dir), key_id).id}.")
 

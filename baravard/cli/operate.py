@@ -98,7 +98,7 @@ def load_settings(**options: Any) -> "Settings":
 
     from baravard.parts import follow_supervisor
     from schemas.errors import InputError
-    from services.logs import configure_logs
+    from services.operations.logs import configure_logs
     from services.settings import Settings
 
     os.environ |= {f"BARAVARD_{n.upper()}": str(v) for n, v in options.items() if v is not None}

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from schemas.specs.simulation.housing import HousingSpec
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.runner import run_model
-from services.models.simulation.catalogue.housing import MODEL
 from services.models.simulation.housing.city import synthetic_districts
+from services.models.simulation.housing.entry import MODEL
+from services.models.simulation.housing.spec import HousingSpec
 
 here = Path(__file__).parent
 districts = synthetic_districts()

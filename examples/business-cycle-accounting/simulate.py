@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from schemas.specs.dsge.wedges import WedgesSpec
 from services.models.dsge.wedges.prototype import Process, Prototype
+from services.models.dsge.wedges.spec import WedgesSpec
 
 HERE, N, SLUMP = Path(__file__).parent, 82, 75
 

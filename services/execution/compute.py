@@ -17,8 +17,8 @@ from schemas.limits import Limits
 from schemas.results import Provenance, ResultHead
 from services.ingest.table import open_stored
 from services.models.catalogue import all_models, find_model
-from services.models.core.context import Context
-from services.models.runner import Findings, run_model
+from services.models.core.contract.context import Context
+from services.models.runner import ModelResult, run_model
 from services.store.queue import Claim
 from services.store.results import CHUNK_ROWS, Chunk
 
@@ -70,7 +70,7 @@ def _compute(job: Claim, tables: dict[str, bytes], context: Context) -> Computed
     started = time.perf_counter()
     model = find_model(job.model)
     data = {role: open_stored(blob).to_pandas(use_threads=False) for role, blob in tables.items()}
-    findings = run_model(model, data, model.spec.model_validate(job.spec), context)
+    result = run_model(model, data, model.spec.model_validate(job.spec), context)
     provenance = Provenance(
         data=job.data,
         seed=job.seed,
@@ -81,19 +81,19 @@ def _compute(job: Claim, tables: dict[str, bytes], context: Context) -> Computed
         id=job.id,
         model=job.model,
         spec=job.spec,
-        summary=findings.summary,
-        tables=findings.heads,
-        figures=findings.figures,
-        warnings=findings.warnings,
+        summary=result.summary,
+        tables=result.heads,
+        figures=result.figures,
+        warnings=result.warnings,
         provenance=provenance,
     )
-    return Computed(head.model_dump_json(), list(_chunks(findings)))
+    return Computed(head.model_dump_json(), list(_chunks(result)))
 
 
-def _chunks(findings: Findings) -> Iterator[Chunk]:
-    for name, table in findings.heads.items():
+def _chunks(result: ModelResult) -> Iterator[Chunk]:
+    for name, table in result.heads.items():
         for start in range(0, table.n_rows, CHUNK_ROWS):
-            yield Chunk.of(name, start, to_json(findings.rows(name, start, start + CHUNK_ROWS)))
+            yield Chunk.of(name, start, to_json(result.rows(name, start, start + CHUNK_ROWS)))
 
 
 @cache

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from schemas.base import Notice
-from services.ending import end_job
+from services.jobs.ending import end_job
 from services.store import queue, tallies
 from services.store.queue import Claim
 

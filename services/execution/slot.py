@@ -9,11 +9,11 @@ from sqlalchemy.orm import Session
 
 from schemas.base import Notice
 from schemas.errors import StorageFullError, UnavailableError
-from services.ending import end_job
 from services.execution.compute import OUT_OF_MEMORY, Computed
 from services.execution.outcomes import HandedBack, Lost, retry_or_fail
 from services.execution.pool import Pool
 from services.execution.process import ModelProcess, ProcessDiedError
+from services.jobs.ending import end_job
 from services.service import Service
 from services.store import queue, results
 from services.store.queue import Claim

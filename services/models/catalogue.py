@@ -1,23 +1,25 @@
-"""Every model of the service, gathered from the `catalogue` module of each family."""
+"""Every model of the service: ours, found by their folders, and those that other packages add."""
 
-import importlib
 import pkgutil
 from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
 
-import services.models
 from schemas.catalogue import ModelSummary
 from schemas.errors import NotFoundError
 from schemas.names import unknown
-from services.models.core.entry import Model
+from services.models.core.contract.entry import Model
+
+ENTRY_POINTS = "baravard.models"
 
 
-@cache
+class CatalogueError(Exception):
+    """An installed package declares a model that cannot be served."""
+
+
 def all_models() -> dict[str, Model]:
-    """The models by name. Only their descriptions are imported, not their numerics."""
-    packages = pkgutil.iter_modules(services.models.__path__)
-    families = sorted(p.name for p in packages if p.ispkg and p.name != "core")
-    catalogues = (importlib.import_module(f"services.models.{f}.catalogue") for f in families)
-    return {model.name: model for catalogue in catalogues for model in catalogue.MODELS}
+    """The models by name. Only their entries are imported, not their numerics."""
+    return {name: find_model(name) for name in _locations()}
 
 
 def summaries() -> list[ModelSummary]:
@@ -26,7 +28,26 @@ def summaries() -> list[ModelSummary]:
 
 
 def find_model(name: str) -> Model:
-    """The model of that name."""
-    if name not in all_models():
-        raise NotFoundError(unknown("model", name, all_models()), code="unknown_model")
-    return all_models()[name]
+    """The model of that name. No other model's entry is imported."""
+    if name not in _locations():
+        raise NotFoundError(unknown("model", name, _locations()), code="unknown_model")
+    model = pkgutil.resolve_name(_locations()[name])
+    if not isinstance(model, Model) or model.name != name:
+        raise CatalogueError(f"{_locations()[name]} is not a Model with the name '{name}'.")
+    return model
+
+
+@cache
+def _locations() -> dict[str, str]:
+    """Where each model's entry is, as `module:attribute`."""
+    folders = (entry.parent for entry in Path(__file__).parent.glob("*/*/entry.py"))
+    names = (f"{f.parent.name}.{f.name}" for f in folders if f.parent.name != "core")
+    found = {name: f"services.models.{name}.entry:MODEL" for name in names}
+    for point in entry_points(group=ENTRY_POINTS):
+        if point.name in found:
+            raise CatalogueError(
+                f"The model '{point.name}' is declared twice: by {found[point.name]} and by "
+                f"{point.value}. Rename one of them, or uninstall its package."
+            )
+        found[point.name] = point.value
+    return dict(sorted(found.items()))

@@ -12,15 +12,15 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Figure
 from schemas.results import TableHead
 from schemas.specs.base import Spec
-from services.models.core.context import Context, Data
-from services.models.core.entry import Model
-from services.models.core.output import Columns, Output, Values, as_list, n_rows
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.entry import Model
+from services.models.core.contract.output import Columns, Output, Values, as_list, n_rows
 
 _OPTIONAL_COLUMNS = ("lower", "upper", "colour", "size", "weight")
 
 
 @dataclass(frozen=True)
-class Findings:
+class ModelResult:
     """A model's output, labelled from its catalogue entry."""
 
     summary: dict[str, Cell]
@@ -36,7 +36,7 @@ class Findings:
         return [dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
-def run_model(model: Model, data: Data, spec: Spec, context: Context) -> Findings:
+def run_model(model: Model, data: Data, spec: Spec, context: Context) -> ModelResult:
     """Run the estimator and label what it found."""
     # A zero divisor or an overflow is a null in the result, not a line in the log.
     with np.errstate(all="ignore"):
@@ -45,7 +45,7 @@ def run_model(model: Model, data: Data, spec: Spec, context: Context) -> Finding
     cells = sum(len(table) * n_rows(table) for table in tables.values())
     context.require("max_result_cells", cells, "cells in the result")
     heads = {name: _head(model.tables[name], table) for name, table in tables.items()}
-    return Findings(
+    return ModelResult(
         summary={name: _cell(value) for name, value in output.summary.items()},
         heads=heads,
         columns=tables,

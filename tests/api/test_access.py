@@ -5,7 +5,7 @@ import sys
 import pytest
 from sqlalchemy import select
 
-from services import keys
+from services.operations import keys
 from services.store.tables import KeyRow
 from tests.support.jobs import problem, run_queued, small_job
 from tests.support.stack import Stack

@@ -10,12 +10,12 @@ from sqlalchemy import func, select
 
 from api.app import create_app
 from migrations import migrate
-from services.retention import tidy
+from services.jobs.submission import prepare
+from services.operations.retention import tidy
 from services.service import Service
 from services.settings import Settings
 from services.store.base import now
 from services.store.tables import BatchRow, BlobRow, ChunkRow
-from services.submission import prepare
 from tests.support.jobs import problem, run_queued, small_job
 from tests.support.servers import program
 
@@ -53,7 +53,7 @@ def test_an_upload_during_a_batch_does_not_split_it_over_two_versions(local_api,
 
     numbers = itertools.count(10)
     local_api.put("/v1/datasets/d", content="x,y\n1,2\n2,3\n3,5\n")
-    monkeypatch.setattr("services.batches.prepare", upload_after)
+    monkeypatch.setattr("services.jobs.batches.prepare", upload_after)
     job = small_job(data={"main": {"dataset": "d"}}, spec={"y": "y", "x": ["x"]})
     jobs = local_api.post("/v1/batches", json={"jobs": [job, job]}).json()["jobs"]
     assert local_api.get("/v1/datasets/d").json()["version"] == 3

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from schemas.schedules import next_tick
-from services.ending import end_job
-from services.runs import start_due_runs
+from services.jobs.ending import end_job
+from services.schedules.triggers import start_due_runs
 from services.store import queue
 from services.store.base import now
 from tests.support.jobs import problem, run_queued

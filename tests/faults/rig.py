@@ -1,6 +1,5 @@
 """A service with a short lease and a model that misbehaves to order."""
 
-import os
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +16,7 @@ def trial(seed=0, **spec):
 
 class Rig(Stack):
     def __init__(self, folder, **settings):
-        super().__init__(folder, **QUICK | settings)
-
-    @property
-    def environment(self):
-        usual = super().environment
-        path = os.pathsep.join([usual["PYTHONPATH"], str(Path(__file__).with_name("site"))])
-        return usual | {"PYTHONPATH": path}
+        super().__init__(folder, python_path=[Path(__file__).with_name("site")], **QUICK | settings)
 
     def running(self, **spec):
         """Submit a job, and wait until its model reports progress."""

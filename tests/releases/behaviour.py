@@ -60,7 +60,7 @@ def departures(model, released):
 
 def _run(model, spec, seed):
     tables = {role: given["columns"] for role, given in model.example().get("data", {}).items()}
-    return run(model.name, spec, seed=seed, **tables).findings
+    return run(model.name, spec, seed=seed, **tables).result
 
 
 def _is_same(first, second):

@@ -12,6 +12,7 @@ import typer
 
 import baravard
 from api.app import create_app
+from baravard import plugin
 from baravard.cli import app as command_line
 from schemas.jobs import JobRequest
 from services.models.catalogue import all_models
@@ -119,6 +120,7 @@ def _commands(command=None, name="baravard"):
 
 def _client():
     yield "from baravard import", baravard.__all__
+    yield "from baravard.plugin import", plugin.__all__
     yield "Client", _arguments(baravard.Client.__init__)
     for kind in (baravard.Client, baravard.Result):
         for name, member in vars(kind).items():

@@ -12,8 +12,8 @@ from fastapi.testclient import TestClient
 
 from api.app import create_app
 from migrations import migrate
-from services import keys
 from services.models.catalogue import all_models
+from services.operations import keys
 from services.service import Service
 from services.settings import Settings
 from tests.releases import behaviour, fields

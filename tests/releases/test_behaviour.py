@@ -8,7 +8,7 @@ import pytest
 from pydantic import Field, create_model, model_validator
 
 from schemas.jobs import JobRequest
-from services.models.catalogue import all_models, find_model
+from services.models.catalogue import find_model
 from tests.releases import behaviour, fields
 from tests.releases.corrections import CORRECTIONS
 from tests.releases.record import RECORDED
@@ -55,8 +55,10 @@ def break_regression(monkeypatch):
     """Changes `panel.regression` for one test, and gives all that the records then report."""
 
     def broken(**changes):
-        model = dataclasses.replace(find_model("panel.regression"), **changes)
-        monkeypatch.setitem(all_models(), model.name, model)
+        released = find_model("panel.regression")
+        estimator = f"{released.package}.model:estimate"
+        model = dataclasses.replace(released, estimator=estimator, **changes)
+        monkeypatch.setattr(f"{released.package}.entry.MODEL", model)
         narrowed = fields.narrowed(recorded(RELEASES[0], "fields"), fields.accepted())
         example = recorded(RELEASES[0], "examples")[model.name]
         return [*narrowed, *behaviour.departures(model, example)]

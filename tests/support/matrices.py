@@ -35,8 +35,8 @@ def close(ours, expected, atol=1e-9):
 
 def same_results(first, second):
     """Every table is the same, whatever the order of its rows and columns."""
-    assert set(first.findings.heads) == set(second.findings.heads)
-    for name in first.findings.heads:
+    assert set(first.result.heads) == set(second.result.heads)
+    for name in first.result.heads:
         pd.testing.assert_frame_equal(
             first[name], second[name], check_like=True, rtol=1e-8, atol=1e-8
         )

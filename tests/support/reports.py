@@ -21,7 +21,7 @@ class Source:
 
 
 def source_of(model, spec, **tables):
-    found = run(model, spec, **tables).findings
+    found = run(model, spec, **tables).result
     parts = {"summary": found.summary, "figures": found.figures, "warnings": found.warnings}
     provenance = {"data": {}, "seed": 0, "versions": {}, "compute_seconds": 0}
     head = ResultHead(

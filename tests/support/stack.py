@@ -57,7 +57,10 @@ def inline(frame):
 class Stack:
     """Embedded under one `serve`; or, given a database and a broker, as separate parts."""
 
-    def __init__(self, folder, *, command=(sys.executable, "-m", "baravard"), **settings):
+    def __init__(
+        self, folder, *, command=(sys.executable, "-m", "baravard"), python_path=(), **settings
+    ):
+        self.python_path = os.pathsep.join(map(str, [ROOT, *python_path]))
         self.folder, self.command, self.processes = Path(folder), list(command), {}
         self.settings = {"data_dir": self.folder / "data", "port": free_port(), "workers": 1}
         self.settings |= settings
@@ -87,7 +90,7 @@ class Stack:
     def environment(self):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("BARAVARD_")}
         ours = {f"BARAVARD_{name.upper()}": str(value) for name, value in self.settings.items()}
-        return inherited | ours | {"PYTHONPATH": str(ROOT)}
+        return inherited | ours | {"PYTHONPATH": self.python_path}
 
     def start(self):
         if self.is_distributed:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 
 # An array or a Dual. The two share their arithmetic but no type.
 Quantity = Any

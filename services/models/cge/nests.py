@@ -3,8 +3,8 @@
 import numpy as np
 
 from services.models.cge.dual import Quantity, value_of
-from services.models.core.arrays import Floats
-from services.models.core.ratios import shares
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import shares
 
 
 class Nest:

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from services.models.core.arrays import Floats, Mask
-from services.models.core.balancing import balance_accounts
-from services.models.core.context import Context
-from services.models.core.matrix import Axis, Sheet, wide
-from services.models.core.output import Columns
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.data.matrix import Axis, Sheet, wide
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.core.numerics.balancing import balance_accounts
 
 ABSENT = -1
 

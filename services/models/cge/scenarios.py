@@ -10,12 +10,12 @@ import numpy as np
 from schemas.errors import ModelError
 from schemas.figures import Bars, Figure
 from schemas.names import listing, quoted
-from schemas.specs.cge.common import BASELINE
 from services.models.cge.solver import Economy, Parameters, Solution, Solver
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.matrix import Axis
-from services.models.core.output import Columns, grid
+from services.models.cge.specs import BASELINE
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, grid
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from services.models.cge.dual import Dual, Quantity, jacobian, value_of
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 Parameters = dict[str, Floats]
 Equations = dict[str, tuple[Quantity, Quantity]]

@@ -6,10 +6,10 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.demand.common import Good, GoodsSpec
 from schemas.specs.fields import columns_of
-from services.models.core.arrays import Floats, Mask
-from services.models.core.design import Sample
+from services.models.core.data.design import Sample
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.demand.specs import Good, GoodsSpec
 
 _SHARES_SLACK = 0.005 + 1e-12
 

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from schemas.names import listing
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.derivatives import complex_step
-from services.models.core.linear import column_norms
-from services.models.core.output import Columns, grid
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, grid
+from services.models.core.estimation.linear import column_norms
+from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.numerics.derivatives import complex_step
 from services.models.demand.estimator import Fit
 from services.models.demand.groupings import Tables
 from services.models.demand.reporting import durbin_watson, equation_table, estimate_columns

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.demand.common import SystemSpec
-from services.models.core.arrays import Floats, Integers
-from services.models.core.inference import (
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
     wald_statistic,
 )
-from services.models.core.linear import column_norms
+from services.models.core.estimation.linear import column_norms
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.restrictions import Equality, Restrictions
+from services.models.demand.specs import SystemSpec
 from services.models.demand.system import Gls, System
 
 MOST_ROUNDS = 2_000

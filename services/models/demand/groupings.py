@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from schemas.names import quoted
-from schemas.specs.demand.common import ALL, CLASS, Classes, GoodsSpec
-from services.models.core.arrays import Floats, Integers
-from services.models.core.design import Sample
-from services.models.core.groups import Groups
-from services.models.core.output import Columns, keyed, stack
+from services.models.core.contract.output import Columns, keyed, stack
+from services.models.core.data.design import Sample
+from services.models.core.data.groups import Groups
+from services.models.core.numerics.arrays import Floats, Integers
+from services.models.demand.specs import ALL, CLASS, Classes, GoodsSpec
 
 Tables = dict[str, Columns]
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Integers
-from services.models.core.groups import Groups
+from services.models.core.data.groups import Groups
+from services.models.core.numerics.arrays import Integers
 
 
 def time_order(periods: Integers | None) -> Integers | None:

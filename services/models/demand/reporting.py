@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.covariance import count_clusters
-from services.models.core.groups import Groups
-from services.models.core.inference import (
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.covariance import count_clusters
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
     inference,
 )
-from services.models.core.linear import column_norms
-from services.models.core.output import Columns
+from services.models.core.estimation.linear import column_norms
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.estimator import Fit, residual_covariance
 
 _FEW_DEGREES_OF_FREEDOM = 15

@@ -9,7 +9,7 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from services.models.core.arrays import Floats, Integers, Mask
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 
 # A sum that keeps less than this share of the size of its parts has cancelled.
 _CANCELLED = 1e-11

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 _BLOCK_ROWS = 1_500  # A block of a few dozen columns stays in the processor's cache.
 

@@ -14,9 +14,9 @@ from scipy.linalg import lapack
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from services.models.core.arrays import Floats, Integers
-from services.models.core.groups import Groups
-from services.models.core.linear import COLLINEAR, column_norms
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.linear import COLLINEAR, column_norms
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.rows import Rows
 
 _PANEL = 4  # The columns that LAPACK takes at a time

@@ -7,14 +7,14 @@ from itertools import combinations
 
 import numpy as np
 
-from schemas.specs.demand.common import Imposed
-from services.models.core.arrays import Floats, Integers
-from services.models.core.groups import Groups
-from services.models.core.inference import HypothesisTest
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.inference import HypothesisTest
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.estimator import Fit
 from services.models.demand.reporting import diagonal_covariance, for_testing
 from services.models.demand.restrictions import Equality, Restrictions
 from services.models.demand.rows import Rows
+from services.models.demand.specs import Imposed
 from services.models.demand.system import System
 
 EXPENDITURE = "expenditure"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core import kalman
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics import kalman
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.dsge.solution.moments import stationary_part
 from services.models.dsge.solution.perturbation import Solution, UnsolvedError
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted, unknown
-from schemas.specs.dsge.common import ModelFileSpec
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.dsge.language import limits
 from services.models.dsge.language.syntax import Command, ModelFile
+from services.models.dsge.specs import ModelFileSpec
 
 # These shape only Dynare's own printing and plotting, or pick between routes to the same numbers.
 _HARMLESS = """

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import nnls
 
 from schemas.names import listing
-from services.models.core import optimize
-from services.models.core.arrays import Floats, Mask
-from services.models.core.context import Context
-from services.models.core.derivatives import differences, numerical_hessian
+from services.models.core.contract.context import Context
+from services.models.core.numerics import optimize
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.core.numerics.derivatives import differences, numerical_hessian
 
 LogDensity = Callable[[Floats], float]
 Slack = Callable[[Floats], tuple[Floats, Floats]]

@@ -9,9 +9,9 @@ from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from services.models.core.arrays import Floats, Integers, Labels, Mask
-from services.models.core.context import Context
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats, Integers, Labels, Mask
 
 
 @dataclass(frozen=True)

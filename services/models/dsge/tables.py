@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from schemas.names import listing
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.output import Columns, from_rows, grid
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, from_rows, grid
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.dsge.options import View
 from services.models.dsge.solution import moments
 from services.models.dsge.solution.calibration import cholesky_factor

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from services.models.core.arrays import Floats
-from services.models.core.matrix import Axis
-from services.models.core.output import Columns, grid
+from services.models.core.contract.output import Columns, grid
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.side import Side
 

@@ -1,7 +1,7 @@
 """Closing the model with households (Miyazawa 1976)."""
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 
 def income_multiplier(income_effects: Floats, consumption: Floats, case: str) -> float:

@@ -8,8 +8,8 @@ from scipy.linalg import lapack
 from scipy.sparse.linalg import ArpackError, eigs
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.ratios import ratio
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 from services.models.io.table.accounts import IoTable, is_empty
 
 _DENSE_UP_TO = 200

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.io.inverse import Technology
 
 _ROUNDING = 1e-12

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from schemas.names import quoted
-from schemas.specs.panel.common import MarginalEffect
 from schemas.terms import COMPARISONS, Call, Node, Number, Operation, children, parse_term
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.design import Sample
-from services.models.core.inference import Estimates
-from services.models.core.output import Columns, keyed, stack
-from services.models.core.terms import Evaluator
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, keyed, stack
+from services.models.core.data.design import Sample
+from services.models.core.data.terms import Evaluator
+from services.models.core.estimation.inference import Estimates
+from services.models.core.numerics.arrays import Floats
+from services.models.panel.specs import MarginalEffect
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Curves:
 
     def _gradient(self, variable: Node, held: Mapping[Node, float]) -> Floats:
         """Each regressor's derivative by the variable, averaged over the rows used."""
-        value = Evaluator(self.sample.rows, held)
+        value = self.sample.rows.evaluate.holding(held)
         trees = [self.terms.get(name, Number(0)) for name in self.estimates.names]
         slopes = [_derivative(tree, variable, value) for tree in trees]
         return np.array([np.mean(s[self.sample.used]) if np.ndim(s) else s for s in slopes])

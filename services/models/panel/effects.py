@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from schemas.specs.fields import set_name
-from services.models.core.absorb import Absorber
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.output import Columns, keyed, stack
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, keyed, stack
+from services.models.core.estimation.absorb import Absorber
+from services.models.core.numerics.arrays import Floats
 
 
 def effects_table(

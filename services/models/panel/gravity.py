@@ -5,9 +5,9 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import find_name, fold, listing, quoted
-from schemas.specs.panel.common import EffectsSpec
-from services.models.core.context import Context, Data
-from services.models.core.groups import groups_of
+from services.models.core.contract.context import Context, Data
+from services.models.core.data.groups import groups_of
+from services.models.panel.specs import EffectsSpec
 
 
 def join_countries(data: Data, spec: EffectsSpec, context: Context) -> pd.DataFrame:

@@ -6,11 +6,11 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.panel.common import EffectsSpec
-from services.models.core.context import Context, Data
-from services.models.core.design import Sample
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context, Data
+from services.models.core.data.design import Sample
+from services.models.core.data.observations import Observations
 from services.models.panel.gravity import join_countries
+from services.models.panel.specs import EffectsSpec
 
 
 def complete_rows(

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.names import listing
-from services.models.core.arrays import Floats, Integers, Labels, Mask
-from services.models.core.context import Context
-from services.models.core.groups import Groups
-from services.models.core.linear import COLLINEAR
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context
+from services.models.core.data.groups import Groups
+from services.models.core.data.observations import Observations
+from services.models.core.estimation.linear import COLLINEAR
+from services.models.core.numerics.arrays import Floats, Integers, Labels, Mask
 
 
 @dataclass(frozen=True)

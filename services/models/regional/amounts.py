@@ -6,10 +6,10 @@ import pandas as pd
 from schemas.errors import ModelError
 from schemas.names import quoted
 from schemas.terms import SHIFTS, Call, parse_term, walk
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.groups import Groups, groups_of
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context
+from services.models.core.data.groups import Groups, groups_of
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats, Integers
 
 
 class Amounts:

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from schemas.specs.series.common import SystemSpec
-from services.models.core import responses
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.dynamics import sized
+from services.models.core.contract.context import Context
+from services.models.core.estimation import responses
+from services.models.core.estimation.dynamics import sized
+from services.models.core.numerics.arrays import Floats
 from services.models.series.kernels import autoregress, redraw
 from services.models.series.paths import lag_part
+from services.models.series.specs import SystemSpec
 
 # From paths (K, n, B), the lag matrices and impacts of the draws that could be fitted.
 Refit = Callable[[Floats], tuple[Floats, Floats]]

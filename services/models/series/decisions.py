@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from services.models.core.inference import HypothesisTest, tabulate_tests
-from services.models.core.output import Columns
+from services.models.core.contract.output import Columns
+from services.models.core.estimation.inference import HypothesisTest, tabulate_tests
 
 
 def decided(results: Mapping[str, HypothesisTest], significance: float) -> Columns:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from services.models.core.arrays import Floats, Mask
-from services.models.core.criteria import system_criteria
-from services.models.core.inference import NotApplicableError, inference, wald_statistic
-from services.models.core.output import Columns, from_rows, grid
+from services.models.core.contract.output import Columns, from_rows, grid
+from services.models.core.estimation.criteria import system_criteria
+from services.models.core.estimation.inference import NotApplicableError, inference, wald_statistic
+from services.models.core.numerics.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from services.models.core.arrays import Floats
-from services.models.core.compiled import kernel
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.compiled import kernel
 
 
 @kernel("void(f8[:, :, ::1], f8[:, ::1], f8[:, ::1], u4[:, ::1])")

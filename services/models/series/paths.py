@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from services.models.core import responses
-from services.models.core.arrays import Floats
-from services.models.core.dynamics import Dynamics
-from services.models.core.inference import critical_value
-from services.models.core.output import Columns, grid
+from services.models.core.contract.output import Columns, grid
+from services.models.core.estimation import responses
+from services.models.core.estimation.dynamics import Dynamics
+from services.models.core.estimation.inference import critical_value
+from services.models.core.numerics.arrays import Floats
 from services.models.series.kernels import autoregress
 from services.models.series.system import lagged
 

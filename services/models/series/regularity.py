@@ -4,7 +4,7 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
 
 
 def positive_definite(matrices: Floats) -> Mask:

@@ -4,13 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from schemas.specs.series.common import SystemSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.inference import HypothesisTest, NotApplicableError, chi_square_test
-from services.models.core.linear import triangular_factor
-from services.models.core.serial import jarque_bera
+from services.models.core.contract.context import Context
+from services.models.core.estimation.inference import (
+    HypothesisTest,
+    NotApplicableError,
+    chi_square_test,
+)
+from services.models.core.estimation.linear import triangular_factor
+from services.models.core.estimation.serial import jarque_bera
+from services.models.core.numerics.arrays import Floats
 from services.models.series.equations import Equations
+from services.models.series.specs import SystemSpec
 from services.models.series.system import lagged
 
 _UNCORRELATED = "The residuals have no autocorrelation."

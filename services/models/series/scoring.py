@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Integers, Mask
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 
 _TOLERANCE = 1e-14  # Of g' I^-1 g, for the likelihood of one observation.
 _ROUNDING = 1e-13

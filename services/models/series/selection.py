@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from schemas.specs.series.common import SystemSpec
-from services.models.core.context import Context
-from services.models.core.criteria import system_criteria
-from services.models.core.linear import triangular_factor
-from services.models.core.output import Columns, from_rows
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, from_rows
+from services.models.core.estimation.criteria import system_criteria
+from services.models.core.estimation.linear import triangular_factor
+from services.models.series.specs import SystemSpec
 from services.models.series.system import Source, System, lagged
 
 _USUAL_MAX_LAGS = 8

@@ -7,13 +7,13 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.series.common import SystemSpec
-from services.models.core.arrays import Floats, Integers, Labels
-from services.models.core.context import Context
-from services.models.core.design import Sample
-from services.models.core.linear import independent_columns, triangular_factor
-from services.models.core.magnitudes import require_usual_size
-from services.models.core.unit_root import N_TERMS
+from services.models.core.contract.context import Context
+from services.models.core.data.design import Sample
+from services.models.core.data.magnitudes import require_usual_size
+from services.models.core.estimation.linear import independent_columns, triangular_factor
+from services.models.core.estimation.unit_root import N_TERMS
+from services.models.core.numerics.arrays import Floats, Integers, Labels
+from services.models.series.specs import SystemSpec
 from services.models.series.window import Window
 
 FEW_DEGREES = 20

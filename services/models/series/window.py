@@ -7,11 +7,11 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.series.common import SeriesSpec, Time
-from services.models.core.arrays import Floats, Integers, Labels, Mask
-from services.models.core.context import Context
-from services.models.core.magnitudes import require_variation
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context
+from services.models.core.data.magnitudes import require_variation
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats, Integers, Labels, Mask
+from services.models.series.specs import SeriesSpec, Time
 
 
 class Window:

@@ -3,8 +3,8 @@
 import numpy as np
 from statsmodels.tsa.stattools import zivot_andrews as simulated_law
 
-from services.models.core.arrays import Floats
-from services.models.core.unit_root import adf_columns
+from services.models.core.estimation.unit_root import adf_columns
+from services.models.core.numerics.arrays import Floats
 
 # Their tables 2 to 4, at 1, 5 and 10 per cent.
 CRITICAL_VALUES = {

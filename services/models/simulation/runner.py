@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from schemas.specs.simulation.common import SimulationSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.inference import inference
-from services.models.core.output import Columns, from_rows, grid, keyed, stack
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, from_rows, grid, keyed, stack
+from services.models.core.estimation.inference import inference
+from services.models.core.numerics.arrays import Floats
+from services.models.simulation.specs import SimulationSpec
 
 Variant = TypeVar("Variant", bound=SimulationSpec)
 Run = TypeVar("Run")

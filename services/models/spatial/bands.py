@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)

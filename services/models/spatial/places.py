@@ -2,9 +2,9 @@
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.spatial.common import SpatialSpec
-from services.models.core.context import Data
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Data
+from services.models.core.data.observations import Observations
+from services.models.spatial.specs import SpatialSpec
 
 
 def read_places(data: Data, spec: SpatialSpec) -> Observations:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError, eigs, splu
 
-from services.models.core.arrays import Floats
-from services.models.core.neighbours import Neighbours
+from services.models.core.data.neighbours import Neighbours
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.bands import Bands, symmetric_eigenvalues
 
 Matrix = Any  # A sparse or a dense array, whichever is faster for its pattern.

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from schemas.names import listing
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.covariance import sandwich
-from services.models.core.criteria import total_criteria
-from services.models.core.optimize import Maximum
+from services.models.core.contract.context import Context
+from services.models.core.estimation.covariance import sandwich
+from services.models.core.estimation.criteria import total_criteria
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.optimize import Maximum
 
 
 def covariance_of(directions: Floats, hessian: Floats, scores: Floats, kind: str) -> Floats:

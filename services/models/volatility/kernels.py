@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.compiled import kernel
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.compiled import kernel
 
 MEAN_ABSOLUTE = math.sqrt(2 / math.pi)
 

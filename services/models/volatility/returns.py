@@ -12,13 +12,13 @@ import pandas as pd
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
 from schemas.periods import parse_period
-from schemas.specs.volatility.common import ReturnsSpec
 from schemas.terms import Node, parse_term
-from services.models.core.arrays import Floats, Labels
-from services.models.core.context import Context
-from services.models.core.magnitudes import require_usual_size, require_variation
-from services.models.core.observations import Observations
-from services.models.core.timeline import Timeline
+from services.models.core.contract.context import Context
+from services.models.core.data.magnitudes import require_usual_size, require_variation
+from services.models.core.data.observations import Observations
+from services.models.core.data.timeline import Timeline
+from services.models.core.numerics.arrays import Floats, Labels
+from services.models.volatility.specs import ReturnsSpec
 
 FEW_RETURNS, FEWEST_RETURNS = 250, 20
 _FRIDAY = 5  # Of a date's ordinal, modulo 7.

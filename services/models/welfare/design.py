@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.welfare.common import ALL, DesignSpec
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.design import Sample
-from services.models.core.groups import Groups
+from services.models.core.contract.context import Context
+from services.models.core.data.design import Sample
+from services.models.core.data.groups import Groups
+from services.models.core.numerics.arrays import Floats, Integers
+from services.models.welfare.specs import ALL, DesignSpec
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from services.models.core.arrays import Floats
-from services.models.core.quantiles import running_shares, sorted_quantile
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.quantiles import running_shares, sorted_quantile
 from services.models.welfare.statistics import UNDEFINED, Statistic, ratio
 
 _ROUNDING = 1e-14

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.welfare.design import Design
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.welfare.common import CalorieLine, RelativeLine
-from services.models.core.arrays import Floats, Integers
-from services.models.core.design import Sample
-from services.models.core.linear import least_squares
+from services.models.core.data.design import Sample
+from services.models.core.estimation.linear import least_squares
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.welfare.distribution import Distribution
+from services.models.welfare.specs import CalorieLine, RelativeLine
 from services.models.welfare.statistics import Statistic
 
 LineSpec = float | str | RelativeLine | CalorieLine

@@ -6,12 +6,12 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.welfare.common import DesignSpec, ScaledSpec, WeightedSpec
-from services.models.core.arrays import Floats, Mask
-from services.models.core.context import Context, Data
-from services.models.core.design import Sample
-from services.models.core.magnitudes import require_usual_size
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context, Data
+from services.models.core.data.design import Sample
+from services.models.core.data.magnitudes import require_usual_size
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.welfare.specs import DesignSpec, ScaledSpec, WeightedSpec
 
 # What each further adult and each child adds to a household's needs.
 _OECD = {"oecd": (0.7, 0.5), "oecd_modified": (0.5, 0.3)}

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.welfare.common import DesignSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.inference import critical_value, inference
+from services.models.core.contract.context import Context
+from services.models.core.estimation.inference import critical_value, inference
+from services.models.core.numerics.arrays import Floats
 from services.models.welfare.design import Design, Domain
 from services.models.welfare.linearization import Common, Footprint, Influence
+from services.models.welfare.specs import DesignSpec
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from services.exports import export_result
 from services.models.catalogue import all_models
+from services.results.exports import export_result
 from tests.support.models import run
 from tests.support.reports import example_of
 
@@ -13,7 +13,7 @@ from tests.support.reports import example_of
 def test_an_example_keeps_to_its_entry_and_repeats_exactly(model):
     example = model.example()
     tables = {role: source["columns"] for role, source in example.get("data", {}).items()}
-    first, second = (run(model.name, example["spec"], **tables).findings for _ in range(2))
+    first, second = (run(model.name, example["spec"], **tables).result for _ in range(2))
     assert first.heads
     assert all(first.rows(table) == second.rows(table) for table in first.heads)
 

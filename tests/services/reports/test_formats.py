@@ -13,11 +13,11 @@ import pandas as pd
 import pytest
 
 from schemas.figures import Bars, HeatMap, Lines, Network, Scatter
-from services.exports import export_figure, export_result
 from services.reports.figures.data import Drawing
 from services.reports.figures.render import draw
 from services.reports.formats.sheets import to_csv
 from services.reports.numbers import show, show_column
+from services.results.exports import export_figure, export_result
 from tests.services.ingest.files import Read
 from tests.support.reports import chromium, source_of
 from tests.support.servers import program

@@ -4,16 +4,16 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 from schemas.jobs import JobRequest
-from services import jobs
-from services.ending import end_job
 from services.execution.sweep import sweep
+from services.jobs import requests
+from services.jobs.ending import end_job
 from services.store import queue
 from services.store.base import now
 from tests.support.jobs import small_job
 
 
 def submit(service, owner="a"):
-    return jobs.submit(service, owner, JobRequest(**small_job())).id
+    return requests.submit(service, owner, JobRequest(**small_job())).id
 
 
 def claim(service, short_only=False):
@@ -35,8 +35,8 @@ def test_each_job_is_claimed_once_however_many_ask(service):
 
 def test_a_cancelled_job_is_never_claimed(service):
     job_id = submit(service)
-    assert jobs.cancel(service, "a", job_id).status == "cancelled"
-    assert jobs.cancel(service, "a", job_id).attempts == 0
+    assert requests.cancel(service, "a", job_id).status == "cancelled"
+    assert requests.cancel(service, "a", job_id).attempts == 0
     assert claim(service) is None
 
 
@@ -55,7 +55,7 @@ def test_attempts_are_capped(service):
     job_id = submit(service)
     while claim(service):
         sweep(service, now() + timedelta(seconds=11))
-    job = jobs.read(service, "a", job_id)
+    job = requests.read(service, "a", job_id)
     assert (job.status, job.error.code) == ("failed", "worker_lost")
     assert job.attempts == service.settings.max_attempts
 

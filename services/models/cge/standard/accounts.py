@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.cge.standard import Accounts
 from services.models.cge.sam import Flow, Sam
-from services.models.core.matrix import Axis
+from services.models.cge.standard.spec import Accounts
+from services.models.core.data.matrix import Axis
 
 
 @dataclass(frozen=True)

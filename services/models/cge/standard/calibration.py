@@ -6,13 +6,13 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.cge.standard import StandardSpec
 from services.models.cge.nests import Nest
 from services.models.cge.solver import Parameters
 from services.models.cge.standard.accounts import Sets
-from services.models.core.arrays import Floats, Mask
-from services.models.core.matrix import Axis
-from services.models.core.ratios import ratio, shares
+from services.models.cge.standard.spec import StandardSpec
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.core.numerics.ratios import ratio, shares
 
 
 class Calibration:

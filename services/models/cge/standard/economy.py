@@ -14,9 +14,9 @@ from services.models.cge.dual import Quantity, stack
 from services.models.cge.scenarios import Budgets
 from services.models.cge.solver import Equations, Parameters, Unknown
 from services.models.cge.standard.calibration import Calibration
-from services.models.core.arrays import Floats
-from services.models.core.matrix import Axis
-from services.models.core.ratios import ratio
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 
 _PRICES = ("value_added_price", "output_price", "domestic_price", "composite_price")
 _QUANTITIES = ("output", "domestic_sales", "exports", "imports", "composite")

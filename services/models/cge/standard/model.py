@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from schemas.specs.cge.common import BASELINE
-from schemas.specs.cge.standard import StandardSpec
 from services.models.cge import scenarios
 from services.models.cge.sam import Sam
 from services.models.cge.solver import Solution
+from services.models.cge.specs import BASELINE
 from services.models.cge.standard.accounts import find_sets, flows
 from services.models.cge.standard.economy import StandardEconomy
 from services.models.cge.standard.shocks import shocked
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.output import Output
-from services.models.core.ratios import ratio
+from services.models.cge.standard.spec import StandardSpec
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Output
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 
 Arrays = dict[str, Floats]
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.cge.standard import PolicyScenario
 from services.models.cge.solver import Parameters
 from services.models.cge.standard.accounts import Sets
+from services.models.cge.standard.spec import PolicyScenario
 
 # What each parameter must stay above, for prices and quantities to be positive.
 _FLOORS = {

@@ -6,10 +6,10 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import fold, listing
-from schemas.specs.cge.two_region import Completion
 from services.models.cge.sam import Flow, Sam
-from services.models.core.arrays import Integers
-from services.models.core.matrix import Axis
+from services.models.cge.two_region.spec import Completion
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Integers
 
 WORLD = "world"
 BUYERS = ("household", "government", "investment")

@@ -6,12 +6,12 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.cge.two_region import TransportScenario, TwoRegionSpec
 from services.models.cge.nests import Nest
 from services.models.cge.solver import Parameters
 from services.models.cge.two_region.accounts import BUYERS, WORLD, Sets
-from services.models.core.arrays import Floats
-from services.models.core.ratios import ratio
+from services.models.cge.two_region.spec import TransportScenario, TwoRegionSpec
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 
 
 class Calibration:

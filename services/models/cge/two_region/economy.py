@@ -16,8 +16,8 @@ from services.models.cge.scenarios import Budgets
 from services.models.cge.solver import Equations, Parameters, Unknown
 from services.models.cge.two_region.accounts import BUYERS
 from services.models.cge.two_region.calibration import Calibration
-from services.models.core.arrays import Floats
-from services.models.core.ratios import ratio
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 
 _PRICES = ("capital_price", "value_added_price", "output_price", "composite_price", "price")
 _QUANTITIES = ("employment", "output", "imports", "composite", "sales")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -7,21 +7,25 @@ from functools import cached_property, partial
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.demand.aids import AidsSpec
-from schemas.specs.demand.common import Imposed
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.design import CONST, report_dropped_terms
-from services.models.core.linear import column_norms, independent_columns, triangular_factor
+from services.models.core.contract.context import Context
+from services.models.core.data.design import CONST, report_dropped_terms
+from services.models.core.estimation.linear import (
+    column_norms,
+    independent_columns,
+    triangular_factor,
+)
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.aids import equations
 from services.models.demand.aids.equations import Parameters, Situations
 from services.models.demand.aids.households import Households
+from services.models.demand.aids.spec import AidsSpec
 from services.models.demand.budgets import require_varying_demand, require_varying_prices
 from services.models.demand.elasticities import Formula
 from services.models.demand.estimator import Fit, fit_system
 from services.models.demand.groupings import WHOLE, Part
 from services.models.demand.reporting import check_size
 from services.models.demand.rows import Rows, blocks
+from services.models.demand.specs import Imposed
 from services.models.demand.system import System
 from services.models.demand.theory import EXPENDITURE, Layout, price_terms
 

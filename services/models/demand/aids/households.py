@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from schemas.specs.demand.aids import AidsSpec
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.design import Sample
-from services.models.core.groups import Groups
-from services.models.core.observations import Observations
-from services.models.core.output import Columns
-from services.models.core.quantiles import weighted_median
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.data.design import Sample
+from services.models.core.data.groups import Groups
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.numerics.quantiles import weighted_median
 from services.models.demand import budgets
+from services.models.demand.aids.spec import AidsSpec
 from services.models.demand.groupings import Part, read_parts
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from schemas.names import listing
-from schemas.specs.demand.aids import AidsSpec
-from services.models.core.context import Context, Data
-from services.models.core.inference import run_tests, tabulate_tests
-from services.models.core.output import Columns, Output
-from services.models.core.subtask import subtask
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output
+from services.models.core.contract.subtask import subtask
+from services.models.core.estimation.inference import run_tests, tabulate_tests
 from services.models.demand.aids.fitting import SQUARED, Aids
 from services.models.demand.aids.households import Households, read_households
+from services.models.demand.aids.spec import AidsSpec
 from services.models.demand.elasticities import Demand, Formula, elasticity_tables
 from services.models.demand.groupings import WHOLE, Part, Tables, gather
 from services.models.demand.periods import time_order

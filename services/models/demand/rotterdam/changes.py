@@ -7,15 +7,15 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.demand.rotterdam import RotterdamSpec
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.design import Sample
-from services.models.core.groups import Groups
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context
+from services.models.core.data.design import Sample
+from services.models.core.data.groups import Groups
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand import budgets
 from services.models.demand.groupings import Part, read_parts
 from services.models.demand.periods import clusters_of_periods
+from services.models.demand.rotterdam.spec import RotterdamSpec
 
 
 @dataclass(frozen=True)

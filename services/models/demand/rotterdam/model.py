@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.demand.common import Imposed
-from schemas.specs.demand.rotterdam import RotterdamSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.design import CONST
-from services.models.core.inference import run_tests, tabulate_tests
-from services.models.core.output import Columns, Output
-from services.models.core.subtask import subtask
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output
+from services.models.core.contract.subtask import subtask
+from services.models.core.data.design import CONST
+from services.models.core.estimation.inference import run_tests, tabulate_tests
+from services.models.core.numerics.arrays import Floats
 from services.models.demand.elasticities import Demand, elasticity_tables
 from services.models.demand.estimator import Fit, fit_system
 from services.models.demand.groupings import WHOLE, Tables, gather
 from services.models.demand.reporting import check_size, estimate_columns, for_testing, summarize
 from services.models.demand.rotterdam.changes import Changes, changes_of, read_records
 from services.models.demand.rotterdam.relative import Blocks, RelativeFit, fit_relative
+from services.models.demand.rotterdam.spec import RotterdamSpec
 from services.models.demand.rows import Rows
+from services.models.demand.specs import Imposed
 from services.models.demand.theory import EXPENDITURE, Layout, price_terms, theory_tests
 
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Mask
-from services.models.core.derivatives import complex_step
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.core.numerics.derivatives import complex_step
 from services.models.demand.estimator import (
     MOST_ROUNDS,
     Fit,

@@ -8,18 +8,18 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import find_name, quoted, unknown
-from schemas.specs.demand.equalities import parse_equality
-from schemas.specs.demand.sur import SurSpec
 from schemas.specs.fields import columns_of
 from schemas.terms import Node, Number, parse_term
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.design import CONST, Sample
-from services.models.core.groups import Groups
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context
+from services.models.core.data.design import CONST, Sample
+from services.models.core.data.groups import Groups
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.periods import clusters_of_periods, time_order
 from services.models.demand.restrictions import Equality
 from services.models.demand.rows import Rows
+from services.models.demand.sur.equalities import parse_equality
+from services.models.demand.sur.spec import SurSpec
 from services.models.demand.system import System
 
 

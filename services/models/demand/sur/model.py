@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from schemas.specs.demand.sur import SurSpec
-from services.models.core.context import Context, Data
-from services.models.core.inference import HypothesisTest, run_tests, tabulate_tests
-from services.models.core.linear import column_norms
-from services.models.core.output import Columns, Output, grid, keyed, stack
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid, keyed, stack
+from services.models.core.estimation.inference import HypothesisTest, run_tests, tabulate_tests
+from services.models.core.estimation.linear import column_norms
 from services.models.demand import reporting
 from services.models.demand.estimator import Fit, fit_system, residual_covariance
 from services.models.demand.restrictions import Restrictions
 from services.models.demand.sur.equations import Equations, read_equations
+from services.models.demand.sur.spec import SurSpec
 
 
 def estimate(data: Data, spec: SurSpec, context: Context) -> Output:

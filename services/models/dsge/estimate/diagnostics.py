@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import fft, linalg, ndimage, special
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 _BINS = 512
 

@@ -7,17 +7,17 @@ import numpy as np
 
 from schemas.figures import Bars, Figure
 from schemas.names import listing
-from schemas.specs.dsge.estimate import EstimateSpec
-from schemas.specs.dsge.solve import BASELINE
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.inference import Estimates
-from services.models.core.output import Output, keyed, n_rows
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Output, keyed, n_rows
+from services.models.core.estimation.inference import Estimates
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.estimate import diagnostics, tables
 from services.models.dsge.estimate.posterior import Posterior
 from services.models.dsge.estimate.problem import Problem, Sampling, prepare
 from services.models.dsge.estimate.sampler import Chain, run_chain
+from services.models.dsge.estimate.spec import EstimateSpec
 from services.models.dsge.peak import Peak, find_peak
+from services.models.dsge.solve.spec import BASELINE
 from services.models.dsge.tables import solution_tables, summary_of
 
 MIXED = 1.05

@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.estimate import priors
 from services.models.dsge.estimate.problem import Problem
 from services.models.dsge.filtering import History, Observer

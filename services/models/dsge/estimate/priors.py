@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from services.models.core.arrays import Floats
-from services.models.core.compiled import kernel
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.compiled import kernel
 
 _INSIDE = 1e-10  # A density may be infinite at the end of its support, so that end is left out.
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing, unknown
-from schemas.specs.dsge.estimate import MAX_CHAINS, EstimateSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge import presets
+from services.models.dsge.estimate.spec import MAX_CHAINS, EstimateSpec
 from services.models.dsge.estimate.unknowns import Unknown, read_unknowns, warn_of_stale_values
 from services.models.dsge.language import keywords, limits
 from services.models.dsge.language.parser import parse

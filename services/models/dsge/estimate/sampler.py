@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 TARGET_ACCEPTANCE = 0.27
 _BLOCK = 200  # Random numbers are drawn, and progress is reported, this many steps at a time.

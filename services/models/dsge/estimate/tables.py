@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.inference import Estimates
-from services.models.core.output import Columns, from_rows, grid, keyed, stack
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, from_rows, grid, keyed, stack
+from services.models.core.estimation.inference import Estimates
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.estimate import diagnostics
 from services.models.dsge.estimate.problem import Problem
 from services.models.dsge.estimate.sampler import Chain

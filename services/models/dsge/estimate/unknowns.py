@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.dsge.common import Changes
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.dsge.estimate.priors import Form, Prior, make_prior
 from services.models.dsge.language import limits
 from services.models.dsge.language.syntax import Estimated, ModelFile
 from services.models.dsge.solution.calibration import Calibration
+from services.models.dsge.specs import Changes
 
 _RANGES = {"parameter": (-math.inf, math.inf), "stderr": (0, math.inf), "corr": (-1, 1)}
 

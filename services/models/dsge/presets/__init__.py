@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from importlib import resources
 
-from schemas.specs.dsge.common import ModelFileSpec
+from services.models.dsge.specs import ModelFileSpec
 
 
 def source_of(spec: ModelFileSpec) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.language.expressions import Expression, Operation, Reference
 
 Value = Any  # A float or a casadi.SX; CasADi's functions take both, and never raise on a float.

@@ -9,11 +9,11 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted, unknown
-from schemas.specs.dsge.common import Changes
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.language import limits, syntax
 from services.models.dsge.language.expressions import Expression, names_in
 from services.models.dsge.solution.algebra import evaluate
+from services.models.dsge.specs import Changes
 
 _ROUNDING = 1e-10
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.dsge.language.syntax import ModelFile
 from services.models.dsge.solution import steady
 from services.models.dsge.solution.algebra import Routine, Value, column

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.language import limits
 
 Dated = tuple[str, int]  # A name, and how many periods ahead.

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from services.models.core.arrays import Floats, Integers, Mask
-from services.models.core.kalman import stationary_covariance
+from services.models.core.numerics.arrays import Floats, Integers, Mask
+from services.models.core.numerics.kalman import stationary_covariance
 from services.models.dsge.solution.perturbation import ROOT_MARGIN, Solution
 
 N_LAGS = 5

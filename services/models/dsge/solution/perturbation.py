@@ -14,8 +14,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats, Integers
-from services.models.core.compiled import inlined, kernel
+from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.numerics.compiled import inlined, kernel
 
 ROOT_MARGIN = 1e-6  # A root this close to the unit circle is a unit root, and counts as stable.
 _SINGULAR = 1e-11  # For pivots, once equations and variables have been scaled to about 1.

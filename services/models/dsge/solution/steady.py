@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import linalg, optimize
 
-from services.models.core.arrays import Floats, Integers, Mask
-from services.models.core.linear import independent_columns
+from services.models.core.estimation.linear import independent_columns
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 
 System = Callable[[Floats], tuple[Floats, Floats]]  # The residuals at a point, and their Jacobian.
 

@@ -3,16 +3,16 @@
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.covariance import bartlett_sum, usual_bandwidth
-from services.models.core.design import CONST
-from services.models.core.inference import (
+from services.models.core.data.design import CONST
+from services.models.core.estimation.covariance import bartlett_sum, usual_bandwidth
+from services.models.core.estimation.inference import (
     Estimates,
     HypothesisTest,
     chi_square_test,
     wald_statistic,
 )
-from services.models.core.linear import least_squares
+from services.models.core.estimation.linear import least_squares
+from services.models.core.numerics.arrays import Floats
 
 
 def regress(wedge: Floats, log_rates: Floats, terms: list[str]) -> tuple[Estimates, Floats]:

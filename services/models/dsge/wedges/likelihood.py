@@ -10,8 +10,8 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from services.models.core.arrays import Floats
-from services.models.core.kalman import stationary_covariance
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.kalman import stationary_covariance
 from services.models.dsge.wedges.measurement import deviations, implied_capital
 from services.models.dsge.wedges.prototype import Process, Prototype
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.wedges.prototype import Prototype, Rules, accumulate
 
 

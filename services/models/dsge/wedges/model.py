@@ -3,11 +3,10 @@
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.dsge.wedges import WedgesSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.inference import Estimates, run_tests, tabulate_tests
-from services.models.core.output import Output
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Output
+from services.models.core.estimation.inference import Estimates, run_tests, tabulate_tests
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.solution.perturbation import UnsolvedError
 from services.models.dsge.wedges import exchange, measurement, tables
 from services.models.dsge.wedges.likelihood import log_likelihood
@@ -19,6 +18,7 @@ from services.models.dsge.wedges.process import (
 )
 from services.models.dsge.wedges.prototype import Process, Prototype
 from services.models.dsge.wedges.sample import Sample, read_sample
+from services.models.dsge.wedges.spec import WedgesSpec
 
 
 def estimate(data: Data, spec: WedgesSpec, context: Context) -> Output:

@@ -9,16 +9,16 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.dsge.wedges import WedgesSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.derivatives import numerical_gradient
-from services.models.core.groups import column_of
-from services.models.core.output import Columns
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.data.groups import column_of
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.derivatives import numerical_gradient
 from services.models.dsge.peak import Peak, find_peak
 from services.models.dsge.wedges import measurement
 from services.models.dsge.wedges.likelihood import log_likelihood
 from services.models.dsge.wedges.prototype import Process, Prototype
+from services.models.dsge.wedges.spec import WedgesSpec
 
 _FIRST_ROOTS = (0.98, 0.9)  # The persistence at which each start first measures the wedges.
 _RANDOM_STARTS = 2

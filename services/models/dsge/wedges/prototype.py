@@ -6,11 +6,11 @@ from importlib import resources
 
 import numpy as np
 
-from schemas.specs.dsge.wedges import Parameters
-from services.models.core.arrays import Floats
-from services.models.core.compiled import kernel
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.compiled import kernel
 from services.models.dsge.language.parser import parse
 from services.models.dsge.solution.economy import Economy, Equilibrium
+from services.models.dsge.wedges.spec import Parameters
 
 _COBB_DOUGLAS = 1e-6  # Nearer an elasticity of 1 than this, the CES is all rounding.
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.dsge.wedges import WHOLE_SAMPLE, Episode, WedgesSpec
-from services.models.core.arrays import Floats, Labels
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
+from services.models.core.numerics.arrays import Floats, Labels
 from services.models.dsge.series import Series
+from services.models.dsge.wedges.spec import WHOLE_SAMPLE, Episode, WedgesSpec
 
 _FEWEST_PERIODS = 8
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.output import Columns, grid
+from services.models.core.contract.output import Columns, grid
+from services.models.core.numerics.arrays import Floats
 from services.models.dsge.series import cycles
 from services.models.dsge.wedges.prototype import Prototype, Rules
 from services.models.dsge.wedges.sample import Sample

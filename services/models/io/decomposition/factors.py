@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.io.effects import with_total
 from services.models.io.table.accounts import ROUNDING, IoTable
 

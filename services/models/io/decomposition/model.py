@@ -6,13 +6,13 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.io.decomposition import DecompositionSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.matrix import Axis
-from services.models.core.output import Columns, Output, grid
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
 from services.models.io.decomposition import factors
 from services.models.io.decomposition.orders import Effect, decompose
+from services.models.io.decomposition.spec import DecompositionSpec
 from services.models.io.effects import sectors_and_total, with_total
 from services.models.io.inverse import Technology
 from services.models.io.table.accounts import IoTable

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.names import listing
-from schemas.specs.io.dynamic import DynamicSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.matrix import Axis
-from services.models.core.ratios import ratio, shares
+from services.models.core.contract.context import Context, Data
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio, shares
+from services.models.io.dynamic.spec import DynamicSpec
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.side import Side
 

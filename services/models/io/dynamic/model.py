@@ -6,13 +6,13 @@ import numpy as np
 
 from schemas.figures import HeatMap
 from schemas.names import listing
-from schemas.specs.io.dynamic import DynamicSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.output import Columns, Output, grid, keyed, stack
-from services.models.core.ratios import ratio, shares
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid, keyed, stack
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio, shares
 from services.models.io.dynamic import capital
 from services.models.io.dynamic.projection import project, read_demand
+from services.models.io.dynamic.spec import DynamicSpec
 from services.models.io.effects import pairs
 from services.models.io.inverse import Technology, describe, spectral_radius
 from services.models.io.table.accounts import ROUNDING, IoTable

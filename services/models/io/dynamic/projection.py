@@ -8,8 +8,8 @@ from scipy.linalg import lapack, lu_solve
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from services.models.core.arrays import Floats
-from services.models.core.matrix import Axis
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
 from services.models.io.table.side import Side
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.io.inverse import Technology
 
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from schemas.specs.io.leontief import LeontiefSpec
-from services.models.core.context import Context, Data
-from services.models.core.output import Columns, Output, grid
-from services.models.core.ratios import ranks, ratio
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid
+from services.models.core.numerics.ratios import ranks, ratio
 from services.models.io import effects
 from services.models.io.inverse import Technology, describe
 from services.models.io.leontief.chains import Chains, find_chains
 from services.models.io.leontief.prices import price_changes
+from services.models.io.leontief.spec import LeontiefSpec
 from services.models.io.linkages import Linkage, above_mean, complete_extraction
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.prepare import prepare_table

@@ -4,10 +4,10 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.io.leontief import PriceScenario
-from services.models.core.arrays import Floats
-from services.models.core.matrix import Axis
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
 from services.models.io.inverse import Technology
+from services.models.io.leontief.spec import PriceScenario
 from services.models.io.table.accounts import IoTable
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.context import Data
-from services.models.core.matrix import Axis
-from services.models.core.ratios import shares
+from services.models.core.contract.context import Data
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import shares
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.side import Side
 

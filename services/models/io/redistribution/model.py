@@ -7,15 +7,15 @@ so every step of every scenario is solved with the one Leontief inverse.
 import numpy as np
 
 from schemas.names import listing, quoted
-from schemas.specs.io.redistribution import RedistributionSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.matrix import Axis
-from services.models.core.output import Columns, Output, grid
-from services.models.core.ratios import ratio
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 from services.models.io.households import income_multiplier
 from services.models.io.inverse import Technology, describe
 from services.models.io.redistribution.groups import Households, read_groups
+from services.models.io.redistribution.spec import RedistributionSpec
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.prepare import prepare_table
 from services.models.io.table.side import Side

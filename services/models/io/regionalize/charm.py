@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.ratios import ratio
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schemas.names import listing
-from schemas.specs.io.regionalize import RegionalizeSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.output import Columns, Output
-from services.models.core.ratios import ratio
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 from services.models.io.effects import pairs
 from services.models.io.inverse import Technology, describe
 from services.models.io.linkages import Linkage
@@ -21,6 +20,7 @@ from services.models.io.regionalize.region import (
     read_region,
 )
 from services.models.io.regionalize.sam import as_sam
+from services.models.io.regionalize.spec import RegionalizeSpec
 from services.models.io.table.accounts import ROUNDING, IoTable
 from services.models.io.table.imports import re_exports
 from services.models.io.table.prepare import prepare_table

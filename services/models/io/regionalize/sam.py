@@ -3,11 +3,11 @@
 import numpy as np
 
 from schemas.names import listing
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.matrix import Axis, wide
-from services.models.core.output import Columns
-from services.models.core.ratios import ratio
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.data.matrix import Axis, wide
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 from services.models.io.regionalize.two_regions import TwoRegions, labelled
 from services.models.io.table.accounts import DISCREPANCY, IoTable
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.balancing import Margin, fit_margins
-from services.models.core.matrix import Axis, wide
-from services.models.core.output import Columns
-from services.models.core.ratios import ratio, shares
+from services.models.core.contract.output import Columns
+from services.models.core.data.matrix import Axis, wide
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.balancing import Margin, fit_margins
+from services.models.core.numerics.ratios import ratio, shares
 from services.models.io.regionalize.charm import Balance, Trade
 from services.models.io.table.accounts import DISCREPANCY, ROUNDING, IoTable
 

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from services.models.core.arrays import Floats
-from services.models.core.derivatives import numerical_hessian
-from services.models.core.inference import NotApplicableError
-from services.models.core.ratios import ratio
-from services.models.core.serial import ljung_box
+from services.models.core.estimation.inference import NotApplicableError
+from services.models.core.estimation.serial import ljung_box
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.derivatives import numerical_hessian
+from services.models.core.numerics.ratios import ratio
 
 _LJUNG_BOX_LAGS = 4
 

@@ -6,16 +6,16 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.io.semi_closed import SemiClosedSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.matrix import Axis
-from services.models.core.output import Columns, Output, grid
-from services.models.core.ratios import ratio
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 from services.models.io import effects
 from services.models.io.households import income_multiplier
 from services.models.io.inverse import Technology, describe
 from services.models.io.semi_closed.series import filter_series, states_figure
+from services.models.io.semi_closed.spec import SemiClosedSpec
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.prepare import prepare_table
 from services.models.io.table.side import Side

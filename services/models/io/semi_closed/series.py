@@ -9,18 +9,18 @@ from scipy.special import ndtri
 from schemas.errors import ModelError
 from schemas.figures import Lines
 from schemas.names import quoted
-from schemas.specs.io.semi_closed import SemiClosedSpec
-from services.models.core.arrays import Floats, Labels
-from services.models.core.context import Context
-from services.models.core.matrix import Axis
-from services.models.core.observations import Observations
-from services.models.core.output import Columns, from_rows, keyed, stack
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, from_rows, keyed, stack
+from services.models.core.data.matrix import Axis
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats, Labels
 from services.models.io.semi_closed.filter import (
     Filtered,
     Parameters,
     maximize_likelihood,
     persistence_std_error,
 )
+from services.models.io.semi_closed.spec import SemiClosedSpec
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from schemas.specs.io.layout import Layout
-from services.models.core.arrays import Floats, Mask
-from services.models.core.matrix import Axis
-from services.models.core.ratios import ratio
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.core.numerics.ratios import ratio
+from services.models.io.table.layout import Layout
 
 DISCREPANCY = "discrepancy"
 ROUNDING = 1e-12

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from schemas.errors import ModelError
 from schemas.names import fold
-from services.models.core.arrays import Floats, Integers
-from services.models.core.matrix import Axis, labels_of
+from services.models.core.data.matrix import Axis, labels_of
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.io.table.accounts import IoTable
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
+from services.models.core.numerics.arrays import Floats
 from services.models.io.table.accounts import ROUNDING, IoTable
 
 _NOTICEABLE = 1e-6

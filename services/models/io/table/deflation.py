@@ -7,10 +7,10 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.matrix import Axis
-from services.models.core.ratios import ratio
+from services.models.core.contract.context import Context
+from services.models.core.data.matrix import Axis
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.side import Side
 

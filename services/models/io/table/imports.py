@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from schemas.names import listing
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.ratios import ratio
+from services.models.core.contract.context import Context
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 from services.models.io.table.accounts import ROUNDING, IoTable
 from services.models.io.table.checks import describe_gaps
 from services.models.io.table.reading import ImportMatrix

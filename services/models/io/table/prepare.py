@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.io.common import IMPORT_ROLES, TableSpec
-from services.models.core.context import Context, Data
+from services.models.core.contract.context import Context, Data
+from services.models.io.specs import IMPORT_ROLES, TableSpec
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.aggregation import Concordance, merged
 from services.models.io.table.checks import check_table

@@ -7,11 +7,11 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import fold, listing
-from schemas.specs.io.layout import Layout
-from services.models.core.arrays import Floats
-from services.models.core.matrix import Axis, Sheet, is_total
+from services.models.core.data.matrix import Axis, Sheet, is_total
+from services.models.core.numerics.arrays import Floats
 from services.models.io.inverse import leontief_inverse, require_productive
 from services.models.io.table.accounts import FinalDemand, IoTable
+from services.models.io.table.layout import Layout
 
 
 @dataclass(frozen=True)

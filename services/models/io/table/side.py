@@ -5,8 +5,8 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from services.models.core.arrays import Floats
-from services.models.core.matrix import Axis, Sheet, is_total
+from services.models.core.data.matrix import Axis, Sheet, is_total
+from services.models.core.numerics.arrays import Floats
 
 
 class Side:

@@ -6,7 +6,7 @@ from scipy import sparse
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.optimization.supply_chain.constraints import Constraints
 from services.models.optimization.supply_chain.network import Network
 from services.models.optimization.supply_chain.programme import badly_scaled, load

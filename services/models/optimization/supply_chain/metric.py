@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.optimization.supply_chain.network import SIGNS
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.optimization.supply_chain import SupplyChainSpec
-from services.models.core.arrays import Floats, Mask
-from services.models.core.context import Context, Data
+from services.models.core.contract.context import Context, Data
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.optimization.supply_chain.spec import SupplyChainSpec
 from services.models.optimization.supply_chain.tables import read_tables
 
 SIGNS = np.array([1.0, 1.0, -1.0])

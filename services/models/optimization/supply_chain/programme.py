@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.optimization.supply_chain.constraints import Constraints
 from services.models.optimization.supply_chain.metric import Metric
 from services.models.optimization.supply_chain.network import SIGNS, Network

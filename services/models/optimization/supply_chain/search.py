@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.optimization.supply_chain.constraints import Constraints
 from services.models.optimization.supply_chain.metric import Metric
 from services.models.optimization.supply_chain.network import Network

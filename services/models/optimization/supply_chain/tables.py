@@ -5,7 +5,7 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import find_name, fold, listing, quoted, unknown
-from services.models.core.context import Data
+from services.models.core.contract.context import Data
 
 LARGEST = 1e15
 # For each role: its labels, the one of them that may be absent, and its numbers.

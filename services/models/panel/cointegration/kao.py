@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.linear import least_squares, pseudo_inverse
-from services.models.core.unit_root import adf_columns
+from services.models.core.estimation.linear import least_squares, pseudo_inverse
+from services.models.core.estimation.unit_root import adf_columns
+from services.models.core.numerics.arrays import Floats
 
 
 def kao(batches: Sequence[Floats], slopes: Floats, lags: int, bandwidth: int) -> dict[str, float]:

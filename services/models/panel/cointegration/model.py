@@ -8,18 +8,18 @@ from scipy import special
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.panel.cointegration import MOST_PEDRONI_REGRESSORS, CointegrationSpec
-from services.models.core.arrays import Floats
-from services.models.core.collinearity import dependent_columns
-from services.models.core.context import Context, Data
-from services.models.core.covariance import usual_bandwidth
-from services.models.core.design import Sample, report_dropped_terms
-from services.models.core.inference import HypothesisTest, run_tests, tabulate_tests
-from services.models.core.linear import COLLINEAR, least_squares
-from services.models.core.observations import Observations
-from services.models.core.output import Columns, Output
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output
+from services.models.core.data.design import Sample, report_dropped_terms
+from services.models.core.data.observations import Observations
+from services.models.core.estimation.collinearity import dependent_columns
+from services.models.core.estimation.covariance import usual_bandwidth
+from services.models.core.estimation.inference import HypothesisTest, run_tests, tabulate_tests
+from services.models.core.estimation.linear import COLLINEAR, least_squares
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.cointegration import pedroni
 from services.models.panel.cointegration.kao import kao
+from services.models.panel.cointegration.spec import MOST_PEDRONI_REGRESSORS, CointegrationSpec
 from services.models.panel.series import Series, unbroken_runs, warn_of_lost
 
 SHORT_PANEL, MANY_ENTITIES = 25, 100

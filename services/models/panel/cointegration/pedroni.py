@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Mask
-from services.models.core.unit_root import adf, long_run_variance
+from services.models.core.estimation.unit_root import adf, long_run_variance
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.published import constants
 from services.models.panel.series import regress_each
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.linear import pseudo_inverse
+from services.models.core.estimation.linear import pseudo_inverse
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.gmm.equations import Equations
 from services.models.panel.gmm.instruments import Instruments
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from services.models.core.arrays import Floats, Integers, Labels
-from services.models.core.context import Context
-from services.models.core.design import Sample
+from services.models.core.contract.context import Context
+from services.models.core.data.design import Sample
+from services.models.core.numerics.arrays import Floats, Integers, Labels
 
 
 class Grid:

@@ -10,9 +10,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Integers, Mask
-from services.models.core.context import Context
-from services.models.core.output import Columns, from_rows
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, from_rows
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 from services.models.panel.gmm.equations import Equations, differences
 
 

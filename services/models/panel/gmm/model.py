@@ -6,24 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.panel.gmm import GmmSpec
 from schemas.terms import Call, parse_term, spell, unlagged, walk
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.design import Sample, report_dropped_terms
-from services.models.core.inference import (
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output
+from services.models.core.data.design import Sample, report_dropped_terms
+from services.models.core.data.observations import Observations
+from services.models.core.estimation.inference import (
     Estimates,
     HypothesisTest,
     chi_square_test,
     run_tests,
     tabulate_tests,
 )
-from services.models.core.observations import Observations
-from services.models.core.output import Columns, Output
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.curves import Curves
 from services.models.panel.gmm import specification
 from services.models.panel.gmm.instruments import instrument_table
 from services.models.panel.gmm.problem import DynamicPanel, Fit
+from services.models.panel.gmm.spec import GmmSpec
 
 
 def estimate(data: Data, spec: GmmSpec, context: Context) -> Output:

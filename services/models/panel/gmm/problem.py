@@ -6,18 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.panel.gmm import GmmSpec
 from schemas.terms import Node, parse_term, unlagged
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.design import CONST, Sample
-from services.models.core.inference import Estimates
-from services.models.core.linear import (
+from services.models.core.contract.context import Context
+from services.models.core.data.design import CONST, Sample
+from services.models.core.estimation.inference import Estimates
+from services.models.core.estimation.linear import (
     COLLINEAR,
     column_norms,
     independent_columns,
     triangular_factor,
 )
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.gmm.equations import Equations, differences
 from services.models.panel.gmm.estimator import Gmm
 from services.models.panel.gmm.grid import Grid
@@ -28,6 +27,7 @@ from services.models.panel.gmm.instruments import (
     own_set,
     size_check,
 )
+from services.models.panel.gmm.spec import GmmSpec
 
 
 @dataclass(frozen=True)

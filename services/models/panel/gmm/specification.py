@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Mask
-from services.models.core.inference import (
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
     normal_test,
 )
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.gmm.estimator import Gmm, Step, minimize
 
 _VALID = "The over-identifying restrictions hold"

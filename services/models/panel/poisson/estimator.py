@@ -13,9 +13,9 @@ from functools import cached_property
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.absorb import Absorber
-from services.models.core.arrays import Floats
-from services.models.core.linear import LeastSquares, least_squares
+from services.models.core.estimation.absorb import Absorber
+from services.models.core.estimation.linear import LeastSquares, least_squares
+from services.models.core.numerics.arrays import Floats
 
 TOLERANCE = 1e-10
 MOST_ITERATIONS = 200

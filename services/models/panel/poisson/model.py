@@ -7,23 +7,28 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.panel.common import EffectsSpec
-from schemas.specs.panel.poisson import PoissonSpec
-from schemas.specs.panel.regression import RegressionSpec
-from services.models.core.absorb import Absorber
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.covariance import clustered, count_clusters, sandwich
-from services.models.core.design import CONST, Sample, report_dropped_terms
-from services.models.core.groups import Groups
-from services.models.core.inference import Estimates, chi_square_test, run_tests, tabulate_tests
-from services.models.core.observations import Observations
-from services.models.core.output import Columns, Output
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output
+from services.models.core.data.design import CONST, Sample, report_dropped_terms
+from services.models.core.data.groups import Groups
+from services.models.core.data.observations import Observations
+from services.models.core.estimation.absorb import Absorber
+from services.models.core.estimation.covariance import clustered, count_clusters, sandwich
+from services.models.core.estimation.inference import (
+    Estimates,
+    chi_square_test,
+    run_tests,
+    tabulate_tests,
+)
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.effects import effects_table
 from services.models.panel.poisson.estimator import Counts, PoissonFit, fit_poisson
 from services.models.panel.poisson.selection import select
+from services.models.panel.poisson.spec import PoissonSpec
 from services.models.panel.regression import model as regression
+from services.models.panel.regression.spec import RegressionSpec
 from services.models.panel.sample import complete_rows
+from services.models.panel.specs import EffectsSpec
 
 
 def estimate(data: Data, spec: PoissonSpec, context: Context) -> Output:

@@ -6,15 +6,15 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.panel.poisson import PoissonSpec
 from schemas.terms import Node, Number
-from services.models.core.absorb import Absorber
-from services.models.core.arrays import Floats
-from services.models.core.collinearity import dependent_columns
-from services.models.core.context import Context
-from services.models.core.design import CONST, Sample
-from services.models.core.groups import Groups
+from services.models.core.contract.context import Context
+from services.models.core.data.design import CONST, Sample
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.absorb import Absorber
+from services.models.core.estimation.collinearity import dependent_columns
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.poisson.separation import PositiveRows
+from services.models.panel.poisson.spec import PoissonSpec
 from services.models.panel.sample import drop_singletons
 
 

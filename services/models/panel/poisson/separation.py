@@ -12,11 +12,11 @@ import numpy as np
 from scipy import linalg, optimize, sparse
 
 from schemas.errors import ModelError
-from services.models.core.absorb import Absorber
-from services.models.core.arrays import Floats, Mask
-from services.models.core.context import Context
-from services.models.core.groups import Groups
-from services.models.core.linear import column_norms, least_squares
+from services.models.core.contract.context import Context
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.absorb import Absorber
+from services.models.core.estimation.linear import column_norms, least_squares
+from services.models.core.numerics.arrays import Floats, Mask
 
 _NOISE = 1e-7  # Against combinations whose entries are of order 1.
 

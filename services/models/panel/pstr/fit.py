@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats, Mask
-from services.models.core.covariance import clustered
-from services.models.core.linear import column_norms, least_squares
+from services.models.core.estimation.covariance import clustered
+from services.models.core.estimation.linear import column_norms, least_squares
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.pstr.problem import SwitchingPanel
 from services.models.panel.pstr.transition import Transition
 from services.models.panel.pstr.within import NullModel

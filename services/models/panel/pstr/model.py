@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.panel.pstr import PstrSpec
 from schemas.terms import parse_term
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.design import report_dropped_terms
-from services.models.core.inference import inference
-from services.models.core.output import Columns, Output, from_rows, grid, keyed, stack
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows, grid, keyed, stack
+from services.models.core.data.design import report_dropped_terms
+from services.models.core.estimation.inference import inference
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.pstr.fit import PstrFit
 from services.models.panel.pstr.problem import SwitchingPanel
 from services.models.panel.pstr.selection import Selection
+from services.models.panel.pstr.spec import PstrSpec
 from services.models.panel.pstr.specification import Expansion, by_variable
 
 THIN = 0.1

@@ -4,13 +4,13 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.panel.pstr import PstrSpec
-from services.models.core.arrays import Floats
-from services.models.core.collinearity import dependent_columns
-from services.models.core.context import Context, Data
-from services.models.core.design import Sample
-from services.models.core.linear import COLLINEAR
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context, Data
+from services.models.core.data.design import Sample
+from services.models.core.data.observations import Observations
+from services.models.core.estimation.collinearity import dependent_columns
+from services.models.core.estimation.linear import COLLINEAR
+from services.models.core.numerics.arrays import Floats
+from services.models.panel.pstr.spec import PstrSpec
 from services.models.panel.pstr.within import NullModel, Within
 from services.models.panel.sample import drop_singletons
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.panel.pstr.surface import RIDGE, Surface
 
 # A tile of h, of about so many rows by so many candidates, stays in the cache.

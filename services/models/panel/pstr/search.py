@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.grid_search import local_minima
-from services.models.core.optimize import Maximum, Problem, maximize
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.grid_search import local_minima
+from services.models.core.numerics.optimize import Maximum, Problem, maximize
 from services.models.panel.pstr.scan import scan
 from services.models.panel.pstr.surface import Surface
 

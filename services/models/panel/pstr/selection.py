@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from services.models.core.optimize import Maximum
+from services.models.core.numerics.optimize import Maximum
 from services.models.panel.pstr.fit import PstrFit
 from services.models.panel.pstr.problem import SwitchingPanel, standardized
 from services.models.panel.pstr.search import Search

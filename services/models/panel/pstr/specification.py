@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.inference import (
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, keyed, stack
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
@@ -20,7 +20,7 @@ from services.models.core.inference import (
     tabulate_tests,
     wald_statistic,
 )
-from services.models.core.output import Columns, keyed, stack
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.pstr.problem import standardized
 from services.models.panel.pstr.within import NullModel
 

@@ -6,7 +6,7 @@ Since z is in the null model, z g may be replaced by z h with h = 2g - 1 = tanh(
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.pstr.within import NullModel
 
 RIDGE = 1e-12  # Keeps a transition that is flat on the data from making a singular system.

@@ -7,9 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.groups import Groups
-from services.models.core.linear import column_norms, independent_columns, triangular_factor
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.linear import (
+    column_norms,
+    independent_columns,
+    triangular_factor,
+)
+from services.models.core.numerics.arrays import Floats
 
 
 class Within:

@@ -8,15 +8,15 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.specs.fields import set_name
-from services.models.core.absorb import Absorber
-from services.models.core.inference import (
+from services.models.core.contract.output import Columns
+from services.models.core.estimation.absorb import Absorber
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     f_test,
     run_tests,
     tabulate_tests,
 )
-from services.models.core.output import Columns
 from services.models.panel.regression import fits, specification
 from services.models.panel.regression.problem import Regression
 

@@ -5,10 +5,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.absorb import Absorber
-from services.models.core.arrays import Floats, Integers, Mask
-from services.models.core.groups import Groups
-from services.models.core.linear import COLLINEAR, LeastSquares, column_norms, least_squares
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.absorb import Absorber
+from services.models.core.estimation.linear import (
+    COLLINEAR,
+    LeastSquares,
+    column_norms,
+    least_squares,
+)
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from schemas.specs.fields import set_name
-from schemas.specs.panel.regression import RegressionSpec
 from schemas.terms import parse_term
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.describe import descriptives
-from services.models.core.design import report_dropped_terms
-from services.models.core.output import Columns, Output, keyed, stack
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, keyed, stack
+from services.models.core.data.describe import descriptives
+from services.models.core.data.design import report_dropped_terms
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.curves import Curves
 from services.models.panel.effects import effects_table
 from services.models.panel.regression import diagnostics
 from services.models.panel.regression.problem import Regression
+from services.models.panel.regression.spec import RegressionSpec
 from services.models.panel.sample import complete_rows, drop_singletons
 
 

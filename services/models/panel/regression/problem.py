@@ -6,22 +6,22 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.panel.regression import RegressionSpec
-from services.models.core.absorb import Absorber
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.covariance import (
+from services.models.core.contract.context import Context
+from services.models.core.data.design import CONST, Sample
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.absorb import Absorber
+from services.models.core.estimation.covariance import (
     bartlett_sum,
     clustered,
     count_clusters,
     sandwich,
     usual_bandwidth,
 )
-from services.models.core.design import CONST, Sample
-from services.models.core.effects_rank import dummy_rank
-from services.models.core.groups import Groups
-from services.models.core.inference import Estimates
+from services.models.core.estimation.effects_rank import dummy_rank
+from services.models.core.estimation.inference import Estimates
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.panel.regression import fits
+from services.models.panel.regression.spec import RegressionSpec
 
 
 class Regression:

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.covariance import sandwich
-from services.models.core.groups import Groups
-from services.models.core.inference import (
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.covariance import sandwich
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
@@ -13,7 +12,8 @@ from services.models.core.inference import (
     normal_test,
     wald_statistic,
 )
-from services.models.core.linear import column_norms, least_squares
+from services.models.core.estimation.linear import column_norms, least_squares
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.regression.fits import Fit, RandomFit
 
 MOST_CD_ENTITIES = 2_000

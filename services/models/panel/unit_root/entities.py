@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from schemas.specs.panel.unit_root import UnitRootSpec
-from services.models.core import unit_root
-from services.models.core.arrays import Floats
-from services.models.core.covariance import usual_bandwidth
+from services.models.core.estimation import unit_root
+from services.models.core.estimation.covariance import usual_bandwidth
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.series import Series
+from services.models.panel.unit_root.spec import UnitRootSpec
 
 
 def entity_statistics(series: Series, values: Floats, spec: UnitRootSpec) -> pd.DataFrame:

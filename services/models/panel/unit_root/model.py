@@ -10,15 +10,19 @@ from scipy import special
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.panel.unit_root import Test, UnitRootSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.inference import HypothesisTest, NotApplicableError, tabulate_tests
-from services.models.core.observations import Observations
-from services.models.core.output import Columns, Output, from_rows, keyed, stack
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows, keyed, stack
+from services.models.core.data.observations import Observations
+from services.models.core.estimation.inference import (
+    HypothesisTest,
+    NotApplicableError,
+    tabulate_tests,
+)
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.series import less_period_means, unbroken_runs, warn_of_lost
 from services.models.panel.unit_root import pooled
 from services.models.panel.unit_root.entities import entity_statistics
+from services.models.panel.unit_root.spec import Test, UnitRootSpec
 
 _UNUSABLE = "constant, fitted exactly, or shorter than 2 lags + 7 periods"
 

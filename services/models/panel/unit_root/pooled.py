@@ -5,8 +5,12 @@ import pandas as pd
 from numpy.polynomial.polynomial import polyval
 from scipy import special
 
-from services.models.core.arrays import Floats
-from services.models.core.inference import HypothesisTest, NotApplicableError, chi_square_test
+from services.models.core.estimation.inference import (
+    HypothesisTest,
+    NotApplicableError,
+    chi_square_test,
+)
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.published import constants
 
 UNIT_ROOTS, STATIONARY = "Every entity has a unit root", "Every entity is stationary"

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from schemas.specs.panel.var import VarSpec
-from services.models.core import responses
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.draws import normal_draws
-from services.models.core.dynamics import sized
+from services.models.core.contract.context import Context
+from services.models.core.estimation import responses
+from services.models.core.estimation.draws import normal_draws
+from services.models.core.estimation.dynamics import sized
+from services.models.core.numerics.arrays import Floats, Integers
+from services.models.panel.var.spec import VarSpec
 from services.models.panel.var.system import Refit, VarFit, lag_matrices
 
 _BATCH_CELLS = 2_000_000

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from services.models.core.arrays import Floats, Mask
-from services.models.core.linear import pseudo_inverse
+from services.models.core.estimation.linear import pseudo_inverse
+from services.models.core.numerics.arrays import Floats, Mask
 
 _SINGULAR = 1e-11  # The least share of its variance that a row must have of its own.
 

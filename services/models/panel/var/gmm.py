@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.gmm.equations import Equations
 from services.models.panel.gmm.estimator import Step, minimize
 from services.models.panel.gmm.instruments import Instruments

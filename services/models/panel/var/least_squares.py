@@ -4,10 +4,10 @@ import numpy as np
 from scipy import linalg
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats, Mask
-from services.models.core.context import Context
-from services.models.core.covariance import count_clusters
-from services.models.core.linear import triangular_factor
+from services.models.core.contract.context import Context
+from services.models.core.estimation.covariance import count_clusters
+from services.models.core.estimation.linear import triangular_factor
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.series import regress_each
 from services.models.panel.var.batched import solve_each, weighted_sums
 from services.models.panel.var.system import (

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.panel.var import VarSpec
-from services.models.core import responses
-from services.models.core.context import Context, Data
-from services.models.core.design import CONST, report_dropped_terms
-from services.models.core.dynamics import Dynamics
-from services.models.core.inference import (
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows, grid
+from services.models.core.data.design import CONST, report_dropped_terms
+from services.models.core.data.observations import Observations
+from services.models.core.estimation import responses
+from services.models.core.estimation.dynamics import Dynamics
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
@@ -21,13 +22,12 @@ from services.models.core.inference import (
     tabulate_tests,
     wald_statistic,
 )
-from services.models.core.observations import Observations
-from services.models.core.output import Columns, Output, from_rows, grid
 from services.models.panel.gmm.instruments import instrument_table
 from services.models.panel.var.bands import drawn_responses
 from services.models.panel.var.gmm import VarGmm
 from services.models.panel.var.problem import PanelVar
 from services.models.panel.var.selection import best_order, lag_selection
+from services.models.panel.var.spec import VarSpec
 from services.models.panel.var.system import VarFit, lag_matrices
 
 LONG_PANEL = 30

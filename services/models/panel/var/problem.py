@@ -7,18 +7,18 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.panel.var import VarSpec
-from services.models.core.arrays import Floats
-from services.models.core.collinearity import dependent_columns
-from services.models.core.context import Context
-from services.models.core.design import Sample
-from services.models.core.observations import Observations
+from services.models.core.contract.context import Context
+from services.models.core.data.design import Sample
+from services.models.core.data.observations import Observations
+from services.models.core.estimation.collinearity import dependent_columns
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.gmm.equations import Equations
 from services.models.panel.gmm.grid import Grid
 from services.models.panel.gmm.instruments import Instruments, lagged_sets, own_set, size_check
 from services.models.panel.series import less_period_means
 from services.models.panel.var.gmm import VarGmm
 from services.models.panel.var.least_squares import estimable_alone, fit_common, fit_mean_group
+from services.models.panel.var.spec import VarSpec
 from services.models.panel.var.system import System, VarFit
 
 

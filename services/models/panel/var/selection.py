@@ -3,8 +3,8 @@
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.criteria import CRITERIA, penalty, system_criteria
-from services.models.core.output import Columns, from_rows
+from services.models.core.contract.output import Columns, from_rows
+from services.models.core.estimation.criteria import CRITERIA, penalty, system_criteria
 from services.models.panel.var.problem import PanelVar
 
 

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats, Integers, Mask
-from services.models.core.groups import Groups
-from services.models.core.linear import pseudo_inverse
+from services.models.core.data.groups import Groups
+from services.models.core.estimation.linear import pseudo_inverse
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 from services.models.panel.series import Series
 
 Refit = Callable[[Floats], tuple[Floats, Floats]]

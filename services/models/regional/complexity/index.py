@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.linalg import eigh
 from scipy.sparse.csgraph import connected_components
 
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
 
 _ROUNDING = 1e-10
 

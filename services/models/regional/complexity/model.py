@@ -7,15 +7,15 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.regional.complexity import ComplexitySpec
-from services.models.core.arrays import Floats, Integers, Labels
-from services.models.core.context import Context, Data
-from services.models.core.groups import Groups, groups_of
-from services.models.core.output import Columns, Output, grid, n_rows
-from services.models.core.ratios import ranks, ratio, shares
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid, n_rows
+from services.models.core.data.groups import Groups, groups_of
+from services.models.core.numerics.arrays import Floats, Integers, Labels
+from services.models.core.numerics.ratios import ranks, ratio, shares
 from services.models.regional.amounts import Amounts, cross_table
 from services.models.regional.complexity import space
 from services.models.regional.complexity.index import Complexity, complexity
+from services.models.regional.complexity.spec import ComplexitySpec
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from services.models.core.arrays import Floats
-from services.models.core.ratios import ratio, shares
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio, shares
 
 
 def location_quotients(regions: Floats, nation: Floats) -> Floats:

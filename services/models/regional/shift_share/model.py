@@ -6,16 +6,16 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.regional.shift_share import ShiftShareSpec
-from services.models.core.arrays import Floats, Integers, Labels, Mask
-from services.models.core.context import Context, Data
-from services.models.core.groups import column_of
-from services.models.core.matrix import Axis
-from services.models.core.neighbours import read_neighbours
-from services.models.core.output import Columns, Output, grid
-from services.models.core.timeline import Timeline
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid
+from services.models.core.data.groups import column_of
+from services.models.core.data.matrix import Axis
+from services.models.core.data.neighbours import read_neighbours
+from services.models.core.data.timeline import Timeline
+from services.models.core.numerics.arrays import Floats, Integers, Labels, Mask
 from services.models.regional.amounts import Amounts, cross_table
 from services.models.regional.shift_share.effects import location_quotients, split
+from services.models.regional.shift_share.spec import ShiftShareSpec
 
 
 @dataclass(frozen=True)

@@ -5,23 +5,23 @@ from collections.abc import Callable
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.series.var import VarSpec
 from schemas.terms import parse_term
-from services.models.core import responses
-from services.models.core.context import Context, Data
-from services.models.core.criteria import system_criteria
-from services.models.core.inference import (
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows, grid
+from services.models.core.contract.subtask import subtask
+from services.models.core.estimation import responses
+from services.models.core.estimation.criteria import system_criteria
+from services.models.core.estimation.inference import (
     HypothesisTest,
     chi_square_test,
     run_tests,
 )
-from services.models.core.output import Columns, Output, from_rows, grid
-from services.models.core.subtask import subtask
 from services.models.series.decisions import decided
 from services.models.series.paths import forecast_table, solve_many
 from services.models.series.residual_tests import residual_tests
 from services.models.series.var.reduced import block_wald
 from services.models.series.var.scenario import Scenario
+from services.models.series.var.spec import VarSpec
 
 
 def estimate(data: Data, spec: VarSpec, context: Context) -> Output:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from services.models.core.arrays import Floats, Mask
-from services.models.core.linear import triangular_factor
+from services.models.core.estimation.linear import triangular_factor
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.series import kernels
 from services.models.series.equations import Equations
 from services.models.series.regularity import positive_definite

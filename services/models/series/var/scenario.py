@@ -4,18 +4,18 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
-from schemas.specs.series.var import VarSpec
-from services.models.core import responses
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.dynamics import Dynamics
-from services.models.core.output import Columns, grid, keyed, stack
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, grid, keyed, stack
+from services.models.core.estimation import responses
+from services.models.core.estimation.dynamics import Dynamics
+from services.models.core.numerics.arrays import Floats
 from services.models.series.bootstrap import bootstrap
 from services.models.series.paths import lag_matrices
 from services.models.series.regularity import require_regular
 from services.models.series.selection import choose_order
 from services.models.series.system import Source, warn_if_short
 from services.models.series.var import reduced, short_run
+from services.models.series.var.spec import VarSpec
 
 
 class Scenario:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.series.var import Pattern
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.series import scoring
+from services.models.series.var.spec import Pattern
 
 _STARTS = 24
 

@@ -4,16 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
-from schemas.specs.series.vecm import VecmSpec
-from services.models.core.arrays import Floats
-from services.models.core.linear import column_norms, pseudo_inverse
-from services.models.core.responses import impact_matrix
+from services.models.core.estimation.linear import column_norms, pseudo_inverse
+from services.models.core.estimation.responses import impact_matrix
+from services.models.core.numerics.arrays import Floats
 from services.models.series.equations import Equations
 from services.models.series.regularity import positive_definite
 from services.models.series.system import System, lag_names
 from services.models.series.vecm import restricted, restrictions
 from services.models.series.vecm.johansen import Layout, Moments, levels_form
 from services.models.series.vecm.restricted import Spaces
+from services.models.series.vecm.spec import VecmSpec
 
 
 def relation_names(rank: int) -> list[str]:

@@ -4,20 +4,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from schemas.specs.series.vecm import VecmSpec
-from services.models.core import responses
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.criteria import system_criteria
-from services.models.core.dynamics import Dynamics
-from services.models.core.inference import (
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, grid, keyed, stack
+from services.models.core.estimation import responses
+from services.models.core.estimation.criteria import system_criteria
+from services.models.core.estimation.dynamics import Dynamics
+from services.models.core.estimation.inference import (
     HypothesisTest,
     chi_square_test,
     run_tests,
     tabulate_tests,
 )
-from services.models.core.linear import column_norms
-from services.models.core.output import Columns, Output, grid, keyed, stack
+from services.models.core.estimation.linear import column_norms
+from services.models.core.numerics.arrays import Floats
 from services.models.series.bootstrap import bootstrap
 from services.models.series.decisions import decided
 from services.models.series.equations import Equations
@@ -29,6 +28,7 @@ from services.models.series.system import Source, warn_if_short
 from services.models.series.vecm import policy, printed, rank, restrictions
 from services.models.series.vecm.estimator import Vecm, relation_names
 from services.models.series.vecm.johansen import Layout, Moments, levels_form
+from services.models.series.vecm.spec import VecmSpec
 
 
 def estimate(data: Data, spec: VecmSpec, context: Context) -> Output:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.series.vecm import Policy, VecmSpec
 from schemas.terms import Call, Name, Node, Operation, parse_term
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.output import Columns, grid
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, grid
+from services.models.core.numerics.arrays import Floats
 from services.models.series.paths import solve, solve_many
 from services.models.series.system import System
+from services.models.series.vecm.spec import Policy, VecmSpec
 from services.models.series.window import Window
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import fold, quoted
-from schemas.specs.series.vecm import VecmSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Data
+from services.models.core.contract.context import Data
+from services.models.core.numerics.arrays import Floats
 from services.models.series.vecm.estimator import difference_names, relation_names
+from services.models.series.vecm.spec import VecmSpec
 
 
 def read(data: Data, spec: VecmSpec) -> tuple[Floats, Floats, Floats, Floats]:

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
-from schemas.specs.series.vecm import VecmSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.output import Columns
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.numerics.arrays import Floats
+from services.models.series.vecm.spec import VecmSpec
 
 SOURCE = "Doornik (1998), gamma approximation"
 _CASES = ("none", "restricted_constant", "constant", "restricted_trend", "trend")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats, Integers, Mask
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 from services.models.series import scoring
 from services.models.series.vecm.johansen import Moments
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import linalg
 
 from schemas.errors import ModelError
-from schemas.specs.series.vecm import VecmSpec
-from services.models.core.arrays import Floats
-from services.models.core.linear import column_norms, independent_columns
+from services.models.core.estimation.linear import column_norms, independent_columns
+from services.models.core.numerics.arrays import Floats
+from services.models.series.vecm.spec import VecmSpec
 
 _ZERO = 1e-9
 

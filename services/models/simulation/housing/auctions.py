@@ -3,8 +3,8 @@
 import numba
 import numpy as np
 
-from services.models.core.arrays import Floats, Integers
-from services.models.core.compiled import inlined, kernel
+from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.numerics.compiled import inlined, kernel
 from services.models.simulation.housing.state import (
     FLOAT_ROWS,
     FLOATS,

@@ -7,9 +7,9 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.simulation.housing import SHARE_PREFIX, SYNTHETIC_DISTRICTS, HousingSpec
-from services.models.core.arrays import Floats, Labels
-from services.models.core.ratios import ratio, shares
+from services.models.core.numerics.arrays import Floats, Labels
+from services.models.core.numerics.ratios import ratio, shares
+from services.models.simulation.housing.spec import SHARE_PREFIX, SYNTHETIC_DISTRICTS, HousingSpec
 
 
 @dataclass(frozen=True)

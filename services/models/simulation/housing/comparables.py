@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.simulation.housing.city import City
 
 

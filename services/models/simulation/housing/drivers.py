@@ -6,8 +6,8 @@ from pydantic import ValidationError
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from schemas.specs.simulation.housing import ASSET_PREFIX, DRIVERS, HousingSpec
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
+from services.models.simulation.housing.spec import ASSET_PREFIX, DRIVERS, HousingSpec
 
 
 def read_series(table: pd.DataFrame, periods: int) -> dict[str, Floats]:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
+from services.models.core.numerics.arrays import Floats
 
 
 def read_observed(table: pd.DataFrame, periods: int, context: Context) -> Floats:

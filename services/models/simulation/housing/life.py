@@ -3,8 +3,8 @@
 import numba
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.compiled import kernel
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.compiled import kernel
 from services.models.simulation.housing.state import (
     AGES,
     FLOAT_ROWS,

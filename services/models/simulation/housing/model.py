@@ -6,16 +6,16 @@ import numpy as np
 
 from schemas.figures import Scatter
 from schemas.names import quoted
-from schemas.specs.simulation.housing import HousingSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.output import Columns, Output, keyed, stack
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, keyed, stack
+from services.models.core.numerics.arrays import Floats
 from services.models.simulation import runner
 from services.models.simulation.housing import fit
 from services.models.simulation.housing.city import read_city, synthetic_districts
 from services.models.simulation.housing.drivers import drivers_of, read_series
 from services.models.simulation.housing.run import Run, simulate
 from services.models.simulation.housing.setting import prepare
+from services.models.simulation.housing.spec import HousingSpec
 from services.models.simulation.housing.tables import history_tables, price_tables
 
 FINAL = "price_index", "ownership_rate", "investor_share", "unhoused", "rent", "debt"

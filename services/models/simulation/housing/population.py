@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.simulation.housing.setting import Setting
 from services.models.simulation.housing.state import (
     HOUSE,

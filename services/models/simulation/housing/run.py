@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.simulation.housing import auctions, budgets, life, listings, tenure
 from services.models.simulation.housing.census import census
 from services.models.simulation.housing.comparables import Comparables

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.specs.simulation.housing import HousingSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.ratios import ratio
+from services.models.core.contract.context import Context
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.ratios import ratio
 from services.models.simulation.housing.city import City
+from services.models.simulation.housing.spec import HousingSpec
 from services.models.simulation.housing.state import AGE, MONTH, RULES, Record, Records
 
 # The means that are assumed where the spec gives none.

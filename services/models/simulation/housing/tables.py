@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.output import Columns, from_rows, grid
+from services.models.core.contract.output import Columns, from_rows, grid
+from services.models.core.numerics.arrays import Floats
 from services.models.simulation.housing import fit
 from services.models.simulation.housing.run import Run
 from services.models.simulation.housing.setting import Setting

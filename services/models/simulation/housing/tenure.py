@@ -4,8 +4,8 @@ import numba
 import numpy as np
 from numpy.random import Generator
 
-from services.models.core.arrays import Integers
-from services.models.core.compiled import kernel
+from services.models.core.numerics.arrays import Integers
+from services.models.core.numerics.compiled import kernel
 from services.models.simulation.housing.state import (
     HOUSEHOLDS,
     HOUSES,

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from schemas.specs.simulation.interbank import Mechanism
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.simulation.interbank.market import Market
 from services.models.simulation.interbank.shading import (
     discriminatory_shading,
     shading_area,
     uniform_shading,
 )
+from services.models.simulation.interbank.spec import Mechanism
 
 _FLAT = 1e-8
 

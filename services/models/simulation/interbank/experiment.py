@@ -7,14 +7,14 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import find_name, listing
-from schemas.specs.simulation import interbank as defaults
-from schemas.specs.simulation.interbank import LARGEST, SMALLEST, InterbankSpec, Mechanism
-from services.models.core.arrays import Floats
-from services.models.core.context import Data
-from services.models.core.output import Columns, keyed, stack
-from services.models.simulation.catalogue.interbank import MEASURES
+from services.models.core.contract.context import Data
+from services.models.core.contract.output import Columns, keyed, stack
+from services.models.core.numerics.arrays import Floats
+from services.models.simulation.interbank import spec as defaults
 from services.models.simulation.interbank.auctions import MECHANISMS, Sale
+from services.models.simulation.interbank.entry import MEASURES
 from services.models.simulation.interbank.market import Market
+from services.models.simulation.interbank.spec import LARGEST, SMALLEST, InterbankSpec, Mechanism
 from services.models.simulation.interbank.trade import Trade, trade
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import erf
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 ROOT_2_PI = np.sqrt(2 * np.pi)
 

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.simulation.interbank.market import Market
 
 _SLOPE_EDGES = (

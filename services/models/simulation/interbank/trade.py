@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from schemas.specs.simulation.interbank import InterbankSpec
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
+from services.models.simulation.interbank.spec import InterbankSpec
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.specs.simulation.monetary import HIGHEST_RATE, MonetarySpec, PolicyRule, RatePath
+from services.models.simulation.monetary.spec import (
+    HIGHEST_RATE,
+    MonetarySpec,
+    PolicyRule,
+    RatePath,
+)
 
 
 @dataclass

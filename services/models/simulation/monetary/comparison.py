@@ -8,9 +8,9 @@ from scipy import special
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from services.models.core.arrays import Floats, Integers
-from services.models.core.context import Context
-from services.models.core.output import Columns, from_rows, keyed, stack
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, from_rows, keyed, stack
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.simulation.monetary.history import ROW
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.random import Generator
 
-from schemas.specs.simulation.monetary import MonetarySpec
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.simulation.monetary.banks import Bank, rule_rate, scheduled_rate
 from services.models.simulation.monetary.firms import Firms
 from services.models.simulation.monetary.households import Households
 from services.models.simulation.monetary.matching import Market, Trades
+from services.models.simulation.monetary.spec import MonetarySpec
 
 
 class Economy:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from schemas.specs.simulation.monetary import MonetarySpec, Sector
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
+from services.models.simulation.monetary.spec import MonetarySpec, Sector
 
 ROUNDING = 1 + 1e-12  # A loan for exactly n wages must pay for n.
 

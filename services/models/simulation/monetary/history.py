@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from schemas.specs.simulation.monetary import VARIABLES, MonetarySpec
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.simulation.monetary.economy import Economy
+from services.models.simulation.monetary.spec import VARIABLES, MonetarySpec
 
 ROW = {name: row for row, name in enumerate(VARIABLES)}
 COUNTS = "households", "rich_households", "consumer_firms", "capital_firms"

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from schemas.specs.simulation.monetary import MonetarySpec
-from services.models.core.arrays import Floats, Integers, Mask
+from services.models.core.numerics.arrays import Floats, Integers, Mask
+from services.models.simulation.monetary.spec import MonetarySpec
 
 ONE_GOOD = 1 - 1e-9  # A unit bought in parts may fall short by rounding.
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from services.models.core.arrays import Floats, Integers
-from services.models.core.compiled import inlined, kernel
+from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.numerics.compiled import inlined, kernel
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from schemas.names import quoted
-from schemas.specs.simulation.monetary import MonetarySpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.output import Columns, Output, from_rows
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows
+from services.models.core.numerics.arrays import Floats
 from services.models.simulation import runner
 from services.models.simulation.monetary.comparison import compare, read_observed
 from services.models.simulation.monetary.history import COUNTS, ROW, History, simulate
+from services.models.simulation.monetary.spec import MonetarySpec
 
 MEANS = "growth", "inflation", "unemployment_rate", "wealth_gini", "income_gini"
 TOTALS = "failures", "household_exits"

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special, stats
 
-from services.models.core.arrays import Floats
-from services.models.core.output import Columns
+from services.models.core.contract.output import Columns
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.weights import Matrix
 
 _QUADRANTS = np.array([["low_low", "low_high"], ["high_low", "high_high"]], object)

@@ -8,14 +8,14 @@ from scipy import special
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.spatial.autocorrelation import AutocorrelationSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.neighbours import Neighbours, read_neighbours, warn_of_islands
-from services.models.core.observations import Observations
-from services.models.core.output import Columns, Output, keyed, stack
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, keyed, stack
+from services.models.core.data.neighbours import Neighbours, read_neighbours, warn_of_islands
+from services.models.core.data.observations import Observations
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.autocorrelation import measures
 from services.models.spatial.autocorrelation.local import local_measures
+from services.models.spatial.autocorrelation.spec import AutocorrelationSpec
 from services.models.spatial.places import read_places
 from services.models.spatial.weights import Weights
 

@@ -7,15 +7,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.design import CONST
-from services.models.core.inference import (
+from services.models.core.data.design import CONST
+from services.models.core.estimation.inference import (
     Estimates,
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
     wald_statistic,
 )
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.regression.information import estimates_of
 from services.models.spatial.regression.likelihood import fit_model
 from services.models.spatial.regression.problem import SpatialPanel, unidentified

@@ -6,15 +6,15 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.inference import (
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
     nested_f_test,
     normal_test,
 )
-from services.models.core.linear import least_squares
+from services.models.core.estimation.linear import least_squares
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.regression.structure import Effects, Structure, flat
 from services.models.spatial.weights import Weights
 

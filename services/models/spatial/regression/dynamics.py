@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.regression.information import covariance
 from services.models.spatial.regression.structure import VARIANCE, Fit
 from services.models.spatial.weights import Weights

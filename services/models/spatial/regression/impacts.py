@@ -10,11 +10,11 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import BarycentricInterpolator
 
-from services.models.core.arrays import Floats, Mask
-from services.models.core.context import Context
-from services.models.core.draws import normal_draws
-from services.models.core.inference import Estimates, inference
-from services.models.core.output import Columns, grid
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, grid
+from services.models.core.estimation.draws import normal_draws
+from services.models.core.estimation.inference import Estimates, inference
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.spatial.regression.dynamics import spectral_radius
 from services.models.spatial.weights import Weights
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import linalg
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.inference import Estimates
-from services.models.core.linear import pseudo_inverse
+from services.models.core.estimation.inference import Estimates
+from services.models.core.estimation.linear import pseudo_inverse
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.regression.spreads import (
     DenseSpreads,
     Feedback,

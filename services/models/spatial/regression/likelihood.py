@@ -14,11 +14,11 @@ import numpy as np
 from scipy import linalg, optimize
 
 from schemas.errors import ModelError
-from services.models.core.arrays import Floats
-from services.models.core.derivatives import numerical_gradient
-from services.models.core.grid_search import local_minima
-from services.models.core.linear import triangular_factor
-from services.models.core.optimize import Problem, maximize
+from services.models.core.estimation.linear import triangular_factor
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.derivatives import numerical_gradient
+from services.models.core.numerics.grid_search import local_minima
+from services.models.core.numerics.optimize import Problem, maximize
 from services.models.spatial.regression.structure import (
     ENTITY_VARIANCE,
     VARIANCE,

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from schemas.names import listing
-from schemas.specs.spatial.regression import SpatialRegressionSpec
-from services.models.core.context import Context, Data
-from services.models.core.covariance import count_clusters
-from services.models.core.design import report_dropped_terms
-from services.models.core.inference import Estimates, run_tests, tabulate_tests
-from services.models.core.output import Columns, Output
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output
+from services.models.core.data.design import report_dropped_terms
+from services.models.core.estimation.covariance import count_clusters
+from services.models.core.estimation.inference import Estimates, run_tests, tabulate_tests
 from services.models.spatial.regression.comparisons import Comparisons
 from services.models.spatial.regression.diagnostics import Diagnostics
 from services.models.spatial.regression.dynamics import correct_bias, spectral_radius
@@ -19,6 +18,7 @@ from services.models.spatial.regression.impacts import Impacts
 from services.models.spatial.regression.information import estimates_of
 from services.models.spatial.regression.likelihood import at_bounds, fit_model
 from services.models.spatial.regression.problem import SpatialPanel
+from services.models.spatial.regression.spec import SpatialRegressionSpec
 from services.models.spatial.regression.structure import ENTITY_VARIANCE, Fit
 
 

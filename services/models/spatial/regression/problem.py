@@ -7,14 +7,14 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.spatial.regression import SpatialRegressionSpec
 from schemas.terms import Node, parse_term
-from services.models.core.arrays import Floats, Integers
-from services.models.core.collinearity import dependent_columns
-from services.models.core.context import Context, Data
-from services.models.core.design import CONST, Sample
-from services.models.core.neighbours import read_neighbours
+from services.models.core.contract.context import Context, Data
+from services.models.core.data.design import CONST, Sample
+from services.models.core.data.neighbours import read_neighbours
+from services.models.core.estimation.collinearity import dependent_columns
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.spatial.places import read_places
+from services.models.spatial.regression.spec import SpatialRegressionSpec
 from services.models.spatial.regression.structure import Effects, Structure, flat
 from services.models.spatial.weights import Weights
 

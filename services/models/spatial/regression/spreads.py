@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.weights import Weights
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.spatial.weights import Spectrum, Weights
 
 VARIANCE, ENTITY_VARIANCE = "sigma2 of errors", "sigma2 of effects"  # No term can be so named.

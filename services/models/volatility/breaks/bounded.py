@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.compiled import kernel
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.compiled import kernel
 
 CLIP = 2.241403  # Leaves 97.5% of normal innovations untouched.
 CLIP_FACTOR = 1.04653  # c = 1/E[min(z^2, CLIP^2)], which restores their variance.

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.volatility.breaks import BreaksSpec
-from schemas.specs.volatility.garch import GarchSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.output import Columns, from_rows, keyed, stack
-from services.models.core.subtask import subtask
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns, from_rows, keyed, stack
+from services.models.core.contract.subtask import subtask
+from services.models.core.numerics.arrays import Floats
+from services.models.volatility.breaks.spec import BreaksSpec
 from services.models.volatility.garch.fit import Fit
+from services.models.volatility.garch.spec import GarchSpec
 from services.models.volatility.inference import warn_of_search
 
 # FIGARCH(p,d,q) has p lags of the variance and q of the squares, as its authors write it.

@@ -10,12 +10,12 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from schemas.specs.volatility.common import OneSeriesSpec
-from services.models.core.arrays import Floats, Labels
-from services.models.core.context import Context
-from services.models.core.covariance import usual_bandwidth
-from services.models.core.output import Columns
-from services.models.core.unit_root import long_run_variance
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.estimation.covariance import usual_bandwidth
+from services.models.core.estimation.unit_root import long_run_variance
+from services.models.core.numerics.arrays import Floats, Labels
+from services.models.volatility.specs import OneSeriesSpec
 
 METHODS = ("inclan_tiao", "kappa1", "kappa2")
 _PASSES = 20

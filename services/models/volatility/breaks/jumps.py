@@ -9,15 +9,15 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.volatility.common import OneSeriesSpec
-from services.models.core.arrays import Floats, Labels, Mask
-from services.models.core.context import Context
-from services.models.core.derivatives import numerical_gradient
-from services.models.core.optimize import Problem, climb
-from services.models.core.output import Columns
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.numerics.arrays import Floats, Labels, Mask
+from services.models.core.numerics.derivatives import numerical_gradient
+from services.models.core.numerics.optimize import Problem, climb
 from services.models.volatility.breaks.bounded import BoundedFilter
 from services.models.volatility.garch.recursion import numbered
 from services.models.volatility.returns import robust_spread
+from services.models.volatility.specs import OneSeriesSpec
 
 _SETTLED = 0.01
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import optimize, special
 
-from services.models.core.arrays import Floats
-from services.models.core.inference import critical_value
+from services.models.core.estimation.inference import critical_value
+from services.models.core.numerics.arrays import Floats
 
 WHITTLE_RANGE = (-0.5, 1.5)
 

@@ -4,15 +4,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from schemas.specs.volatility.breaks import BreaksSpec
-from services.models.core.arrays import Floats, Labels
-from services.models.core.context import Context, Data
-from services.models.core.describe import descriptives
-from services.models.core.output import Columns, Output, from_rows, keyed, stack
-from services.models.core.serial import shape
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows, keyed, stack
+from services.models.core.data.describe import descriptives
+from services.models.core.estimation.serial import shape
+from services.models.core.numerics.arrays import Floats, Labels
 from services.models.volatility.breaks import icss, jumps
 from services.models.volatility.breaks.comparison import compare
 from services.models.volatility.breaks.memory import long_memory
+from services.models.volatility.breaks.spec import BreaksSpec
 from services.models.volatility.returns import read_returns, warn_if_few
 
 

@@ -7,20 +7,20 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.volatility.garch import GarchSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context
-from services.models.core.inference import HypothesisTest, inference
-from services.models.core.linear import independent_columns, triangular_factor
-from services.models.core.optimize import Maximum, maximize
-from services.models.core.output import Columns
-from services.models.core.serial import serial_tests
+from services.models.core.contract.context import Context
+from services.models.core.contract.output import Columns
+from services.models.core.estimation.inference import HypothesisTest, inference
+from services.models.core.estimation.linear import independent_columns, triangular_factor
+from services.models.core.estimation.serial import serial_tests
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.optimize import Maximum, maximize
 from services.models.volatility.garch.exponential import Egarch
 from services.models.volatility.garch.fractional import Figarch
 from services.models.volatility.garch.laws import LAWS
 from services.models.volatility.garch.likelihood import Likelihood
 from services.models.volatility.garch.linear import Garch, Igarch
 from services.models.volatility.garch.recursion import Recursion, numbered
+from services.models.volatility.garch.spec import GarchSpec
 from services.models.volatility.inference import covariance_of, criteria, errors_of
 from services.models.volatility.kernels import recur
 

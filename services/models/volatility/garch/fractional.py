@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.volatility.garch.recursion import History, Inputs, Recursion
 from services.models.volatility.kernels import recur
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import integrate, special
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 
 NU_RANGE, NU_START = (2.01, 500.0), 8.0
 

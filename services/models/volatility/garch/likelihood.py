@@ -5,8 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.optimize import Objective, Problem
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.optimize import Objective, Problem
 from services.models.volatility.garch.exponential import Egarch
 from services.models.volatility.garch.fractional import Figarch
 from services.models.volatility.garch.laws import Normal

@@ -5,16 +5,16 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.volatility.garch import GarchSpec
 from schemas.terms import Node
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.design import Sample
-from services.models.core.inference import tabulate_tests
-from services.models.core.observations import Observations
-from services.models.core.output import Columns, Output
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output
+from services.models.core.data.design import Sample
+from services.models.core.data.observations import Observations
+from services.models.core.estimation.inference import tabulate_tests
+from services.models.core.numerics.arrays import Floats
 from services.models.volatility.breaks import icss, jumps
 from services.models.volatility.garch.fit import Fit
+from services.models.volatility.garch.spec import GarchSpec
 from services.models.volatility.inference import warn_if_unstable, warn_of_search
 from services.models.volatility.returns import Returns, read_returns, warn_if_few
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.volatility.garch.laws import Normal
 
 

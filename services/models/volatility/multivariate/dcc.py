@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from schemas.specs.volatility.multivariate import MultivariateSpec
-from services.models.core.arrays import Floats
-from services.models.core.derivatives import differences
-from services.models.core.optimize import Maximum, examine
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.derivatives import differences
+from services.models.core.numerics.optimize import Maximum, examine
 from services.models.volatility.inference import covariance_of
 from services.models.volatility.multivariate.fitted import NU, Fitted, Residuals
 from services.models.volatility.multivariate.likelihood import Likelihood
+from services.models.volatility.multivariate.spec import MultivariateSpec
 from services.models.volatility.multivariate.structures import DynamicCorrelation, with_variances
 
 _STARTS = (0.01, 0.98), (0.04, 0.9), (0.08, 0.4)

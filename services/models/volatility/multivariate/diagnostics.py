@@ -6,15 +6,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
-from services.models.core.arrays import Floats
-from services.models.core.inference import (
+from services.models.core.contract.output import Columns, from_rows
+from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
     wald_statistic,
 )
-from services.models.core.linear import least_squares
-from services.models.core.output import Columns, from_rows
+from services.models.core.estimation.linear import least_squares
+from services.models.core.numerics.arrays import Floats
 from services.models.volatility.multivariate.fitted import Fitted
 
 

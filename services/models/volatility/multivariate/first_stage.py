@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.optimize import Maximum, Problem, maximize
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.optimize import Maximum, Problem, maximize
 from services.models.volatility.kernels import recur
 
 PERSISTENCE = (0.05, 0.93), (0.12, 0.8), (0.2, 0.4)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.optimize import Maximum
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.optimize import Maximum
 from services.models.volatility.multivariate.first_stage import Single
 
 Label = tuple[str, str]

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from schemas.specs.volatility.multivariate import MultivariateSpec
-from services.models.core.arrays import Floats
-from services.models.core.optimize import Maximum
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.optimize import Maximum
 from services.models.volatility.inference import covariance_of
 from services.models.volatility.multivariate.first_stage import PERSISTENCE
 from services.models.volatility.multivariate.fitted import NU, Fitted, Residuals
 from services.models.volatility.multivariate.likelihood import Likelihood
+from services.models.volatility.multivariate.spec import MultivariateSpec
 from services.models.volatility.multivariate.structures import Bekk, ConstantCorrelation, Spilling
 
 _FAR_STARTS = 24  # Over the number of series: with more, each costs more and wins less often.

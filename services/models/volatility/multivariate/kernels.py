@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.compiled import inlined, kernel
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.compiled import inlined, kernel
 
 _BLOCK = 256  # Periods at a time, whose matrices then stay in the cache.
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.models.core.arrays import Floats
-from services.models.core.derivatives import numerical_gradient, usual_steps
-from services.models.core.optimize import Maximum, Problem, maximize
+from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.derivatives import numerical_gradient, usual_steps
+from services.models.core.numerics.optimize import Maximum, Problem, maximize
 from services.models.volatility.garch.laws import NU_RANGE, NU_START, t_constant
 from services.models.volatility.multivariate.kernels import inverses_to_slopes, invert
 from services.models.volatility.multivariate.structures import DynamicCorrelation, Structure

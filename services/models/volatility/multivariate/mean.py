@@ -4,13 +4,13 @@ import numpy as np
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.specs.volatility.multivariate import MultivariateSpec
-from services.models.core.arrays import Floats
-from services.models.core.covariance import sandwich
-from services.models.core.inference import Estimates
-from services.models.core.linear import least_squares
-from services.models.core.magnitudes import require_variation
-from services.models.core.output import Columns, keyed, stack
+from services.models.core.contract.output import Columns, keyed, stack
+from services.models.core.data.magnitudes import require_variation
+from services.models.core.estimation.covariance import sandwich
+from services.models.core.estimation.inference import Estimates
+from services.models.core.estimation.linear import least_squares
+from services.models.core.numerics.arrays import Floats
+from services.models.volatility.multivariate.spec import MultivariateSpec
 
 
 def remove_mean(returns: Floats, spec: MultivariateSpec) -> tuple[Floats, Columns]:

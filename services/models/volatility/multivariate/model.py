@@ -5,14 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.volatility.multivariate import MultivariateSpec
-from services.models.core.arrays import Floats, Labels
-from services.models.core.context import Context, Data
-from services.models.core.describe import descriptives
-from services.models.core.inference import chi_square_test, inference, run_tests, tabulate_tests
-from services.models.core.output import Columns, Output, from_rows, grid, keyed, stack
-from services.models.core.serial import serial_tests, shape
-from services.models.core.subtask import subtask
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows, grid, keyed, stack
+from services.models.core.contract.subtask import subtask
+from services.models.core.data.describe import descriptives
+from services.models.core.estimation.inference import (
+    chi_square_test,
+    inference,
+    run_tests,
+    tabulate_tests,
+)
+from services.models.core.estimation.serial import serial_tests, shape
+from services.models.core.numerics.arrays import Floats, Labels
 from services.models.volatility.inference import (
     criteria,
     errors_of,
@@ -24,6 +28,7 @@ from services.models.volatility.multivariate.diagnostics import engle_sheppard, 
 from services.models.volatility.multivariate.fitted import Fitted, Residuals
 from services.models.volatility.multivariate.joint import fit_jointly
 from services.models.volatility.multivariate.mean import remove_mean
+from services.models.volatility.multivariate.spec import MultivariateSpec
 from services.models.volatility.multivariate.structures import correlations_of
 from services.models.volatility.returns import read_returns, warn_if_few
 

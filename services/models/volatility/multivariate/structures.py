@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.volatility.kernels import recur
 from services.models.volatility.multivariate.kernels import recur_backwards, recur_jointly
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Integers, Mask
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 from services.models.welfare.statistics import UNDEFINED, Statistic, ratio
 
 MEASURES = ("headcount", "intensity", "mpi")

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from schemas.names import listing
-from schemas.specs.welfare.mpi import Indicator, MpiSpec, cutoff_value
-from services.models.core.arrays import Floats, Mask
-from services.models.core.context import Context, Data
-from services.models.core.design import Sample
-from services.models.core.output import Columns, Output, from_rows
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows
+from services.models.core.data.design import Sample
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.welfare.design import Design, Domain, breakdowns, domains
 from services.models.welfare.mpi.counting import MEASURES, Deprivations, Key
+from services.models.welfare.mpi.spec import Indicator, MpiSpec, cutoff_value
 from services.models.welfare.rows import refuse_where, usable_rows, weights
 from services.models.welfare.statistics import Figures, Statistic, estimate_all, ratio
 

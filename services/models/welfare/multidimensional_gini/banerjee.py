@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.welfare.distribution import Distribution, distribution_of
 
 _TIED = 1e-9

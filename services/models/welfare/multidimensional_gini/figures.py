@@ -2,7 +2,7 @@
 
 from schemas.base import Cell
 from schemas.figures import Bars, Estimates, Figure, Lines
-from schemas.specs.welfare.common import ALL
+from services.models.welfare.specs import ALL
 
 _INDICES: dict[str, list[Cell]] = {"measure": ["gini_multidimensional", "gini_total"]}
 ONE_PERIOD: list[Figure] = [

@@ -9,15 +9,15 @@ from scipy import special
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
-from schemas.specs.welfare.multidimensional_gini import MultidimensionalGiniSpec
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.design import Sample
-from services.models.core.output import Output, from_rows
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Output, from_rows
+from services.models.core.data.design import Sample
+from services.models.core.numerics.arrays import Floats
 from services.models.welfare.design import Design, Domain, breakdowns, domains, split
 from services.models.welfare.distribution import Distribution, distribution_of
 from services.models.welfare.multidimensional_gini.banerjee import Attributes, totals
 from services.models.welfare.multidimensional_gini.figures import ONE_PERIOD, OVER_TIME
+from services.models.welfare.multidimensional_gini.spec import MultidimensionalGiniSpec
 from services.models.welfare.rows import refuse_where, scaled, usable_rows, weights
 from services.models.welfare.statistics import Figures, Statistic, bootstrap
 

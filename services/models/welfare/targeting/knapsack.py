@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from services.models.core.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.welfare.targeting.needs import Needs
 
 _EQUAL = 1e-12  # Shares of the population that differ by less are the same.

@@ -9,18 +9,24 @@ import numpy as np
 
 from schemas.figures import Figure, Lines
 from schemas.names import listing, quoted
-from schemas.specs.welfare.targeting import CutTrait, Measure, TargetingSpec, Trait, trait_name
-from services.models.core.arrays import Floats
-from services.models.core.context import Context, Data
-from services.models.core.design import Sample
-from services.models.core.output import Columns, Output, from_rows, grid, keyed, stack
-from services.models.core.subtask import subtask
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, from_rows, grid, keyed, stack
+from services.models.core.contract.subtask import subtask
+from services.models.core.data.design import Sample
+from services.models.core.numerics.arrays import Floats
 from services.models.welfare import lines
 from services.models.welfare.design import split
 from services.models.welfare.rows import scaled, usable_rows, weights
 from services.models.welfare.targeting import plans
 from services.models.welfare.targeting.knapsack import least_headcount
 from services.models.welfare.targeting.needs import REACHED, Needs
+from services.models.welfare.targeting.spec import (
+    CutTrait,
+    Measure,
+    TargetingSpec,
+    Trait,
+    trait_name,
+)
 from services.models.welfare.targeting.traits import groups_of_trait, simple_parts
 
 SMALL_GROUP = 30

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from schemas.specs.welfare.targeting import Measure
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
+from services.models.welfare.targeting.spec import Measure
 
 REACHED = 1e-9  # A gap that is smaller than this share of the line counts as closed.
 

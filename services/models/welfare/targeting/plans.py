@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from schemas.specs.welfare.targeting import Measure
-from services.models.core.arrays import Floats
+from services.models.core.numerics.arrays import Floats
 from services.models.welfare.targeting.needs import Needs
+from services.models.welfare.targeting.spec import Measure
 
 
 def least_gap(groups: Sequence[Needs], budget: float) -> Floats:

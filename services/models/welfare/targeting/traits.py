@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from schemas.specs.welfare.targeting import CrossedTrait, CutTrait, Trait
-from services.models.core.design import Sample
-from services.models.core.groups import Groups
+from services.models.core.data.design import Sample
+from services.models.core.data.groups import Groups
 from services.models.welfare.design import as_text
+from services.models.welfare.targeting.spec import CrossedTrait, CutTrait, Trait
 
 
 def simple_parts(trait: Trait) -> Iterator[str | CutTrait]:

@@ -1,1 +1,1 @@
-"""A family of one model, which misbehaves to order."""
+"""A package that adds one model, which misbehaves to order."""

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from services.models.core.output import Output
+from baravard.plugin import Output
 
 
 def estimate(data, spec, context):

@@ -9,8 +9,8 @@ from services.models.cge.nests import Nest
 from services.models.cge.solver import Solver, System
 from services.models.cge.standard import model as standard
 from services.models.cge.two_region import model as two_region
-from services.models.core.context import Context
-from services.models.core.derivatives import numerical_gradient
+from services.models.core.contract.context import Context
+from services.models.core.numerics.derivatives import numerical_gradient
 from tests.support.economies import ACCOUNTS, COMPLETE, labelled, standard_sam, two_region_sam
 from tests.support.matrices import close
 

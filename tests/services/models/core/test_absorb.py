@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from services.models.core import absorb, effects_rank
-from services.models.core.effects_rank import Rank, dummy_rank
-from services.models.core.groups import Groups
+from services.models.core.data.groups import Groups
+from services.models.core.estimation import absorb, effects_rank
+from services.models.core.estimation.effects_rank import Rank, dummy_rank
 
 
 def dummies(sets):

@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
-from services.models.core import kalman
+from services.models.core.numerics import kalman
 
 
 def random_model(n, varying):

@@ -4,9 +4,9 @@ import pytest
 
 from schemas.errors import ModelError
 from schemas.specs.neighbours import NeighboursSpec
-from services.models.core.context import Context
-from services.models.core.groups import Groups
-from services.models.core.neighbours import read_neighbours
+from services.models.core.contract.context import Context
+from services.models.core.data.groups import Groups
+from services.models.core.data.neighbours import read_neighbours
 
 CHAIN = [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from schemas.errors import ModelError
-from services.models.core.observations import Observations
+from services.models.core.data.observations import Observations
 
 NAN, INF = np.nan, np.inf
 PANEL = pd.DataFrame(

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from schemas.errors import ModelError
-from services.models.core.derivatives import numerical_gradient, numerical_hessian
-from services.models.core.optimize import Problem, examine, maximize
+from services.models.core.numerics.derivatives import numerical_gradient, numerical_hessian
+from services.models.core.numerics.optimize import Problem, examine, maximize
 
 
 def problem(function, lower=(-np.inf, -np.inf)):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from services.models.core.quantiles import weighted_median
+from services.models.core.numerics.quantiles import weighted_median
 
 
 @pytest.mark.parametrize("weights", [[1, 1, 1, 1], [2, 1, 0, 3], [1, 4, 1, 1], [0, 0, 2, 0]])

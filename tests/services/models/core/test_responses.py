@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from statsmodels.tsa.vector_ar.var_model import forecast_cov, ma_rep
 
-from services.models.core import responses
+from services.models.core.estimation import responses
 
 LAGS = np.random.default_rng(0).normal(0, 0.2, (5, 2, 3, 3))
 COVARIANCE = np.array([[2, 0.5, 0.1], [0.5, 1, -0.3], [0.1, -0.3, 3]])

@@ -3,7 +3,7 @@ import pytest
 from arch import unitroot as peer
 from pytest import approx
 
-from services.models.core import unit_root
+from services.models.core.estimation import unit_root
 
 WALKS = np.random.default_rng(0).normal(size=(3, 121))
 WALKS = (WALKS[:, 1:] + 0.6 * WALKS[:, :-1]).cumsum(axis=1)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from linearmodels.system import SUR
 
-from schemas.specs.demand.equalities import parse_equality
+from services.models.demand.sur.equalities import parse_equality
 from tests.support.demand import assert_same
 from tests.support.models import public_data, refusal, run
 

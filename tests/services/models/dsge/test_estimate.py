@@ -4,12 +4,12 @@ import pytest
 from scipy import integrate, signal, stats
 
 from benchmarks.dynare import us_series
-from schemas.specs.dsge.estimate import EstimateSpec
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.dsge.estimate import diagnostics
 from services.models.dsge.estimate.model import estimate as estimator
 from services.models.dsge.estimate.priors import make_prior
 from services.models.dsge.estimate.sampler import run_chain
+from services.models.dsge.estimate.spec import EstimateSpec
 from tests.support.dsge import DYNARE, model_file
 from tests.support.models import refusal, run
 

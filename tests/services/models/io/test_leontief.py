@@ -69,7 +69,7 @@ def test_the_options_of_linkages():
     close(result["linkages"].forward_spread, matrix(result, "leontief").std(axis=1, ddof=1))
     assert len(result["chains"]) == (matrix(result, "strength") > 0.1).sum()
     lean = leontief(national_table(), {"propagation": False, "matrices": False})
-    assert set(lean.findings.heads) == {"multipliers", "linkages", "extraction"}
+    assert set(lean.result.heads) == {"multipliers", "linkages", "extraction"}
 
 
 def test_shocks_add_up_and_a_zero_shock_does_nothing():

@@ -6,13 +6,13 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from statsmodels.tsa.vector_ar.vecm import VECM
 
-from schemas.specs.series.vecm import VecmSpec
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.series.paths import lag_part
 from services.models.series.system import Source
 from services.models.series.vecm.estimator import Vecm
 from services.models.series.vecm.johansen import Layout, Moments
 from services.models.series.vecm.policy import Simulation
+from services.models.series.vecm.spec import VecmSpec
 from tests.support.models import refusal, run
 
 MODEL = "series.vecm"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from schemas.specs.simulation.housing import HousingSpec
+from services.models.simulation.housing.spec import HousingSpec
 from tests.support.models import refusal, run
 
 MODEL = "simulation.housing"

@@ -6,8 +6,7 @@ The figures are closed forms of the formulas in Mousavi and others (2023).
 import numpy as np
 import pytest
 
-from schemas.specs.simulation.housing import HousingSpec
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.simulation.housing import auctions, budgets, fit, listings, tenure
 from services.models.simulation.housing.city import read_city, synthetic_districts
 from services.models.simulation.housing.comparables import Comparables
@@ -15,6 +14,7 @@ from services.models.simulation.housing.drivers import drivers_of, return_index
 from services.models.simulation.housing.population import lognormal
 from services.models.simulation.housing.run import Simulation
 from services.models.simulation.housing.setting import annuity, prepare
+from services.models.simulation.housing.spec import HousingSpec
 from services.models.simulation.housing.state import (
     CHILDLESS,
     HOUSE,

@@ -9,8 +9,8 @@ from pytest import approx
 
 from benchmarks.interbank import by_baravard, by_quadrature
 from schemas.limits import Limits
-from schemas.specs.simulation.interbank import InterbankSpec
 from services.models.simulation.interbank.experiment import Experiment
+from services.models.simulation.interbank.spec import InterbankSpec
 from services.models.simulation.interbank.trade import trade
 from tests.support.models import refusal, run
 
@@ -127,7 +127,7 @@ def test_dearer_trading_sends_more_to_the_facilities_and_nothing_is_infinite():
     pair = ran["comparison"].estimate["1", "posted_price", "vickrey", "facility_use"]
     assert pair == approx(use.posted_price["1"] - use.vickrey["1"])
     assert "competitive_fallback" in ran.warnings
-    assert ran.findings.figures[-1].x == "trading_cost"
+    assert ran.result.figures[-1].x == "trading_cost"
 
 
 def test_a_further_scenario_or_run_leaves_the_others_unchanged():

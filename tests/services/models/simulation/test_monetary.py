@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from schemas.specs.simulation.monetary import MonetarySpec
 from services.models.simulation.monetary.history import ROW, simulate
+from services.models.simulation.monetary.spec import MonetarySpec
 from tests.support.models import refusal, run
 
 MODEL = "simulation.monetary"

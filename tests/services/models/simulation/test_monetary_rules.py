@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from schemas.specs.simulation.monetary import MonetarySpec, Rules
 from services.models.simulation.monetary.banks import Bank
 from services.models.simulation.monetary.economy import Economy
 from services.models.simulation.monetary.firms import Firms
 from services.models.simulation.monetary.history import collapse_cause, gini
 from services.models.simulation.monetary.households import Households
 from services.models.simulation.monetary.matching import Market
+from services.models.simulation.monetary.spec import MonetarySpec, Rules
 
 ECONOMIES = {
     "default": {},

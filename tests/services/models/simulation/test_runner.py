@@ -3,9 +3,9 @@ import pytest
 from pydantic import Field, ValidationError
 from scipy import stats
 
-from schemas.specs.simulation.common import SimulationSpec
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.simulation import runner
+from services.models.simulation.specs import SimulationSpec
 
 
 class Walk(SimulationSpec):

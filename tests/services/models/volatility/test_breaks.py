@@ -3,11 +3,11 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from schemas.specs.volatility.breaks import BreaksSpec
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.volatility.breaks import icss
 from services.models.volatility.breaks.jumps import critical_value
 from services.models.volatility.breaks.memory import long_memory
+from services.models.volatility.breaks.spec import BreaksSpec
 from tests.support.models import refusal, run
 
 MODEL = "volatility.breaks"

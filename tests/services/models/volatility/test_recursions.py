@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from scipy import stats
 
-from services.models.core.derivatives import numerical_gradient
+from services.models.core.numerics.derivatives import numerical_gradient
 from services.models.volatility.breaks import bounded
 from services.models.volatility.garch.exponential import Egarch
 from services.models.volatility.garch.fractional import Figarch

@@ -9,7 +9,7 @@ from pytest import approx
 from schemas.errors import BaravardError
 from schemas.limits import Limits
 from services.models.catalogue import find_model
-from services.models.core.context import Context
+from services.models.core.contract.context import Context
 from services.models.runner import run_model
 from services.models.welfare.distribution import Distribution
 from services.models.welfare.multidimensional_gini.banerjee import Attributes

@@ -1,1 +1,0 @@
-"""The specs of the input-output models."""

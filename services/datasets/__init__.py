@@ -1,0 +1,1 @@
+"""Datasets: making their versions, and reading them."""

@@ -1,0 +1,1 @@
+"""Jobs and batches: submitting, reading and ending them."""

@@ -1,0 +1,1 @@
+"""From a table to arrays: terms, time, groups, regressors, matrices and neighbours."""

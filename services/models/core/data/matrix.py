@@ -1,0 +1,176 @@
+"""Matrices whose rows and columns are matched by label, never by position."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from schemas.errors import ModelError
+from schemas.names import fold, listing, quoted, unknown
+from services.models.core.contract.output import Columns
+from services.models.core.numerics.arrays import Floats, Integers, Mask
+
+_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_LARGEST = 1e100  # Products of a few such cells still fit in a float.
+
+
+class Axis:
+    """Labels in order. Arabic and Persian variants of a letter count as the same."""
+
+    def __init__(self, labels: Iterable[str], kind: str = "label") -> None:
+        self.labels = list(labels)
+        self.kind = kind
+        keys = [_key(label) for label in self.labels]
+        self._places = {key: place for place, key in enumerate(keys)}
+        self._doubled = {key for key, count in Counter(keys).items() if count > 1}
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.labels)
+
+    def __contains__(self, label: str) -> bool:
+        return _key(label) in self._places
+
+    def place(self, label: str) -> int:
+        """Where a label stands. One that is absent, or there twice, is refused."""
+        key = _key(label)
+        if key not in self._places:
+            raise ModelError(unknown(self.kind, label, self.labels), code="unknown_label")
+        if key in self._doubled:
+            raise ModelError(
+                f"The {self.kind} {quoted(label)} occurs more than once. Merge or rename them.",
+                code="duplicate_label",
+            )
+        return self._places[key]
+
+    def places(self, labels: Iterable[str]) -> Integers:
+        """Where each of some labels stands."""
+        return np.array([self.place(label) for label in labels], np.int64)
+
+    def where(self, chosen: Mask | np.bool_) -> list[str]:
+        """The labels that a mask picks."""
+        return [self.labels[place] for place in np.flatnonzero(chosen)]
+
+    def refuse(self, faulty: Mask | np.bool_, detail: str, code: str = "invalid_data") -> None:
+        """Fail if any label is faulty, naming them at the `{}` of `detail`."""
+        if faulty.any():
+            raise ModelError(detail.replace("{}", listing(self.where(faulty), 30), 1), code=code)
+
+
+class Sheet:
+    """A table whose first column holds the row labels. Only the cells asked for must be numbers."""
+
+    def __init__(self, frame: pd.DataFrame, role: str) -> None:
+        self.role = role
+        self._body = frame.iloc[:, 1:]
+        self._is_text = np.array([x.kind not in "biuf" for x in self._body.dtypes], bool)
+        self._numbers = _numbers(self._body, self._is_text)
+        self.relabel(labels_of(frame.iloc[:, 0]), labels_of(self._body.columns))
+
+    def relabel(self, rows: Iterable[str], columns: Iterable[str]) -> None:
+        """Give the rows and columns other labels."""
+        self.rows = Axis(rows, f"`{self.role}` row")
+        self.columns = Axis(columns, f"`{self.role}` column")
+
+    def block(self, rows: Iterable[str], columns: Iterable[str], blank: float = 0.0) -> Floats:
+        """A copy of some cells, in the order asked for."""
+        down, across = self.rows.places(rows), self.columns.places(columns)
+        cells: Floats = self._numbers[_picker(down, across)].copy(order="K")
+        if -_LARGEST < cells.min(initial=0) <= cells.max(initial=0) < _LARGEST:
+            return cells
+        for row, column in np.argwhere(np.abs(cells) >= _LARGEST)[:1]:
+            raise self._unusable(down[row], across[column])
+        cells[np.isnan(cells)] = blank
+        return cells
+
+    def labelled_rows(self) -> list[str]:
+        """The labels of all rows but the blank ones. Numbers without a label are refused."""
+        for place, label in enumerate(self.rows):
+            if not label and np.nan_to_num(self._numbers[place], posinf=0).any():
+                raise ModelError(
+                    f"Row {place + 1} of `{self.role}` has numbers but no label. Give it one.",
+                    code="unknown_label",
+                )
+        return [label for label in self.rows if label]
+
+    def numeric_columns(self, rows: Iterable[str]) -> list[str]:
+        """The columns that are not text in these rows.
+
+        One that is mostly numbers counts, so that a stray word in it is refused and does not make
+        the whole column vanish.
+        """
+        cells = self._numbers[np.ix_(self.rows.places(rows), np.flatnonzero(self._is_text))]
+        numeric = ~self._is_text
+        numeric[self._is_text] = np.isinf(cells).sum(axis=0) <= np.isfinite(cells).sum(axis=0)
+        return self.columns.where(numeric)
+
+    def _unusable(self, row: int, column: int) -> ModelError:
+        fault = "no number" if np.isinf(self._numbers[row, column]) else "too large"
+        return ModelError(
+            f"In `{self.role}`, row {quoted(self.rows.labels[row])} and column "
+            f"{quoted(self.columns.labels[column])} hold {quoted(self._body.iat[row, column])}, "
+            f"which is {fault}. Correct the cell, or leave it blank for 0.",
+            code="not_numeric",
+        )
+
+
+def labels_of(values: pd.Series) -> list[str]:
+    """A column's cells as trimmed text, with "" for a blank. The number 7 is the label `7`."""
+    return [_label(value) for value in values.tolist()]
+
+
+def is_total(label: str) -> bool:
+    """Whether a label stands for a sum of other rows or columns."""
+    return label.lower().startswith("total")
+
+
+def wide(key: str, rows: Sequence[str], columns: Sequence[str], cells: Floats) -> Columns:
+    """A matrix as a result's table, which another job can read as it is."""
+    names = [key, *columns]
+    if clashes := [name for name, count in Counter(names).items() if count > 1]:
+        raise ModelError(
+            f"The result would have two columns named {listing(clashes)}. Rename that label.",
+            code="duplicate_label",
+        )
+    return {key: list(rows)} | dict(zip(columns, cells.T, strict=True))
+
+
+def _key(label: str) -> str:
+    return " ".join(label.split()) if label.isascii() else fold(label)
+
+
+def _picker(*axes: Integers) -> Any:
+    """An index for a block: slices if its lines stand in order, as they are faster to copy."""
+    if all(len(places) and (np.diff(places) == 1).all() for places in axes):
+        return tuple(slice(places[0], places[-1] + 1) for places in axes)
+    return np.ix_(*axes)
+
+
+def _label(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+
+
+def _numbers(body: pd.DataFrame, is_text: Mask) -> Floats:
+    """Every cell as a float: NaN for a blank and inf for text."""
+    if not is_text.any():
+        return np.asarray(body.to_numpy(float))
+    numbers = np.empty(body.shape, order="F")
+    numbers[:, ~is_text] = body.iloc[:, ~is_text].to_numpy(float)
+    for place in np.flatnonzero(is_text):
+        numbers[:, place] = _parsed(body.iloc[:, place])
+    return numbers
+
+
+def _parsed(values: pd.Series) -> Floats:
+    text = pc.utf8_trim_whitespace(pa.array(values, from_pandas=True).cast(pa.string()))
+    other = pc.if_else(pc.equal(text, ""), "nan", "inf")
+    numbers = pc.if_else(pc.match_substring_regex(text, _NUMBER), text, other).cast(pa.float64())
+    return np.asarray(numbers.to_numpy(zero_copy_only=False))

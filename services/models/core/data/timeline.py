@@ -1,0 +1,156 @@
+"""The place of each row in time, so that a lag follows the calendar and not the order of rows."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from schemas.errors import ModelError
+from schemas.names import quoted
+from schemas.periods import Frequency, Period, parse_period
+from services.models.core.data.groups import Groups
+from services.models.core.numerics.arrays import Integers, Mask
+
+_MONTHS: dict[int, Frequency] = {1: "month", 3: "quarter", 6: "half", 12: "year"}
+_LAST_TRADING_DAY = 24  # A month's last working day never falls before this day.
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The periods of a table's rows, in order of time."""
+
+    periods: Groups
+    steps: Integers
+    """For each period, a count that rises by 1 from one period of the calendar to the next."""
+    frequency: Frequency | None
+    """None where time is a plain count, such as years or trading days numbered from 1."""
+
+    @classmethod
+    def of(cls, values: pd.Series) -> "Timeline":
+        """Read a column of whole numbers, periods or dates."""
+        groups = Groups.of(values)
+        if not len(groups):
+            raise ModelError(
+                f"The time column {quoted(values.name)} is empty.", code="invalid_time"
+            )
+        steps, frequency = _steps(groups.labels.tolist(), str(values.name))
+        distinct, first, order = np.unique(steps, return_index=True, return_inverse=True)
+        codes = np.where(groups.codes >= 0, order[groups.codes], -1)
+        return cls(Groups(codes, (groups.labels[first],)), distinct - distinct[0], frequency)
+
+    @property
+    def positions(self) -> Integers:
+        """Each row's step; meaningless where its period is unknown."""
+        return self.steps[self.periods.codes]
+
+    def between(self, start: Any = None, end: Any = None) -> Mask:
+        """The rows from `start` to `end` inclusive. A year takes in all its periods."""
+        inside = np.ones(len(self.periods), bool)
+        for bound, sign in ((start, 1), (end, -1)):
+            if bound is not None:
+                inside &= [sign * _compare(label, bound) >= 0 for label in self.periods.labels]
+        return inside[self.periods.codes] & (self.periods.codes >= 0)
+
+
+def _steps(labels: list[Any], column: str) -> tuple[Integers, Frequency | None]:
+    if all(isinstance(label, int) for label in labels):
+        # 20240501 and 202405 are dates, unless they merely happen to occur in a long count.
+        dates = [parse_period(str(label)) for label in labels] if labels[0] >= 100_000 else [None]
+        if not all(dates):
+            return np.array(labels, np.int64), None
+    if isinstance(labels[0], float):
+        return _fractional_steps(labels)
+    periods = [parse_period(str(label)) for label in labels]
+    if not all(periods) and (instants := _instants(labels)) is not None:
+        return instants, None
+    return _calendar_steps(labels, periods, column)
+
+
+def _fractional_steps(labels: list[float]) -> tuple[Integers, Frequency | None]:
+    """Years with fractions, as in 1990.25; any other numbers count in their order."""
+    for months in (6, 3, 1):
+        scaled = np.array(labels) * 12 / months
+        if np.abs(scaled - scaled.round()).max() < 0.06 / months:
+            return scaled.round().astype(np.int64), _MONTHS[months]
+    return np.arange(len(labels)), None
+
+
+def _instants(labels: list[Any]) -> Integers | None:
+    """Times of day count in their order, like trading days."""
+    if not all(":" in str(label) for label in labels):
+        return None
+    try:
+        moments = [datetime.datetime.fromisoformat(label) for label in labels]
+    except ValueError:
+        return None
+    seconds = [
+        moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp() for moment in moments
+    ]
+    return np.unique(seconds, return_inverse=True)[1]
+
+
+def _calendar_steps(
+    labels: list[Any], parsed: list[Period | None], column: str
+) -> tuple[Integers, Frequency]:
+    periods: list[Period] = []
+    for label, period in zip(labels, parsed, strict=True):
+        if period is None:
+            raise ModelError(
+                f"The time column {quoted(column)} holds {quoted(label)}, which is no period. Use "
+                "whole numbers, dates such as 2020-03-31, or periods such as 2020Q1 and 2020-03.",
+                code="invalid_time",
+            )
+        first = periods[0] if periods else period
+        if (period.frequency, period.calendar) != (first.frequency, first.calendar):
+            raise ModelError(
+                f"The time column {quoted(column)} mixes frequencies or calendars, as in "
+                f"{quoted(labels[0])} and {quoted(label)}. Keep one.",
+                code="invalid_time",
+            )
+        periods.append(period)
+    if periods[0].frequency == "day":
+        return _date_steps(periods)
+    return np.array([period.ordinal for period in periods]), periods[0].frequency
+
+
+def _date_steps(dates: list[Period]) -> tuple[Integers, Frequency]:
+    """Dates that stand for months, quarters, years or weeks lag as those; others as they come."""
+    days = np.array([date.ordinal for date in dates])
+    months = np.array([date.year * 12 + date.number for date in dates])
+    month_step = int(np.gcd.reduce(months - months.min()))
+    one_a_month = len(set(months)) == len(set(days)) and np.ptp(days) >= 28
+    month_ends = month_step and all(date.day >= _LAST_TRADING_DAY for date in dates)
+    if one_a_month or (month_ends and len(set(months)) > 2):
+        step = max(length for length in _MONTHS if month_step % length == 0)
+        return (months - months.min()) // step, _MONTHS[step]
+    if np.gcd.reduce(days - days.min()) == 7:
+        return (days - days.min()) // 7, "week"
+    return np.unique(days, return_inverse=True)[1], "day"
+
+
+def _compare(label: Any, bound: Any) -> float:
+    """Negative, zero or positive as a period lies before, within or after a bound."""
+    period, limit = parse_period(str(label)), parse_period(str(bound))
+    if period and limit and period.calendar == limit.calendar:
+        if period.frequency == limit.frequency:
+            return period.ordinal - limit.ordinal
+        first, last = _months(limit)
+        return min(_months(period)[1] - first, 0) + max(_months(period)[0] - last, 0)
+    try:
+        return float(label) - float(bound)
+    except ValueError:
+        raise ModelError(
+            f"Cannot place {quoted(bound)} among periods such as {quoted(label)}. "
+            "Write it as the data do.",
+            code="invalid_time",
+        ) from None
+
+
+def _months(period: Period) -> tuple[int, int]:
+    """The first and last month that a period touches."""
+    length = {name: months for months, name in _MONTHS.items()}.get(period.frequency, 1)
+    number = min(period.number * 3 // 13 + 1, 12) if period.frequency == "week" else period.number
+    first = period.year * 12 + (number - 1) * length
+    return first, first + length - 1

@@ -1,0 +1,1 @@
+"""Least squares, effects, covariances, inference, resampling and responses."""

@@ -1,0 +1,92 @@
+"""Least squares, and the inverses of matrices that may be singular."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from services.models.core.numerics.arrays import Floats, Mask
+
+# A column that keeps less than this share of its norm is taken to hold nothing of its own.
+COLLINEAR = 1e-9
+_BLOCK_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """A fit on the k columns that were kept."""
+
+    kept: Mask
+    coefficients: Floats  # (k,)
+    bread: Floats  # (k, k): the inverse of X'X
+    residuals: Floats  # (n,)
+
+    @property
+    def ssr(self) -> float:
+        """The sum of squared residuals."""
+        return float(self.residuals @ self.residuals)
+
+
+def least_squares(x: Floats, y: Floats, norms: Floats | None = None) -> LeastSquares:
+    """Minimise |y - Xb| by QR, passing over each column that earlier ones already span.
+
+    `norms` are the lengths against which that is judged, if X has been through a projection.
+    """
+    triangle = triangular_factor(x, y)
+    kept = independent_columns(triangle[:, :-1], norms)
+    if not kept.all():
+        triangle = triangular_factor(triangle[:, :-1][:, kept], triangle[:, -1])
+    k = int(kept.sum())
+    inverse = linalg.solve_triangular(triangle[:k, :k], np.eye(k)) if k else np.empty((0, 0))
+    padded = np.zeros(len(kept))
+    padded[kept] = inverse @ triangle[:k, -1]
+    return LeastSquares(kept, padded[kept], inverse @ inverse.T, y - x @ padded)
+
+
+def triangular_factor(*columns: Floats) -> Floats:
+    """The R of the QR of columns side by side, built in blocks of rows that fit in the cache."""
+    blocks = [
+        np.linalg.qr(np.column_stack([c[start : start + _BLOCK_ROWS] for c in columns]), mode="r")
+        for start in range(0, len(columns[0]), _BLOCK_ROWS)
+    ]
+    return np.asarray(blocks[0] if len(blocks) == 1 else np.linalg.qr(np.vstack(blocks), mode="r"))
+
+
+def independent_columns(x: Floats, norms: Floats | None = None) -> Mask:
+    """The columns that add something to those before them. Pass R in place of a tall X."""
+    lengths = column_norms(x) if norms is None else norms
+    kept = np.zeros(x.shape[1], bool)
+    basis = np.empty((len(x), min(x.shape)), order="F")
+    rank = 0
+    for position, column in enumerate(x.T):
+        known = basis[:, :rank]
+        rest = column - known @ (known.T @ column)
+        rest -= known @ (known.T @ rest)  # One pass of Gram-Schmidt leaves rounding behind.
+        length = np.linalg.norm(rest)
+        if rank < len(x) and length > COLLINEAR * lengths[position]:
+            basis[:, rank], kept[position] = rest / length, True
+            rank += 1
+    return kept
+
+
+def column_norms(x: Floats) -> Floats:
+    """The Euclidean length of each column."""
+    return np.asarray(np.sqrt(np.einsum("ij,ij->j", x, x)))
+
+
+def pseudo_inverse(matrix: Floats) -> tuple[Floats, int]:
+    """The Moore-Penrose inverse of a positive semi-definite matrix, and its rank.
+
+    The rank is read from the matrix scaled to a unit diagonal, so it does not depend on units.
+    """
+    scale = np.sqrt(np.maximum(np.diag(matrix), 0))
+    scale[scale == 0] = 1
+    values, vectors = np.linalg.eigh(matrix / np.outer(scale, scale))
+    positive = values > 4 * len(values) * np.finfo(float).eps * values.max(initial=0)
+    roots, vectors = np.sqrt(values[positive]), vectors[:, positive]
+    if positive.all():
+        half = vectors / roots / scale[:, None]
+    else:
+        q, r = np.linalg.qr(scale[:, None] * vectors * roots)
+        half = np.linalg.solve(r, q.T).T
+    return half @ half.T, len(roots)

@@ -1,0 +1,1 @@
+"""Compiled kernels, optimization, derivatives, filtering, balancing and quantiles."""

@@ -1,0 +1,1 @@
+"""`dsge.solve`: the solution of a model file."""

@@ -1,0 +1,87 @@
+"""The catalogue entry of `dsge.solve`."""
+
+from schemas.catalogue import Role
+from schemas.figures import Bars
+from services.models.core.contract.entry import Model
+from services.models.dsge import entries
+from services.models.dsge.solve.spec import SolveSpec
+
+_NEW_KEYNESIAN = """\
+var x pi i u;
+varexo e;
+parameters beta kappa phi rho;
+beta = 0.99; kappa = 0.1; phi = 1.5; rho = 0.6;
+model(linear);
+x = x(+1) - (i - pi(+1));
+pi = beta*pi(+1) + kappa*x + u;
+i = phi*pi;
+u = rho*u(-1) + e;
+end;
+shocks; var e; stderr 0.1; end;
+stoch_simul(irf=12) x pi i;
+"""
+_SCENARIOS = [{"name": "taylor"}, {"name": "hawk", "parameters": {"phi": 3}}]
+
+MODEL = Model(
+    name="dsge.solve",
+    title="DSGE model from a Dynare file",
+    description="Reads a Dynare `.mod` file and solves it to first order: the steady state, the "
+    "Blanchard-Kahn verdict, policy rules, impulse responses, moments and variance decompositions, "
+    "for one scenario or several, with the data's moments beside them if wanted.",
+    spec=SolveSpec,
+    example=lambda: {"spec": {"source": _NEW_KEYNESIAN, "scenarios": _SCENARIOS}},
+    roles={"main": Role(description="Series to compare moments with, by period.", required=False)},
+    summary=entries.SUMMARY,
+    tables=entries.TABLES
+    | {
+        "moment_comparison": entries.table(
+            "Moments of the model and of the data",
+            {"variable": "A key of `observed`. The first is the reference."},
+            model_std_dev="The theoretical standard deviation.",
+            data_std_dev="That of the data's complete rows, with divisor n - 1.",
+            model_relative_std_dev="Over that of the reference.",
+            data_relative_std_dev="The same in the data.",
+            model_correlation="With the reference.",
+            data_correlation="The same in the data.",
+        )
+    },
+    figures=[
+        *entries.FIGURES,
+        Bars(
+            title="Standard deviations of the model and of the data",
+            table="moment_comparison",
+            x="variable",
+            y=["model_std_dev", "data_std_dev"],
+            facets=["scenario"],
+        ),
+    ],
+    warnings=entries.WARNINGS
+    | {
+        "scenario_unsolved": "A scenario has no unique solution, so it appears only in "
+        "`determinacy` and `eigenvalues`. If none has one, the job fails.",
+        "implausible_calibration": "A preset's shares do not add up, or a level is out of range.",
+    },
+    conventions=[
+        "The solution is of first order. `stoch_simul` without `order` means 2 in Dynare, so a "
+        "model that is not linear then gets the warning `first_order_only`.",
+        "Impact is horizon 0, and responses run to `horizon` inclusive. Dynare calls impact 1 and "
+        "stops one period sooner.",
+        "Responses and decompositions use the lower Cholesky factor of the shocks' covariance in "
+        "the order of `varexo`. Shocks without variance are left out.",
+        "Moments are theoretical, also when the file sets `periods`. Filtered ones integrate the "
+        "spectrum over 4,096 frequencies, where Dynare takes 512.",
+        "A variable in `predetermined_variables` has end-of-period dates, as in Dynare.",
+        "Each `stoch_simul` is solved with the parameters and shocks in force at its line, and "
+        "inherits the options of those before it. The summary is of the first that has a solution.",
+        "Without `steady_state_model` the steady state is always solved for, whether or not the "
+        "file says `steady`. A variable that a unit root leaves free keeps its guess.",
+    ],
+    references=[
+        entries.BLANCHARD_KAHN,
+        entries.KLEIN,
+        "Villemot (2011), Solving rational expectations models at first order: what Dynare does, "
+        "Dynare Working Papers 2.",
+        "Torki and Sanizadeh (2023), An open-economy DSGE model for the effect of monetary policy "
+        "on Iran's macro variables (in Persian), The Economic Research 23(1).",
+    ],
+)

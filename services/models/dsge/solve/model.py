@@ -1,0 +1,144 @@
+"""`dsge.solve`: each scenario of a model file, solved to first order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.errors import ModelError
+from schemas.names import quoted
+from services.models.core.contract.context import Context, Data
+from services.models.core.contract.output import Columns, Output, keyed, n_rows, stack
+from services.models.dsge import presets
+from services.models.dsge.language import limits
+from services.models.dsge.language.parser import parse
+from services.models.dsge.options import Options, View, require_variables, warn_of_skipped
+from services.models.dsge.series import Series, cycles
+from services.models.dsge.solution.calibration import Calibration, calibrations
+from services.models.dsge.solution.economy import Economy
+from services.models.dsge.solution.perturbation import UnsolvedError
+from services.models.dsge.solve.spec import BASELINE, Scenario, SolveSpec
+from services.models.dsge.specs import Changes
+from services.models.dsge.tables import Solved, solution_tables, summary_of, verdict_tables
+
+_OPTIONS = ("order", "irf", "hp_filter", "loglinear")
+
+
+@dataclass(frozen=True)
+class _Run:
+    """A scenario at one `stoch_simul`."""
+
+    name: str
+    economy: Economy
+    calibration: Calibration
+
+
+def estimate(data: Data, spec: SolveSpec, context: Context) -> Output:
+    """Solve every run. One that has no solution is reported, and fails the job only if all do."""
+    runs = list(_runs(spec, context))
+    require_variables(spec.variables or [], {v: None for r in runs for v in r.economy.variables})
+    series = _complete_rows(data, spec, context) if spec.observed else None
+    output, parts, failures, cells = Output(), [], [], 0
+    for done, run in enumerate(runs):
+        context.progress(done / len(runs))
+        try:
+            solved = _solve(run, spec, context)
+        except UnsolvedError as error:
+            failures.append(error)
+            context.warn("scenario_unsolved", f"{quoted(run.name)} is {error.code}. {error.detail}")
+            parts.append(verdict_tables(run.economy, error.code, error.roots))
+            continue
+        cells += solved.n_cells
+        context.require("max_result_cells", cells, "cells in the result")
+        output.summary = output.summary or summary_of(solved)
+        comparison = _comparison(solved, list(spec.observed), series) if series else {}
+        parts.append(solution_tables(solved, context) | {"moment_comparison": comparison})
+    if len(failures) == len(runs):
+        raise _explained(failures[0], runs[0].economy)
+    for name in max(parts, key=len):
+        found = [(run.name, part.get(name, {})) for run, part in zip(runs, parts, strict=True)]
+        output.tables[name] = stack(keyed(t, scenario=key) for key, t in found if n_rows(t))
+    return output
+
+
+def _runs(spec: SolveSpec, context: Context) -> Iterator[_Run]:
+    """Scenarios that share their macros share one reading of the file, and its derivatives."""
+    economies: dict[str, Economy] = {}
+    names: set[str] = set()
+    for scenario in spec.scenarios or [Scenario(name=BASELINE)]:
+        changes = Changes(
+            **{name: getattr(spec, name) | getattr(scenario, name) for name in Changes.model_fields}
+        )
+        if (key := repr(sorted(changes.macros.items()))) not in economies:
+            economies[key] = Economy(parse(presets.source_of(spec), changes.macros))
+            warn_of_skipped(economies[key].file, context)
+        found = calibrations(economies[key].file, changes, "stoch_simul")
+        for number, calibration in enumerate(found, start=1):
+            prefix = f"{scenario.name}." if spec.scenarios else ""
+            name = f"{prefix}run_{number}" if len(found) > 1 else scenario.name
+            if name in names:
+                raise ModelError(f"Two runs are named {quoted(name)}. Rename a scenario.")
+            names.add(name)
+            line = Options(calibration.command).command.line
+            limits.require(line, len(names), limits.MAX_RUNS, "runs, over all its scenarios")
+            yield _Run(name, economies[key], calibration)
+
+
+def _solve(run: _Run, spec: SolveSpec, context: Context) -> Solved:
+    economy, calibration = run.economy, run.calibration
+    require_variables(spec.observed, economy.variables)
+    options = Options(calibration.command)
+    options.warn_of_others(_OPTIONS, context)
+    if not economy.linear:
+        options.warn_of_order(2, context)
+    solved = Solved(
+        economy,
+        economy.solve(*economy.start(calibration)),
+        calibration.std_devs(economy.shocks),
+        calibration.correlation(economy.shocks),
+        View.of(spec, options, economy.variables),
+    )
+    if broken := presets.broken_conditions(spec.preset, solved.values):
+        detail = f"In {quoted(run.name)} the preset's conditions fail: {'; '.join(broken)}."
+        context.warn("implausible_calibration", detail)
+    return solved
+
+
+def _explained(error: UnsolvedError, economy: Economy) -> ModelError:
+    """The error with what the tables would have shown, since a failed job has none."""
+    if error.roots is None:
+        return error
+    tables = verdict_tables(economy, error.code, error.roots)
+    forward = str(tables["determinacy"]["forward_variables"][0])[:300] or "none"
+    nearest = sorted(tables["eigenvalues"].get("modulus", []), key=lambda m: abs(np.log(m)))[:8]
+    moduli = ", ".join(f"{modulus:.6g}" for modulus in sorted(nearest)) or "none"
+    detail = f"{error.detail} Forward-looking: {forward}. Moduli of the roots nearest 1: {moduli}."
+    return ModelError(detail, code=error.code)
+
+
+def _complete_rows(data: Data, spec: SolveSpec, context: Context) -> Series:
+    series = Series.read(data["main"], spec.time, list(spec.observed.values()), context)
+    complete = series.take(np.isfinite(series.values.sum(axis=1)))
+    complete.require_periods(4)
+    if lost := len(series) - len(complete):
+        context.warn("rows_dropped", f"{lost:,} rows lack an observed term and were dropped.")
+    return complete
+
+
+def _comparison(solved: Solved, names: list[str], series: Series) -> Columns:
+    """The model's moments beside the data's, under the same transformation and filter."""
+    values = (series.logged() if solved.view.loglinear else series).values
+    covariances = {
+        "model": solved.moments(names).covariance,
+        "data": np.atleast_2d(np.cov(cycles(values, solved.view.hp_lambda), rowvar=False)),
+    }
+    std_devs = {side: np.sqrt(matrix.diagonal()) for side, matrix in covariances.items()}
+    return {
+        "variable": names,
+        **{f"{side}_std_dev": sd for side, sd in std_devs.items()},
+        **{f"{side}_relative_std_dev": sd / sd[0] for side, sd in std_devs.items()},
+        **{
+            f"{side}_correlation": covariances[side][0] / sd / sd[0]
+            for side, sd in std_devs.items()
+        },
+    }

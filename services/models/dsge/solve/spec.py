@@ -1,0 +1,43 @@
+"""The spec of `dsge.solve`."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from schemas.errors import InputError
+from schemas.limits import Limits
+from schemas.specs.base import Shapes
+from schemas.specs.fields import Term, distinct
+from services.models.dsge.specs import Changes, ModelFileSpec, Name
+
+BASELINE = "baseline"
+
+
+class Scenario(Changes):
+    """An experiment, whose changes are laid over those of the spec."""
+
+    name: Name
+    """Its key in the tables."""
+
+
+class SolveSpec(ModelFileSpec):
+    """A model file, solved to first order."""
+
+    scenarios: list[Scenario] | None = Field(None, min_length=1, max_length=100)
+    """Experiments to solve side by side. Default: one, named `baseline`."""
+    observed: dict[Name, Term] = {}
+    """For comparing moments, each variable's term in `main`. The first is the reference."""
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        distinct([scenario.name for scenario in self.scenarios or []])
+        return self
+
+    def check(self, shapes: Shapes, limits: Limits) -> None:
+        """Refuse data that would not be used, and terms without data."""
+        if "main" in shapes and not self.observed:
+            detail = "Say in `observed` which term of the data each variable is compared with."
+            raise InputError.at("/spec/observed", detail)
+        if "main" not in shapes and (self.observed or self.time):
+            detail = "`observed` and `time` need the data role 'main'."
+            raise InputError.at("/data/main", detail, "missing_role")

@@ -1,0 +1,1 @@
+"""`io.balance`: RAS and its relatives."""

@@ -1,0 +1,1 @@
+"""`io.factor_content`: the factors embodied in trade."""

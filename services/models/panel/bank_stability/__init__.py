@@ -1,0 +1,1 @@
+"""`panel.bank_stability`: Z-scores and a composite index of soundness."""

@@ -1,0 +1,1 @@
+"""`panel.causality`: Granger causality in a panel."""

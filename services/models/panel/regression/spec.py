@@ -1,0 +1,65 @@
+"""The spec of `panel.regression`."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from schemas.specs.fields import Columns, Lags, columns_of
+from services.models.panel.specs import EffectsSpec, MarginalEffect, check_marginal_effects
+
+
+class RegressionSpec(EffectsSpec):
+    """A linear regression on a panel, a cross-section or a single series."""
+
+    method: Literal["fixed", "random", "pooled", "between", "first_difference"] | None = None
+    """Default: `fixed` if there is an entity or an effect, else `pooled`."""
+    covariance: Literal["cluster", "robust", "classical", "driscoll_kraay"] | None = None
+    """Default: `cluster` if there is an entity or a cluster, else `robust`."""
+    bandwidth: Lags | None = None
+    """Lags of the Driscoll-Kraay kernel. Default: floor(4 (T/100)^(2/9))."""
+    intercept: bool = True
+    """Include `const`. The method `fixed` never has one."""
+    describe_by: Columns = []
+    """Columns by which the table `means` is broken down."""
+    marginal_effects: list[MarginalEffect] = Field([], max_length=100)
+    """Derivatives to report, with turning points where the fit is quadratic."""
+
+    @model_validator(mode="after")
+    def _settle(self) -> Self:
+        self._settle_method()
+        self._settle_covariance()
+        check_marginal_effects(self.marginal_effects, self.x)
+        if not self.x and (self.method == "fixed" or not self.intercept):
+            raise ValueError("There is nothing to estimate: `x` is empty and there is no `const`")
+        return self
+
+    def _settle_method(self) -> None:
+        usual = self.usual_effects() if self.effects is None else self.effects
+        self.method = self.method or ("fixed" if usual else "pooled")
+        if self.method == "fixed":
+            if not usual:
+                raise ValueError("The method 'fixed' needs `entity` or `effects`")
+            self.effects = usual
+            return
+        if self.method != "pooled" and not self.entity:
+            raise ValueError(f"The method '{self.method}' needs `entity`")
+        if self.method != "pooled" and self.weight:
+            raise ValueError("`weight` applies only to the methods 'pooled' and 'fixed'")
+        if self.effects and not (self.method == "random" and self.has_entity_effects_only()):
+            raise ValueError("Only the method 'fixed' absorbs `effects`; use C() for dummies")
+
+    def _settle_covariance(self) -> None:
+        self.covariance = self.covariance or (
+            "cluster" if self.entity or self.cluster else "robust"
+        )
+        self.settle_cluster(clustered=self.covariance == "cluster")
+        if self.covariance != "driscoll_kraay":
+            if self.bandwidth is not None:
+                raise ValueError("`bandwidth` applies only to the covariance 'driscoll_kraay'")
+        elif not self.time or self.method == "between":
+            raise ValueError("'driscoll_kraay' needs `time`, and a method other than 'between'")
+
+    def has_entity_effects_only(self) -> bool:
+        """Whether the effects are the entity's and no others."""
+        sets = [set(columns_of(effect)) for effect in self.effects or [self.entity or []]]
+        return bool(self.entity) and sets == [set(columns_of(self.entity))]

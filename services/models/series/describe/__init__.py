@@ -1,0 +1,1 @@
+"""`series.describe`: moments and autocorrelations of series."""

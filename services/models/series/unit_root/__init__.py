@@ -1,0 +1,1 @@
+"""`series.unit_root`: tests for a unit root in a series."""

@@ -1,0 +1,1 @@
+"""`welfare.inequality`: indices of inequality and Lorenz curves."""

@@ -1,0 +1,1 @@
+"""`welfare.poverty`: the Foster-Greer-Thorbecke and Watts measures."""

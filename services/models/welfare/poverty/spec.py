@@ -1,0 +1,13 @@
+"""The spec of `welfare.poverty`."""
+
+from schemas.specs.fields import Term
+from services.models.welfare.specs import AnyLine, ScaledSpec
+
+
+class PovertySpec(ScaledSpec):
+    """Poverty by income or spending."""
+
+    y: Term
+    """Income or spending."""
+    line: AnyLine
+    """In the units of the scaled y: a number, a line to estimate, or a term for each row."""

@@ -1,0 +1,1 @@
+"""Running the service: keys, health, metrics, logs and retention."""

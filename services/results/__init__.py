@@ -1,0 +1,1 @@
+"""Results: reading them, and exporting them."""

@@ -1,0 +1,1 @@
+"""Schedules: editing them, and starting their runs."""
