@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test test-slow lint docs benchmarks release pins
+.PHONY: demo test test-slow coverage lint docs benchmarks release pins
 
 demo: $(VENV)/.test
 	$(BIN)/python examples/demo.py
@@ -13,6 +13,10 @@ test: $(VENV)/.test
 
 test-slow: $(VENV)/.test
 	$(BIN)/python -m pytest --numprocesses 2 -m slow --timeout 3600
+
+# Branch coverage of what runs in the tests' own processes. Compiled loops show as not run.
+coverage: $(VENV)/.test
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --cov --cov-report term-missing:skip-covered
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -40,7 +40,7 @@ def _request_schema(general: dict[str, Any], model: Model, spec: dict[str, Any])
         "type": "object",
         "properties": {n: source | {"description": r.description} for n, r in model.roles.items()},
         "required": [name for name, role in model.roles.items() if role.required],
-        "additionalProperties": False,
+        "additionalProperties": source if model.other_roles else False,
     }
     typed = {"model": {"type": "string", "const": model.name}, "data": data, "spec": spec}
     described = {"title": model.name, "description": model.description}

@@ -3,11 +3,14 @@
 from schemas.catalogue import Role, TableInfo
 from schemas.errors import ModelError
 from schemas.figures import Bars, Estimates, HeatMap, Lines, Network, Scatter
+from schemas.layouts import Layout, MainTable
+from schemas.messages import Message
 from schemas.specs.base import Spec
 from schemas.specs.fields import Column, Confidence, Draws, Horizon, Term, Terms
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.entry import Model
 from services.models.core.contract.output import Output
+from services.models.core.contract.report import Report, ResultView
 from services.models.core.data.observations import Observations
 
 __all__ = [
@@ -20,12 +23,17 @@ __all__ = [
     "Estimates",
     "HeatMap",
     "Horizon",
+    "Layout",
     "Lines",
+    "MainTable",
+    "Message",
     "Model",
     "ModelError",
     "Network",
     "Observations",
     "Output",
+    "Report",
+    "ResultView",
     "Role",
     "Scatter",
     "Spec",

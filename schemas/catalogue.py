@@ -12,6 +12,8 @@ class Role(Reply):
     required: bool = True
     columns: dict[str, Literal["label", "number"]] = {}
     """Columns that the table must have under these very names."""
+    takes: Literal["table", "result"] = "table"
+    """A role that takes a whole result is given as `{"result": id}`, with no table."""
 
 
 class TableInfo(Reply):
@@ -47,6 +49,8 @@ class ModelInfo(ModelDescription):
     """All that the catalogue says of a model."""
 
     roles: dict[str, Role]
+    other_roles: Role | None = None
+    """What any further role is, if the model takes roles under names of your own."""
     spec_schema: dict[str, Any]
     summary: dict[str, str]
     tables: dict[str, TableInfo]

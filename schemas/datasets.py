@@ -20,6 +20,8 @@ class ColumnInfo(Reply):
 
     name: str
     type: ColumnType
+    label: str | None = Field(None, exclude_if=lambda label: label is None)
+    """What the file calls it in words, as Stata and SPSS files do."""
 
 
 class Shape(Reply):

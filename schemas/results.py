@@ -3,6 +3,7 @@
 from typing import Any
 
 from schemas.base import Cell, Notice, Reply
+from schemas.display import Display
 from schemas.figures import Figure
 
 
@@ -43,14 +44,27 @@ class Provenance(Reply):
     compute_seconds: float
 
 
+class ResultWarning(Notice):
+    """Why a result may mislead."""
+
+    routine: bool = False
+    """Whether it only notes what the method always does, such as losing a row to a lag."""
+
+
 class _Envelope(Reply):
     id: str
     model: str
     spec: dict[str, Any]
     """As run, with the defaults filled in."""
+    subject: list[str] = []
+    """What was estimated, in words."""
+    findings: list[str] = []
+    """What was found, in a few sentences. Their wording may change; read numbers from the rest."""
     summary: dict[str, Cell]
     figures: list[Figure]
-    warnings: list[Notice]
+    warnings: list[ResultWarning]
+    display: Display = Display()
+    """The request's own, with the labels that the data hold added."""
     provenance: Provenance
 
 
@@ -58,6 +72,8 @@ class ResultHead(_Envelope):
     """A result without the rows of its tables."""
 
     tables: dict[str, TableHead]
+    messages: dict[str, dict[str, Any]] = {}
+    """The stored `Message` behind each of its sentences, by the English text. It is not sent."""
 
 
 class Result(_Envelope):

@@ -16,6 +16,8 @@ from services.settings import Settings
 from tests.support.servers import Postgres, Redis
 from tests.support.stack import Stack
 
+pytest_plugins = ["tests.support.declared"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -12,13 +12,14 @@ from importlib.metadata import version
 from pydantic_core import to_json
 
 from schemas.base import Notice
+from schemas.display import Display
 from schemas.errors import BaravardError
 from schemas.limits import Limits
 from schemas.results import Provenance, ResultHead
 from services.ingest.table import open_stored
 from services.models.catalogue import all_models, find_model
 from services.models.core.contract.context import Context
-from services.models.runner import ModelResult, run_model
+from services.models.runner import ModelResult, run_model, stored_messages, tell
 from services.store.queue import Claim
 from services.store.results import CHUNK_ROWS, Chunk
 
@@ -70,7 +71,9 @@ def _compute(job: Claim, tables: dict[str, bytes], context: Context) -> Computed
     started = time.perf_counter()
     model = find_model(job.model)
     data = {role: open_stored(blob).to_pandas(use_threads=False) for role, blob in tables.items()}
-    result = run_model(model, data, model.spec.model_validate(job.spec), context)
+    spec = model.spec.model_validate(job.spec)
+    result = run_model(model, data, spec, context)
+    told = tell(model.report, result, spec)
     provenance = Provenance(
         data=job.data,
         seed=job.seed,
@@ -81,6 +84,10 @@ def _compute(job: Claim, tables: dict[str, bytes], context: Context) -> Computed
         id=job.id,
         model=job.model,
         spec=job.spec,
+        subject=told.subject,
+        findings=told.findings,
+        messages=stored_messages(result, told),
+        display=Display.model_construct(labels=result.labels),
         summary=result.summary,
         tables=result.heads,
         figures=result.figures,

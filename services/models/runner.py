@@ -2,21 +2,34 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from schemas.base import Cell, Notice
+from schemas.base import Cell
 from schemas.catalogue import TableInfo
+from schemas.datasets import ColumnType
 from schemas.figures import Figure
-from schemas.results import TableHead
+from schemas.messages import Message
+from schemas.results import ResultWarning, TableHead
 from schemas.specs.base import Spec
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.entry import Model
-from services.models.core.contract.output import Columns, Output, Values, as_list, n_rows
+from services.models.core.contract.output import Arrays, Columns, Output, Values, as_list, n_rows
+from services.models.core.contract.report import Report, ResultView
 
 _OPTIONAL_COLUMNS = ("lower", "upper", "colour", "size", "weight")
+_MOST_SENTENCES = 1_000  # In a column, such as that of null hypotheses.
+
+
+@dataclass(frozen=True)
+class Told:
+    """A result in words."""
+
+    subject: list[Message] = field(default_factory=list)
+    findings: list[Message] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -27,7 +40,10 @@ class ModelResult:
     heads: dict[str, TableHead]
     columns: dict[str, Columns]
     figures: list[Figure]
-    warnings: list[Notice]
+    warnings: list[ResultWarning]
+    labels: dict[str, str]
+    types: dict[str, dict[str, ColumnType]]
+    kept: Arrays
 
     def rows(self, table: str, start: int = 0, stop: int | None = None) -> list[dict[str, Cell]]:
         """A stretch of a table, in plain cells."""
@@ -51,7 +67,32 @@ def run_model(model: Model, data: Data, spec: Spec, context: Context) -> ModelRe
         columns=tables,
         figures=list(_fitted([*model.figures, *output.figures], heads)),
         warnings=context.warnings,
+        labels=output.labels,
+        types=output.types,
+        kept=output.kept,
     )
+
+
+def tell(report: Report | None, result: ModelResult, spec: Spec) -> Told:
+    """What a model's rules say of its result."""
+    if report is None:
+        return Told()
+    read = cache(lambda table: result.rows(table) if table in result.heads else [])
+    view = ResultView(spec, result.summary, {warning.code for warning in result.warnings}, read)
+    return Told(list(report.subject(view)), list(report.findings(view)))
+
+
+def stored_messages(result: ModelResult, told: Told) -> dict[str, dict[str, Any]]:
+    """The message behind each sentence of a result, so that it can be said in another language."""
+    cells = (
+        cell
+        for table in result.columns.values()
+        for values in table.values()
+        if isinstance(values, list)
+        for cell in values[:_MOST_SENTENCES]
+    )
+    texts = [*told.subject, *told.findings, *(w.detail for w in result.warnings), *cells]
+    return {str(t): t.to_json() for t in texts if isinstance(t, Message) and t.parameters}
 
 
 def _head(info: TableInfo, table: Columns) -> TableHead:

@@ -1,7 +1,7 @@
 """The difference between two results, written once on the envelope."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from schemas.base import Cell, Notice
@@ -107,7 +107,7 @@ def _environment(head: ResultHead) -> dict[str, Any]:
     return {"seed": head.provenance.seed, **head.provenance.versions}
 
 
-def _only_in(these: list[Notice], those: list[Notice]) -> list[Notice]:
+def _only_in(these: Sequence[Notice], those: Sequence[Notice]) -> list[Notice]:
     """Warnings are told apart by code, since their details hold counts that move with the data."""
     codes = {notice.code for notice in those}
     return [notice for notice in these if notice.code not in codes]

@@ -39,7 +39,7 @@ class StoredResult:
 
     def _pieces(self) -> Iterator[bytes]:
         """Stored rows pass through without being parsed."""
-        yield to_json(self.head, exclude={"tables"})[:-1] + b',"tables":{'
+        yield to_json(self.head, exclude={"tables", "messages"})[:-1] + b',"tables":{'
         for position, (name, table) in enumerate(self.head.tables.items()):
             yield b"," * bool(position) + to_json(name) + b":" + to_json(table)[:-1] + b',"rows":['
             for index, chunk in enumerate(self._chunks(name)):

@@ -12,8 +12,9 @@ from schemas.errors import BaravardError
 from schemas.limits import Limits
 from services.ingest.reader import read_columns
 from services.models.catalogue import find_model
-from services.models.core.contract.context import Context
-from services.models.runner import ModelResult, run_model
+from services.models.core.contract.context import Context, EarlierResult
+from services.models.runner import ModelResult, Told, run_model, tell
+from tests.support import declared
 
 _FIGURE_COLUMNS = {
     *("x", "y", "label", "value", "lower", "upper", "series", "facets"),
@@ -24,6 +25,21 @@ _FIGURE_COLUMNS = {
 @dataclass
 class Ran:
     result: ModelResult
+    model: str
+    spec: dict
+    told: Told
+
+    @property
+    def findings(self):
+        return self.told.findings
+
+    @property
+    def as_earlier(self):
+        """The result as a role that takes a whole one gets it."""
+        heads, kept = self.result.heads, self.result.kept
+        assert not [name for name, values in kept.items() if values.dtype.hasobject]
+        tables = {n: pd.DataFrame(self.result.rows(n), columns=h.columns) for n, h in heads.items()}
+        return EarlierResult(self.model, self.spec, self.summary, tables, kept)
 
     @property
     def summary(self):
@@ -33,6 +49,7 @@ class Ran:
     def warnings(self):
         """Each warning's details, by code."""
         notices = self.result.warnings
+        declared.SEEN.update((self.model, "warning", notice.code) for notice in notices)
         return {n.code: " ".join(o.detail for o in notices if o.code == n.code) for n in notices}
 
     def __contains__(self, table):
@@ -41,24 +58,30 @@ class Ran:
     def __getitem__(self, table):
         """A table as a DataFrame indexed by its keys."""
         head = self.result.heads[table]
+        declared.SEEN.add((self.model, "table", table))
         frame = pd.DataFrame(self.result.rows(table), columns=head.columns)
         return frame.set_index(head.keys) if head.keys else frame
 
 
 def run(model_name, spec, main=None, *, seed=0, limits=None, **tables):
-    """Check and run a job whose tables are DataFrames, and hold it to its catalogue entry."""
+    """Check and run a job, and hold it to its entry. A role gets a DataFrame or a `Ran`."""
     model, limits = find_model(model_name), limits or Limits()
     tables |= {} if main is None else {"main": main}
     checked = model.read_spec(spec, limits)
     model.check_roles(tables)
-    typed = {role: read_columns(columns_of(frame), limits) for role, frame in tables.items()}
+    earlier = {role: given.as_earlier for role, given in tables.items() if isinstance(given, Ran)}
+    frames = {role: given for role, given in tables.items() if role not in earlier}
+    typed = {role: read_columns(columns_of(frame), limits) for role, frame in frames.items()}
     model.check(checked, {role: table.shape for role, table in typed.items()}, limits)
     stored = model.spec.model_validate(json.loads(checked.model_dump_json()))
     assert stored.model_dump() == checked.model_dump(), "the spec as run must run as it stands"
     data = {role: table.arrow.to_pandas() for role, table in typed.items()}
-    result = run_model(model, data, stored, Context(seed, limits))
+    types = {role: table.shape.types for role, table in typed.items()}
+    result = run_model(model, data, stored, Context(seed, limits, types=types, results=earlier))
     _assert_as_declared(model, result)
-    return Ran(result)
+    return Ran(
+        result, model.name, stored.model_dump(mode="json"), tell(model.report, result, stored)
+    )
 
 
 def refusal(*arguments, **options):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from schemas.results import ResultHead
 from services.models.catalogue import find_model
+from services.models.runner import stored_messages
 from tests.support.models import run
 from tests.support.servers import program
 
@@ -21,11 +22,14 @@ class Source:
 
 
 def source_of(model, spec, **tables):
-    found = run(model, spec, **tables).result
+    ran = run(model, spec, **tables)
+    found = ran.result
     parts = {"summary": found.summary, "figures": found.figures, "warnings": found.warnings}
+    parts |= {"subject": ran.told.subject, "findings": ran.told.findings}
+    parts |= {"messages": stored_messages(found, ran.told), "display": {"labels": found.labels}}
     provenance = {"data": {}, "seed": 0, "versions": {}, "compute_seconds": 0}
     head = ResultHead(
-        id="id", model=model, spec=spec, tables=found.heads, provenance=provenance, **parts
+        id="id", model=model, spec=ran.spec, tables=found.heads, provenance=provenance, **parts
     )
     return Source(head, {name: found.rows(name) for name in found.heads})
 

@@ -13,6 +13,7 @@ from schemas.figures import Figure
 from schemas.limits import Limits
 from schemas.names import unknown
 from schemas.specs.base import Shapes, Spec, require_column
+from services.models.core.contract.report import Report
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,10 @@ class Model:
     references: Sequence[str]
     warnings: Mapping[str, str] = field(default_factory=dict)
     conventions: Sequence[str] = ()
+    report: Report | None = None
+    """Without it a report has no findings, and shows the tables as they are."""
+    other_roles: Role | None = None
+    """What a role is that `roles` does not name, for a model that takes any number of tables."""
     estimator: str | None = None
     """`module:function`; by default `estimate` in the `model.py` beside the spec. Only workers
     import it, so that the API never loads a solver."""
@@ -66,12 +71,17 @@ class Model:
         except ValidationError as error:
             raise InputError.from_validation(error.errors(), given, "/spec") from None
 
+    def role(self, name: str) -> Role:
+        """The data role of that name."""
+        if found := self.roles.get(name, self.other_roles):
+            return found
+        detail = unknown("data role", name, self.roles)
+        raise InputError.at(pointer_to("data", name), detail, "unknown_role")
+
     def check_roles(self, given: Collection[str]) -> None:
         """Refuse a data role that the model does not have, or the lack of one that it needs."""
         for name in given:
-            if name not in self.roles:
-                detail = unknown("data role", name, self.roles)
-                raise InputError.at(pointer_to("data", name), detail, "unknown_role")
+            self.role(name)
         for name, role in self.roles.items():
             if role.required and name not in given:
                 detail = f"{self.name} needs the data role '{name}'. {role.description}"
@@ -80,7 +90,7 @@ class Model:
     def check(self, spec: Spec, shapes: Shapes, limits: Limits) -> None:
         """Refuse whatever can be seen to be wrong without opening the tables."""
         for name, shape in shapes.items():
-            for column, kind in self.roles[name].columns.items():
+            for column, kind in self.role(name).columns.items():
                 require_column(
                     column, shape.types, pointer_to("data", name), numeric=kind == "number"
                 )

@@ -7,21 +7,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from schemas.datasets import ColumnType
 from schemas.figures import Figure
 
 Values = Sequence[Any] | NDArray[Any]
 Columns = dict[str, Values]
+Arrays = dict[str, NDArray[Any]]
+"""Arrays of numbers or of fixed-width text, never of objects, so that they can be stored."""
 
 
 @dataclass
 class Output:
-    """A model's findings. Titles, keys and the usual figures come from its catalogue entry."""
+    """What a model found. Titles, keys and the usual figures come from its catalogue entry."""
 
     summary: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)
     """A table without columns is left out of the result."""
     figures: list[Figure] = field(default_factory=list)
     """Only figures that depend on the data; the others belong in the catalogue."""
+    labels: dict[str, str] = field(default_factory=dict)
+    """Words that the input holds for its own names, such as a model file's `long_name`."""
+    types: dict[str, dict[str, ColumnType]] = field(default_factory=dict)
+    """For a table of data that later jobs read: the type of each of its columns, which may then
+    also be Arrow arrays or pandas Series."""
+    kept: Arrays = field(default_factory=dict)
+    """Stored with the result but not shown, for the models that work on a stored fit."""
 
 
 def from_rows(rows: Iterable[Mapping[str, Any]]) -> Columns:

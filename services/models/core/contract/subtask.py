@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 
 
@@ -18,4 +19,5 @@ def subtask(context: Context, prefix: str, done: int = 0, total: int = 1) -> Ite
     except ModelError as error:
         raise ModelError(prefix + error.detail, code=error.code) from None
     for warning in own.warnings:
-        context.warn(warning.code, prefix + warning.detail)
+        detail = Message("{part}{detail}", part=prefix, detail=warning.detail)
+        context.warn(warning.code, detail, routine=warning.routine)
