@@ -10,9 +10,7 @@ from pathlib import Path
 import pytest
 
 from services.models.catalogue import all_models
-
-SEEN = set()
-"""(model, "table" or "warning", name)."""
+from tests.support.models import SEEN
 
 _FAMILIES = Path(__file__).parents[1] / "services" / "models"
 _files_run = set()

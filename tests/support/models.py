@@ -14,7 +14,9 @@ from services.ingest.reader import read_columns
 from services.models.catalogue import find_model
 from services.models.core.contract.context import Context, EarlierResult
 from services.models.runner import ModelResult, Told, run_model, tell
-from tests.support import declared
+
+SEEN = set()
+"""What the tests have looked at, for `declared`: (model, "table" or "warning", name)."""
 
 _FIGURE_COLUMNS = {
     *("x", "y", "label", "value", "lower", "upper", "series", "facets"),
@@ -49,7 +51,7 @@ class Ran:
     def warnings(self):
         """Each warning's details, by code."""
         notices = self.result.warnings
-        declared.SEEN.update((self.model, "warning", notice.code) for notice in notices)
+        SEEN.update((self.model, "warning", notice.code) for notice in notices)
         return {n.code: " ".join(o.detail for o in notices if o.code == n.code) for n in notices}
 
     def __contains__(self, table):
@@ -58,7 +60,7 @@ class Ran:
     def __getitem__(self, table):
         """A table as a DataFrame indexed by its keys."""
         head = self.result.heads[table]
-        declared.SEEN.add((self.model, "table", table))
+        SEEN.add((self.model, "table", table))
         frame = pd.DataFrame(self.result.rows(table), columns=head.columns)
         return frame.set_index(head.keys) if head.keys else frame
 
