@@ -43,7 +43,7 @@ class Sam:
         sheet = Sheet(frame, "sam")
         rows, columns = sheet.labelled_rows(), sheet.columns.labels
         only_columns = [label for label in columns if label not in sheet.rows]
-        lone = [label for label in rows if label not in sheet.columns] + only_columns
+        lone = Axis(rows).unpaired(sheet.columns)
         if lone and not partial:
             raise ModelError(
                 f"In `sam`, {listing(lone)} must each be both a row and a column. Correct the "

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from services.models.cge.dual import Dual, Quantity, jacobian, value_of
 from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.halving import halve_step
 
 Parameters = dict[str, Floats]
 Equations = dict[str, tuple[Quantity, Quantity]]
@@ -157,12 +158,15 @@ class Solver:
         self, point: Floats, direction: Floats, errors: Floats, parameters: Parameters
     ) -> tuple[Floats, Floats] | None:
         """A point along the direction that has smaller errors, and those errors."""
-        for length in 0.5 ** np.arange(6):
-            trial = point + length * direction
-            found = self.system.residuals(trial, parameters)
-            if np.linalg.norm(found) < (1 - length / 10) * np.linalg.norm(errors):
-                return trial, found
-        return None
+        size = np.linalg.norm(errors)
+        found = halve_step(
+            point,
+            direction,
+            lambda moved: self.system.residuals(moved, parameters),
+            lambda trial: np.linalg.norm(trial.value) < (1 - trial.length / 10) * size,
+            tries=6,
+        )
+        return None if found is None else (found.point, found.value)
 
 
 def _between(start: Mapping[str, Floats], end: Mapping[str, Floats], share: float) -> Parameters:

@@ -1,7 +1,7 @@
 """Matrices whose rows and columns are matched by label, never by position."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,13 +18,28 @@ _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _LARGEST = 1e100  # Products of a few such cells still fit in a float.
 
 
-class Axis:
-    """Labels in order. Arabic and Persian variants of a letter count as the same."""
+Key = Callable[[str], str]
+"""Gives the form in which labels are compared."""
 
-    def __init__(self, labels: Iterable[str], kind: str = "label") -> None:
+
+def label_key(label: str) -> str:
+    """A label with its spaces evened, and the Arabic and Persian variants of a letter as one."""
+    return " ".join(label.split()) if label.isascii() else fold(label)
+
+
+def term_key(label: str) -> str:
+    """Likewise for labels that are terms, in which spaces and backticks do not count."""
+    return "".join(fold(label).replace("`", "").split())
+
+
+class Axis:
+    """Labels in order, which are compared by their `key`. `kind` names them in errors."""
+
+    def __init__(self, labels: Iterable[str], kind: str = "label", key: Key = label_key) -> None:
         self.labels = list(labels)
         self.kind = kind
-        keys = [_key(label) for label in self.labels]
+        self._key = key
+        keys = [key(label) for label in self.labels]
         self._places = {key: place for place, key in enumerate(keys)}
         self._doubled = {key for key, count in Counter(keys).items() if count > 1}
 
@@ -35,11 +50,11 @@ class Axis:
         return iter(self.labels)
 
     def __contains__(self, label: str) -> bool:
-        return _key(label) in self._places
+        return self._key(label) in self._places
 
     def place(self, label: str) -> int:
         """Where a label stands. One that is absent, or there twice, is refused."""
-        key = _key(label)
+        key = self._key(label)
         if key not in self._places:
             raise ModelError(unknown(self.kind, label, self.labels), code="unknown_label")
         if key in self._doubled:
@@ -52,6 +67,18 @@ class Axis:
     def places(self, labels: Iterable[str]) -> Integers:
         """Where each of some labels stands."""
         return np.array([self.place(label) for label in labels], np.int64)
+
+    def find(self, labels: Iterable[str]) -> Integers:
+        """Likewise, with -1 for a label that is absent."""
+        return np.array([self.place(x) if x in self else -1 for x in labels], np.int64)
+
+    def repeated(self) -> list[str]:
+        """The labels that occur more than once, each once."""
+        return [self.labels[at] for key, at in self._places.items() if key in self._doubled]
+
+    def unpaired(self, other: "Axis") -> list[str]:
+        """The labels that only one of two axes has."""
+        return [x for x in self if x not in other] + [x for x in other if x not in self]
 
     def where(self, chosen: Mask | np.bool_) -> list[str]:
         """The labels that a mask picks."""
@@ -66,8 +93,9 @@ class Axis:
 class Sheet:
     """A table whose first column holds the row labels. Only the cells asked for must be numbers."""
 
-    def __init__(self, frame: pd.DataFrame, role: str) -> None:
+    def __init__(self, frame: pd.DataFrame, role: str, key: Key = label_key) -> None:
         self.role = role
+        self._key = key
         self._body = frame.iloc[:, 1:]
         self._is_text = np.array([x.kind not in "biuf" for x in self._body.dtypes], bool)
         self._numbers = _numbers(self._body, self._is_text)
@@ -75,18 +103,26 @@ class Sheet:
 
     def relabel(self, rows: Iterable[str], columns: Iterable[str]) -> None:
         """Give the rows and columns other labels."""
-        self.rows = Axis(rows, f"`{self.role}` row")
-        self.columns = Axis(columns, f"`{self.role}` column")
+        self.rows = Axis(rows, f"`{self.role}` row", self._key)
+        self.columns = Axis(columns, f"`{self.role}` column", self._key)
 
-    def block(self, rows: Iterable[str], columns: Iterable[str], blank: float = 0.0) -> Floats:
-        """A copy of some cells, in the order asked for."""
+    def block(
+        self, rows: Iterable[str], columns: Iterable[str], blank: float | None = 0.0
+    ) -> Floats:
+        """A copy of some cells, in the order asked for.
+
+        An empty cell becomes `blank`, or is refused if that is None. Text is always refused.
+        """
         down, across = self.rows.places(rows), self.columns.places(columns)
         cells: Floats = self._numbers[_picker(down, across)].copy(order="K")
         if -_LARGEST < cells.min(initial=0) <= cells.max(initial=0) < _LARGEST:
             return cells
-        for row, column in np.argwhere(np.abs(cells) >= _LARGEST)[:1]:
-            raise self._unusable(down[row], across[column])
-        cells[np.isnan(cells)] = blank
+        empty = np.isnan(cells)
+        unusable = (np.abs(cells) >= _LARGEST) | (empty & (blank is None))
+        if unusable.any():
+            row, column = np.argwhere(unusable)[0]
+            raise self._unusable(down[row], across[column], may_be_blank=blank is not None)
+        cells[empty] = blank
         return cells
 
     def labelled_rows(self) -> list[str]:
@@ -110,12 +146,15 @@ class Sheet:
         numeric[self._is_text] = np.isinf(cells).sum(axis=0) <= np.isfinite(cells).sum(axis=0)
         return self.columns.where(numeric)
 
-    def _unusable(self, row: int, column: int) -> ModelError:
-        fault = "no number" if np.isinf(self._numbers[row, column]) else "too large"
+    def _unusable(self, row: int, column: int, *, may_be_blank: bool) -> ModelError:
+        number = self._numbers[row, column]
+        fault = "too large" if np.isfinite(number) else "no number"
+        held = "" if np.isnan(number) else self._body.iat[row, column]
+        remedy = "Correct the cell, or leave it blank for 0" if may_be_blank else "Correct the cell"
         return ModelError(
             f"In `{self.role}`, row {quoted(self.rows.labels[row])} and column "
-            f"{quoted(self.columns.labels[column])} hold {quoted(self._body.iat[row, column])}, "
-            f"which is {fault}. Correct the cell, or leave it blank for 0.",
+            f"{quoted(self.columns.labels[column])} hold {quoted(held)}, "
+            f"which is {fault}. {remedy}.",
             code="not_numeric",
         )
 
@@ -139,10 +178,6 @@ def wide(key: str, rows: Sequence[str], columns: Sequence[str], cells: Floats) -
             code="duplicate_label",
         )
     return {key: list(rows)} | dict(zip(columns, cells.T, strict=True))
-
-
-def _key(label: str) -> str:
-    return " ".join(label.split()) if label.isascii() else fold(label)
 
 
 def _picker(*axes: Integers) -> Any:

@@ -13,6 +13,7 @@ from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns
 from services.models.core.data.distances import distance_weights
 from services.models.core.data.groups import Groups, column_of
+from services.models.core.data.matrix import Axis, Sheet
 from services.models.core.numerics.arrays import Floats, Integers, Labels, Mask
 
 
@@ -145,28 +146,26 @@ def _edge_list(table: pd.DataFrame, role: str) -> _Links:
 
 
 def _labelled_matrix(table: pd.DataFrame, role: str) -> _Links:
-    rows, header = pd.Index(_texts(table.iloc[:, 0])), pd.Index(map(fold, table.columns[1:]))
-    if rows.hasnans:
+    sheet = Sheet(table, role)
+    sheet.relabel([text or "" for text in _texts(table.iloc[:, 0])], sheet.columns)
+    if "" in sheet.rows:
         raise _invalid(role, "has a row without a label")
-    if repeated := [*rows[rows.duplicated()], *header[header.duplicated()]]:
-        raise _invalid(
-            role,
-            f"is read as a matrix, having no column `neighbour`, and repeats {listing(repeated)}",
-        )
-    if len(unpaired := rows.symmetric_difference(header)):
-        raise _invalid(
-            role,
-            f"is read as a matrix, having no column `neighbour`, and {listing(unpaired)} must "
-            "then label both a row and a column",
-        )
-    cells = np.column_stack([_numbers(table[name], role) for name in table.columns[1:]])
-    sources, columns = np.nonzero(~np.isnan(cells) & (cells != 0))
-    return _Links(list(rows), sources, rows.get_indexer(header)[columns], cells[sources, columns])
+    as_matrix = "is read as a matrix, having no column `neighbour`, and"
+    if repeated := sheet.rows.repeated() + sheet.columns.repeated():
+        raise _invalid(role, f"{as_matrix} repeats {listing(repeated)}")
+    if unpaired := sheet.rows.unpaired(sheet.columns):
+        fault = f"{as_matrix} {listing(unpaired)} must then label both a row and a column"
+        raise _invalid(role, fault)
+    try:
+        cells = sheet.block(sheet.rows, sheet.rows)
+    except ModelError as error:
+        raise ModelError(error.detail, code="invalid_neighbours") from None
+    sources, targets = np.nonzero(cells)
+    return _Links(sheet.rows.labels, sources, targets, cells[sources, targets])
 
 
 def _match(links: _Links, labels: Labels, role: str, context: Context) -> sparse.csr_array:
-    place = {fold(str(label)): position for position, label in enumerate(labels)}
-    places = np.array([place.get(name, -1) for name in links.names], np.int64)
+    places = Axis(map(str, labels), "entity").find(links.names)
     lacking, strangers = np.delete(labels, places[places >= 0]), np.array(links.names)[places < 0]
     if len(lacking):
         hint = f" It has {listing(strangers, 5)}, which the data lack." if len(strangers) else ""

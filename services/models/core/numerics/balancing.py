@@ -2,27 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from schemas.errors import ModelError
-from services.models.core.data.matrix import Axis
-from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.core.numerics.ratios import ratio
+
+
+class Lines(Protocol):
+    """Whatever can name the rows, columns or accounts that cannot be balanced."""
+
+    def refuse(self, faulty: Mask | np.bool_, detail: str, code: str) -> None:
+        """Fail if any line is faulty, naming them at the `{}` of `detail`."""
 
 
 @dataclass(frozen=True)
 class Margin:
     """The rows or the columns of a matrix, with the sums that they are to have."""
 
-    lines: Axis
+    lines: Lines
     targets: Floats
 
 
 @dataclass(frozen=True)
-class Fit:
+class RasFit:
     """A matrix that meets its margins. A line that was empty from the start has no multiplier."""
 
     cells: Floats
@@ -40,7 +47,7 @@ def fit_margins(
     tolerance: float = 1e-10,
     max_iterations: int = 10_000,
     progress: Callable[[float], None] = lambda fraction: None,
-) -> Fit:
+) -> RasFit:
     """Scale the rows by r and the columns by s in turn, until both meet their targets.
 
     RAS gives r_i seed_ij s_j. With `keep_signs` it is GRAS (Temurshoev, Miller and Bouwmeester
@@ -75,7 +82,7 @@ def fit_margins(
     )
     factors = np.outer(r, s)
     fitted = np.where((cells < 0) & keep_signs, cells / factors, cells * factors)
-    return Fit(fitted, *_normalized(r, s, seed, fitted), iteration)
+    return RasFit(fitted, *_normalized(r, s, seed, fitted), iteration)
 
 
 def _gras_multipliers(up: Floats, down: Floats, targets: Floats) -> Floats:
@@ -126,7 +133,7 @@ def _normalized(r: Floats, s: Floats, seed: Floats, fitted: Floats) -> tuple[Flo
     return shown(r / level, 1), shown(s * level, 0)
 
 
-def balance_accounts(cells: Floats, accounts: Axis) -> Floats:
+def balance_accounts(cells: Floats, accounts: Lines) -> Floats:
     """A square matrix scaled until each account's receipts equal its payments.
 
     Positive cells are multiplied by d_row / d_column and negative ones by its inverse. The d that

@@ -123,7 +123,7 @@ def _targets(data: Data, seed: Seed, spec: BalanceSpec) -> tuple[Floats, Floats]
 
 def _sam_targets(data: Data, seed: Seed) -> tuple[Floats, Floats]:
     rows, columns = seed.rows, seed.columns
-    if lone := [x for x in [*rows, *columns] if x not in rows or x not in columns]:
+    if lone := rows.unpaired(columns):
         raise ModelError(
             f"In a SAM each account has a row and a column, but {listing(lone)} have only one.",
             code="unknown_label",
