@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,8 @@ class TypedTable:
 
     arrow: pa.Table
     types: list[ColumnType]
+    labels: dict[str, str] = field(default_factory=dict)
+    """What the file calls some of the columns in words. They are no part of the hash."""
 
     @classmethod
     def of(
@@ -37,7 +39,9 @@ class TypedTable:
     def shape(self) -> Shape:
         """Its size and its columns."""
         pairs = zip(self.arrow.column_names, self.types, strict=True)
-        columns = [ColumnInfo(name=name, type=kind) for name, kind in pairs]
+        columns = [
+            ColumnInfo(name=name, type=kind, label=self.labels.get(name)) for name, kind in pairs
+        ]
         return Shape(n_rows=self.arrow.num_rows, columns=columns)
 
     @cached_property
@@ -59,7 +63,7 @@ class TypedTable:
     def select(self, names: Sequence[str]) -> "TypedTable":
         """Some of its columns."""
         types = self.shape.types
-        return TypedTable(self.arrow.select(names), [types[name] for name in names])
+        return TypedTable(self.arrow.select(names), [types[name] for name in names], self.labels)
 
     def to_parquet(self) -> bytes:
         """The form in which it is stored."""
