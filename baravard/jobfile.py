@@ -17,6 +17,7 @@ import yaml
 
 from baravard.client.errors import ClientError
 from baravard.client.files import file_text
+from baravard.job_yaml import load_job_yaml
 
 Upload = Callable[[Path, dict[str, Any]], dict[str, Any]]
 Run = Callable[[dict[str, Any]], str]
@@ -69,7 +70,7 @@ def _parse(path: Path) -> Any:
     with contextlib.suppress(ValueError):  # YAML would read JSON's 1e-05 as text.
         return json.loads(text)
     try:
-        return yaml.safe_load(text)
+        return load_job_yaml(text)
     except (yaml.YAMLError, ValueError) as error:
         raise ClientError(
             f"{path} is neither JSON nor YAML: {error}", code="invalid_job_file"
