@@ -12,6 +12,7 @@ from pydantic_core import from_json
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from api.query import check_query, declared_parameters
 from schemas.errors import InputError, MediaTypeError, TooLargeError
 from schemas.limits import Limits
 
@@ -25,13 +26,18 @@ class StrictRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         """Check the address and the JSON body, then go on as usual."""
         handle = super().get_route_handler()
+        declared = declared_parameters(self.dependant)
 
         async def checked(request: Request) -> Response:
             if "\0" in request.scope["path"] or b"%00" in request.scope["query_string"]:
                 raise InputError("The address holds the character NUL. Remove it.")
+            headers = check_query(request, declared)
             if self.body_field:
                 request = _JsonRequest(request, await _read_json_bytes(request))
-            return await handle(request)
+            response = await handle(request)
+            if headers:
+                response.headers.update(headers)
+            return response
 
         return checked
 
