@@ -26,6 +26,14 @@ TEST = {
     "p_value": "The probability, under the null, of a statistic this extreme.",
     "null_hypothesis": "What the test takes as true.",
 }
+SAMPLE_DATES = {
+    "sample_start": "The first period that was used, if the data are dated.",
+    "sample_end": "The last one.",
+}
+FORECAST_TIME = {
+    "time": "The period that is forecast. Trading days are not known ahead, so after daily dates "
+    "it is the last date with the horizon, as in `2024-05-03+2`."
+}
 
 COEFFICIENTS = TableInfo(
     title="Coefficients",
@@ -109,6 +117,9 @@ _WARNINGS = {
     "few_observations": "The sample is too small for the inference to be trusted.",
     "few_clusters": "With fewer than 30 clusters, clustered errors tend to be too small.",
     "short_panel": "There are too few periods for the inference to be trusted.",
+    "bound_outside_data": "`start` or `end` lies far outside the data, and so has no effect.",
+    "ragged_edge": "Some series end before the others, so the last periods could not be used.",
+    "bootstrap_draws_failed": "Some draws could not be fitted, and the bands rest on the others.",
     "too_many_instruments": "There are at least as many instruments as entities.",
 }
 

@@ -25,13 +25,14 @@ class PanelIndex:
         frame: pd.DataFrame,
         entity: str | Sequence[str] | None = None,
         time: str | None = None,
+        time_step: int = 1,
     ) -> None:
         self.frame = frame
         self._groups: dict[tuple[str, ...], Groups] = {}
         self._shifts: dict[int, Integers] = {}
         self._entity_columns = columns_of(entity if isinstance(entity, str) else list(entity or []))
         self.entities = self.groups(self._entity_columns)
-        self.timeline = Timeline.of(column_of(frame, time)) if time else None
+        self.timeline = Timeline.of(column_of(frame, time), time_step) if time else None
         if entity and time:
             self.require_unique()
 
@@ -68,6 +69,16 @@ class PanelIndex:
         self.require_unique()
         rows = np.flatnonzero(self.indexed)
         return rows[np.argsort(self._keys.to_numpy()[rows], kind="stable")]
+
+    @property
+    def step_advice(self) -> str:
+        """A sentence to add to a refusal, if no period has a predecessor; otherwise empty."""
+        if not self.timeline or self.timeline.spacing == 1:
+            return ""
+        spacing = self.timeline.spacing * self.timeline.time_step
+        return (
+            f" The periods lie {spacing} apart: to lag by that much, set `time_step` to {spacing}."
+        )
 
     def shift(self, values: Floats, lag: int) -> Floats:
         """The values `lag` periods earlier in the same entity (later if negative), else NaN."""

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from services.models.core.contract.output import Columns, grid
+from services.models.core.estimation.resampling import percentile_band
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.compiled import kernel
 
@@ -67,20 +68,6 @@ def variance_shares(responses: Floats, variances: Floats | None = None) -> Float
     return np.asarray(parts / (parts.sum(axis=-1) if variances is None else variances)[..., None])
 
 
-def percentile_bands(draws: Floats, confidence: float) -> Floats:
-    """The lower and upper edges (2, ...) of finite draws (B, ...), as `np.quantile` gives them."""
-    last = len(draws) - 1
-    places = last * np.array([1 - confidence, 1 + confidence]) / 2
-    below = places.astype(int)
-    neighbours = np.array([below, np.minimum(below + 1, last)])
-    edges = np.empty((*draws.shape[1:], 2))
-    # Sorting is several times faster than selecting, and a slice at a time keeps the copy small.
-    for position, part in enumerate(np.moveaxis(draws, 0, -1)):
-        low, high = np.moveaxis(np.sort(part)[..., neighbours], -2, 0)
-        edges[position] = low + (places - below) * (high - low)
-    return np.moveaxis(edges, -1, 0)
-
-
 def irf_table(
     responses: Floats, names: Names, bands: Floats | None = None, shocks: Names | None = None
 ) -> Columns:
@@ -98,10 +85,10 @@ def irf_tables(
     """`irf` and `cumulative_irf`. To save memory the draws are summed in place, and so are lost."""
     bands = cumulative = None
     if draws is not None and len(draws):
-        bands = percentile_bands(draws, confidence)
+        bands = percentile_band(draws, confidence)
         for h in range(1, len(responses)):
             draws[:, h] += draws[:, h - 1]
-        cumulative = percentile_bands(draws, confidence)
+        cumulative = percentile_band(draws, confidence)
     return {
         "irf": irf_table(responses, names, bands),
         "cumulative_irf": irf_table(responses.cumsum(axis=0), names, cumulative),
