@@ -10,7 +10,16 @@ from schemas.errors import InputError, pointer_to
 from schemas.limits import Limits
 from schemas.names import find_name, quoted, unknown
 from schemas.specs.fields import ColumnName, TermText
-from schemas.terms import Name, numeric_parts, parse_term, walk
+from schemas.terms import (
+    Name,
+    Node,
+    Operation,
+    TermError,
+    label_tests,
+    numeric_parts,
+    parse_term,
+    walk,
+)
 
 Shapes = Mapping[str, Shape]
 
@@ -31,18 +40,51 @@ class Spec(Contract):
         for pointer, text in _mentions(self, "/spec"):
             if isinstance(text, ColumnName):
                 require_column(text, types, pointer)
-                continue
-            tree = parse_term(text)
-            numbers = set(numeric_parts(tree))
-            for node in walk(tree):
-                if isinstance(node, Name):
-                    require_column(node.column, types, pointer, numeric=node in numbers)
+            else:
+                check_term(text, types, pointer)
+
+    def terms_on_data(self) -> list[str]:
+        """The terms that are evaluated on the job's tables as they came."""
+        return [text for _, text in _mentions(self, "") if isinstance(text, TermText)]
+
+
+def check_term(text: str, types: Mapping[str, ColumnType], pointer: str) -> None:
+    """Refuse the term at `pointer` if it names an unknown column or misuses one of another type."""
+    try:
+        tree = parse_term(text)
+    except TermError as error:
+        raise InputError.at(pointer, str(error), "invalid_term") from None
+    check_tree(tree, types, pointer)
+
+
+def check_tree(tree: Node, types: Mapping[str, ColumnType], pointer: str) -> None:
+    """`check_term` for a term that has been parsed."""
+    numbers = set(numeric_parts(tree))
+    kinds = {
+        node.column: types[require_column(node.column, types, pointer, numeric=node in numbers)]
+        for node in walk(tree)
+        if isinstance(node, Name)
+    }
+    for node in walk(tree):
+        match node:
+            case Operation("==" | "!=", Name(left), Name(right)):
+                is_numeric = kinds[left] in NUMERIC_TYPES or kinds[right] in NUMERIC_TYPES
+                for column in (left, right):
+                    require_column(column, types, pointer, numeric=is_numeric)
+    as_time = [test.column for test in label_tests(tree) if test.is_ordered]
+    for column in as_time:
+        if kinds[column] in ("text", "boolean"):
+            detail = (
+                f"The column {quoted(column)} holds {kinds[column]} values, which have no order in "
+                "time. Compare it by ==, != or `in`, or correct the cells that are not periods."
+            )
+            raise InputError.at(pointer, detail, "invalid_term")
 
 
 def require_column(
     name: str, types: Mapping[str, ColumnType], pointer: str, *, numeric: bool = False
-) -> None:
-    """Refuse the field at `pointer` unless `name` is a column, and a numeric one if need be."""
+) -> str:
+    """The column that `name` stands for. Refuses the field at `pointer` if there is none."""
     found = name if name in types else find_name(name, types)
     if found is None:
         raise InputError.at(pointer, unknown("column", name, types), "unknown_column")
@@ -52,6 +94,7 @@ def require_column(
             "Correct the cells that are not numbers, or wrap it in C() for dummies."
         )
         raise InputError.at(pointer, detail, "not_numeric")
+    return found
 
 
 def _mentions(value: object, pointer: str) -> Iterator[tuple[str, str]]:

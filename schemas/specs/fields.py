@@ -12,8 +12,18 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, Wit
 from pydantic_core import PydanticCustomError
 
 from schemas.limits import Limits
-from schemas.names import listing
-from schemas.terms import TermError, Text, depth, numeric_parts, parse_term
+from schemas.names import listing, quoted
+from schemas.periods import parse_period
+from schemas.terms import (
+    Node,
+    TermError,
+    Text,
+    depth,
+    label_tests,
+    numeric_parts,
+    outcomes,
+    parse_term,
+)
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -47,15 +57,32 @@ def within(limit: str, what: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _term(text: str, info: ValidationInfo) -> str:
+def check_syntax(text: str, info: ValidationInfo, *, gives_labels: bool = False) -> None:
+    """Refuse a field that is no term. One that `gives_labels` may have quoted text as its value."""
     _require(info, "max_term_length", len(text), "characters in a term")
     try:
         tree = parse_term(text)
-        if any(isinstance(part, Text) for part in numeric_parts(tree)):
-            raise TermError("Quoted text can only be compared with a column, by == or !=.")
+        _check_quoted_text(tree, gives_labels)
     except TermError as error:
         raise PydanticCustomError("invalid_term", "{message}", {"message": str(error)}) from None
     _require(info, "max_term_depth", depth(tree), "levels in a term")
+
+
+def _check_quoted_text(tree: Node, gives_labels: bool) -> None:
+    computed = sum(isinstance(part, Text) for part in numeric_parts(tree))
+    given = sum(isinstance(part, Text) for part in outcomes(tree)) if gives_labels else 0
+    if computed > given:
+        raise TermError("Quoted text can only be compared with a column, as in region == 'Fars'.")
+    for test in label_tests(tree):
+        if test.is_ordered and not parse_period(test.label):
+            raise TermError(
+                f"{quoted(test.label)} is no period or date, such as 2020Q1 or 1399-01-31, so it "
+                "can only be compared with a column by == or !=."
+            )
+
+
+def _term(text: str, info: ValidationInfo) -> str:
+    check_syntax(text, info)
     return TermText(text)
 
 

@@ -15,10 +15,12 @@ from schemas.figures import Figure
 from schemas.messages import Message
 from schemas.results import ResultWarning, TableHead
 from schemas.specs.base import Spec
+from schemas.terms import parse_term
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.entry import Model
 from services.models.core.contract.output import Arrays, Columns, Output, Values, as_list, n_rows
 from services.models.core.contract.report import Report, ResultView
+from services.models.core.data.term_labels import warn_of_unknown_labels
 
 _OPTIONAL_COLUMNS = ("lower", "upper", "colour", "size", "weight")
 _MOST_SENTENCES = 1_000  # In a column, such as that of null hypotheses.
@@ -54,6 +56,8 @@ class ModelResult:
 
 def run_model(model: Model, data: Data, spec: Spec, context: Context) -> ModelResult:
     """Run the estimator and label what it found."""
+    trees = map(parse_term, spec.terms_on_data())
+    warn_of_unknown_labels(trees, list(data.values()), context)
     # A zero divisor or an overflow is a null in the result, not a line in the log.
     with np.errstate(all="ignore"):
         output: Output = model.load()(data, spec, context)

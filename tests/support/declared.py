@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from services.models.catalogue import all_models
+from services.models.core.contract.entry import COMMON_WARNINGS
 from tests.support.models import SEEN
 
 _FAMILIES = Path(__file__).parents[1] / "services" / "models"
@@ -47,7 +48,8 @@ def _unseen(root):
         quick = {str(file.relative_to(root)) for file in files if not _is_all_slow(file)}
         if not quick <= _files_run or not (quick or _is_whole_suite()):
             continue
-        for kind, names in (("table", model.tables), ("warning", model.warnings)):
+        own_warnings = [code for code in model.warnings if code not in COMMON_WARNINGS]
+        for kind, names in (("table", model.tables), ("warning", own_warnings)):
             if missing := [one for one in names if (name, kind, one) not in SEEN]:
                 yield f"  {name}, {kind}s: {', '.join(missing)}"
 

@@ -15,6 +15,9 @@ from schemas.names import unknown
 from schemas.specs.base import Shapes, Spec, require_column
 from services.models.core.contract.report import Report
 
+COMMON_WARNINGS = {"unknown_label": "A term quotes a label that no row has."}
+"""Those that any job may get, whatever its model: every data source takes a term in `where`."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
@@ -41,6 +44,9 @@ class Model:
     estimator: str | None = None
     """`module:function`; by default `estimate` in the `model.py` beside the spec. Only workers
     import it, so that the API never loads a solver."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", {**self.warnings, **COMMON_WARNINGS})
 
     @property
     def family(self) -> str:

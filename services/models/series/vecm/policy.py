@@ -1,15 +1,13 @@
 """Experiments in which the instruments' equations are dropped and the others kept."""
 
 import copy
-from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.terms import Call, Name, Node, Operation, parse_term
+from schemas.terms import Name, parse_term, substituted
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, grid
 from services.models.core.numerics.arrays import Floats
@@ -80,7 +78,7 @@ class Simulation:
             columns[label][system.rows] = path
         table.frame = pd.concat([table.frame, pd.DataFrame(columns, table.frame.index)], axis=1)
         table.known = {}
-        value = table.evaluate(_substituted(parse_term(term), stand_ins))[system.rows[t]]
+        value = table.evaluate(substituted(parse_term(term), stand_ins))[system.rows[t]]
         if not np.isfinite(value):
             detail = f"The identity {quoted(term)} has no value at {quoted(system.times[t])}."
             raise ModelError(f"{detail} Check its inputs, or `policy.start`.", code="missing_value")
@@ -91,16 +89,3 @@ def _without(lags: Floats, instruments: list[int]) -> Floats:
     kept = lags.copy()
     kept[:, instruments] = 0
     return kept
-
-
-def _substituted(node: Node, stand_ins: Mapping[Node, Node]) -> Node:
-    match node:
-        case _ if node in stand_ins:
-            return stand_ins[node]
-        case Call(_, argument):
-            return replace(node, argument=_substituted(argument, stand_ins))
-        case Operation(operator, left, right):
-            return Operation(
-                operator, _substituted(left, stand_ins), _substituted(right, stand_ins)
-            )
-    return node
