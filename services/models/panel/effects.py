@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from schemas.messages import Message
 from schemas.specs.fields import set_name
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, keyed, stack
 from services.models.core.estimation.absorb import Absorber
+from services.models.core.estimation.equation import AbsorbedSet
 from services.models.core.numerics.arrays import Floats
 
 
@@ -14,13 +18,31 @@ def effects_table(
 ) -> Columns:
     """The effect of each level in `remainder`, which is what the slopes leave of the outcome."""
     sets = absorber.sets
-    if absorber.rank.value < sum(map(len, sets)) - (len(sets) - 1):
+    if not are_unique(absorber):
         context.warn(
             "effects_not_unique",
-            "The sets of effects overlap or fall into unconnected parts, so the table `effects` "
-            "is one of many solutions. The slopes are not affected.",
+            Message(
+                "The sets of effects overlap or fall into unconnected parts, so the table "
+                "`effects` is one of many solutions. The slopes are not affected."
+            ),
         )
     return stack(
         keyed({"level": groups.labels, "estimate": estimates}, effect=set_name(name))
         for name, groups, estimates in zip(names, sets, absorber.effects(remainder), strict=True)
     )
+
+
+def are_unique(absorber: Absorber) -> bool:
+    """Whether the effects are determined, once each later set starts from 0."""
+    return absorber.rank.value >= sum(map(len, absorber.sets)) - (len(absorber.sets) - 1)
+
+
+def kept_effects(
+    names: Sequence[str | list[str]], absorber: Absorber, table: Columns
+) -> list[AbsorbedSet]:
+    """The table `effects`, as a prediction needs it."""
+    ends = np.cumsum([len(groups) for groups in absorber.sets])
+    return [
+        AbsorbedSet.of(name, groups, table["estimate"][end - len(groups) : end])
+        for name, groups, end in zip(names, absorber.sets, ends, strict=True)
+    ]

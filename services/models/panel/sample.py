@@ -4,8 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from schemas.errors import ModelError
-from schemas.names import quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.data.design import Sample
 from services.models.core.data.observations import Observations
@@ -19,13 +17,11 @@ def complete_rows(
     """The rows in which everything that the spec uses is known and finite."""
     rows = Observations(join_countries(data, spec, context), spec.entity, spec.time)
     sample = Sample(rows, context)
-    terms = [spec.y, *spec.x, *further_terms, *filter(None, [spec.weight])]
-    sample.require(terms, [*(spec.effects or []), *(spec.cluster or [])])
-    if spec.weight and (bad := np.flatnonzero(sample.used & (rows.values(spec.weight) <= 0))).size:
-        raise ModelError(
-            f"The weight {quoted(spec.weight)} must be positive, and is not in {len(bad):,} "
-            f"of the rows, the first being {rows.describe(bad[0])}."
-        )
+    sample.require(
+        [spec.y, *spec.x, *further_terms], [*(spec.effects or []), *(spec.cluster or [])]
+    )
+    if spec.weight:
+        sample.require_weight(spec.weight)
     return sample
 
 

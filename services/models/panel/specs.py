@@ -69,7 +69,7 @@ class EffectsSpec(Spec):
     cluster: ColumnSets | None = Field(None, min_length=1, max_length=2)
     """One or two sets to cluster by. Default: the entity."""
     weight: Term | None = None
-    """Positive weights."""
+    """Weights, none of them negative. A row whose weight is 0 is dropped."""
     drop_singletons: bool = True
     """Drop rows that are alone in a level of an effect, until none is left."""
     confidence: Confidence = 0.95

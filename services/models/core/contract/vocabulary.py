@@ -66,7 +66,10 @@ FEVD = TableInfo(
 DROPPED = {
     "dropped_rows": TableInfo(
         title="Rows dropped",
-        keys={"reason": "`missing`, `not_finite`, `singleton`, `all_zero` or `separated`."},
+        keys={
+            "reason": "`missing`, `not_finite`, `zero_weight`, `singleton`, `all_zero` or "
+            "`separated`."
+        },
         columns={"n_rows": "How many went for this reason."},
     ),
     "dropped_terms": TableInfo(
@@ -111,6 +114,7 @@ _WARNINGS = {
     "terms_dropped": "Terms were left out; the detail says which and why.",
     "entities_dropped": "Entities were left out; the detail says which and why.",
     "test_skipped": "A test could not be computed; the detail says why.",
+    "perfect_fit": "The model explains the outcome exactly, so its errors and tests are null.",
     "not_converged": "A search stopped before it reached its tolerance.",
     "parameter_at_bound": "An estimate lies on the edge of its range.",
     "unstable_dynamics": "An estimated root lies on or outside the unit circle.",

@@ -5,20 +5,26 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
-from schemas.names import listing, quoted
+from schemas.messages import Message
+from schemas.names import quoted
 from schemas.terms import Call, Name, Node, Number, Operation, Text, parse_term, walk
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
 from services.models.core.data.groups import Groups
 from services.models.core.data.observations import Observations
+from services.models.core.data.reach import reach
 from services.models.core.numerics.arrays import Floats, Mask
 
 CONST = "const"
+
+Levels = Mapping[Call, Sequence[object]]
+"""For each `C(x)` of a term, its levels in order. The first is the base, and has no dummy."""
 
 
 class Sample:
@@ -30,7 +36,9 @@ class Sample:
         self._context = context
         self._lost: Counter[str] = Counter()
         self._causes: dict[str, dict[str, None]] = {}
-        self.drop(~rows.indexed, "missing", "the entity or the period")
+        self._reach = (0, 0)
+        self._lost_rows = np.zeros(len(rows), bool)
+        self.drop(~rows.indexed, "missing", Message("the entity or the period"))
 
     def __len__(self) -> int:
         return int(self.used.sum())
@@ -39,6 +47,7 @@ class Sample:
         """Drop some of the table's rows, and say how many of them were still in use."""
         lost = int(np.count_nonzero(self.used & unusable))
         if lost:
+            self._lost_rows |= self.used & unusable
             self.used = self.used & ~unusable
             self._lost[reason] += lost
             self._causes.setdefault(reason, {}).update(dict.fromkeys(filter(None, [cause])))
@@ -47,12 +56,26 @@ class Sample:
     def require(self, terms: Iterable[str], sets: Iterable[str | Sequence[str]] = ()) -> None:
         """Drop the rows in which a term or a column is missing, then those not finite."""
         values = {term: self.rows.evaluate(self._any_level(parse_term(term))) for term in terms}
+        reaches = [self._reach, *(reach(parse_term(term)) for term in values)]
+        self._reach = max(back for back, _ in reaches), max(ahead for _, ahead in reaches)
         for columns in sets:
             name = columns if isinstance(columns, str) else ":".join(columns)
             self.drop(self.rows.groups(columns).codes < 0, "missing", name)
         for reason, is_bad in (("missing", np.isnan), ("not_finite", np.isinf)):
             for term, column in values.items():
                 self.drop(is_bad(column), reason, term)
+
+    def require_weight(self, term: str) -> None:
+        """Drop the rows whose weight is missing or 0, and refuse a negative weight."""
+        self.require([term])
+        weights = self.rows.values(term)
+        negative = np.flatnonzero(self.used & (weights < 0))
+        if negative.size:
+            raise ModelError(
+                f"The weight {quoted(term)} must be positive or 0, and is not in "
+                f"{len(negative):,} of the rows, the first being {self.rows.describe(negative[0])}."
+            )
+        self.drop(weights == 0, "zero_weight", term)
 
     def values(self, term: str) -> Floats:
         """A term in the rows used."""
@@ -62,18 +85,18 @@ class Sample:
         """The groups of the rows used."""
         return self.rows.groups(column_set).take(self.used)
 
+    def levels(self, term: str) -> Levels:
+        """The levels that each `C(x)` of a term has in the rows used."""
+        return {factor: self._levels(factor) for factor in factors_of(parse_term(term))}
+
     def expand(self, terms: Iterable[str]) -> dict[str, Node]:
         """A tree for each column of regressors. `C(x)` gives `C(x)[b]`, `C(x)[c]`, and so on."""
         columns: dict[str, Node] = {}
         for term in terms:
-            tree = parse_term(term)
-            factors = _factors(tree)
-            levels = [self._levels(factor)[1:] for factor in factors]
-            count = math.prod(map(len, levels))
+            levels = self.levels(term)
+            count = math.prod(len(known[1:]) for known in levels.values())
             self._context.require("max_dummies", count, f"dummies from {quoted(term)}")
-            for chosen in itertools.product(*levels):
-                name = f"{term}[{':'.join(map(str, chosen))}]" if factors else term
-                columns[name] = _with_levels(tree, dict(zip(factors, chosen, strict=True)))
+            columns |= expand_term(term, levels)
         self._context.require("max_cells", len(columns) * len(self.rows), "cells of regressors")
         return columns
 
@@ -86,48 +109,96 @@ class Sample:
         return matrix
 
     def report(self, advice: str = "") -> Columns:
-        """Warn of the rows lost, refuse an empty sample, and give the table `dropped_rows`."""
-        losses = "; ".join(
-            f"{count:,} {reason}" + (f" in {listing(causes, 5)}" if causes else "")
-            for reason, count in self._lost.items()
-            for causes in [self._causes[reason]]
-        )
+        """Warn of the rows lost, refuse an empty sample, and give the table `dropped_rows`.
+
+        The warning is routine if the only rows lost are those at the ends of each series, for which
+        a lag or a lead cannot exist.
+        """
+        losses = [_loss(why, n, list(self._causes[why])) for why, n in self._lost.items()]
         if not self.used.any():
             raise ModelError(
-                f"No row is left to estimate on ({losses or 'the table is empty'}). Check the "
-                "terms; a lag needs the period that lies that many steps earlier.",
+                f"No row is left to estimate on ({'; '.join(losses) or 'the table is empty'}). "
+                "Check the terms; a lag needs the period that lies that many steps earlier."
+                + self.rows.step_advice,
                 code="too_few_rows",
             )
         if losses:
-            lost = f"{self._lost.total():,} of {len(self.rows):,} rows were dropped: {losses}."
-            self._context.warn("rows_dropped", f"{lost} {advice}".strip())
+            detail = Message(
+                "{lost} of {total} rows were dropped: {losses}.",
+                lost=self._lost.total(),
+                total=self._lost.total() + len(self),
+                losses=_joined(losses),
+            )
+            if advice:
+                detail = Message("{first} {second}", first=detail, second=advice)
+            self._context.warn("rows_dropped", detail, routine=self._lost_only_to_lags())
         return {"reason": list(self._lost), "n_rows": list(self._lost.values())}
 
+    def _lost_only_to_lags(self) -> bool:
+        rows, (back, ahead) = self.rows, self._reach
+        if set(self._lost) != {"missing"} or not (back or ahead) or not rows.indexed.all():
+            return False
+        owners, positions = rows.entities.codes, rows.positions
+        first, last = np.full((2, len(rows.entities)), [[positions.max()], [0]])
+        np.minimum.at(first, owners, positions)
+        np.maximum.at(last, owners, positions)
+        owners, positions = owners[self._lost_rows], positions[self._lost_rows]
+        return bool(((positions - back < first[owners]) | (positions + ahead > last[owners])).all())
+
     def _levels(self, factor: Call) -> list[object]:
-        if isinstance(factor.argument, Name):
-            groups = self.rows.groups(factor.argument.column)
-        else:
-            groups = Groups.of(pd.Series(self.rows.evaluate(factor.argument)))
+        groups = factor_groups(self.rows, factor)
         return list(groups.take(self.used & (groups.codes >= 0)).labels)
 
     @staticmethod
     def _any_level(tree: Node) -> Node:
         """A dummy is missing in the same rows whatever its level."""
-        return _with_levels(tree, dict.fromkeys(_factors(tree), 0))
+        return _with_levels(tree, dict.fromkeys(factors_of(tree), 0))
 
 
 def report_dropped_terms(dropped: Mapping[str, str], context: Context) -> Columns:
     """Warn of the terms lost, and give the table `dropped_terms`."""
     by_reason = {r: [term for term in dropped if dropped[term] == r] for r in dropped.values()}
     if dropped:
-        reasons = "; ".join(f"{reason}: {listing(terms)}" for reason, terms in by_reason.items())
-        context.warn(
-            "terms_dropped", f"Some terms cannot be estimated and were dropped ({reasons})."
+        reasons = [
+            Message("{reason:word}: {terms:quoted}", reason=reason, terms=terms)
+            for reason, terms in by_reason.items()
+        ]
+        detail = Message(
+            "Some terms cannot be estimated and were dropped ({reasons}).", reasons=_joined(reasons)
         )
+        context.warn("terms_dropped", detail)
     return {"term": list(dropped), "reason": list(dropped.values())}
 
 
-def _factors(tree: Node) -> list[Call]:
+def _loss(reason: str, count: int, causes: list[str]) -> Message:
+    if not causes:
+        return Message("{n} {reason:word}", n=count, reason=reason)
+    return Message("{n} {reason:word} in {terms:quoted}", n=count, reason=reason, terms=causes)
+
+
+def _joined(parts: Sequence[Message]) -> Message:
+    return reduce(lambda a, b: Message("{first}; {second}", first=a, second=b), parts)
+
+
+def expand_term(term: str, levels: Levels) -> dict[str, Node]:
+    """The columns of one term, by their names: the term itself, or a dummy for each level."""
+    tree = parse_term(term)
+    columns = {}
+    for chosen in itertools.product(*(known[1:] for known in levels.values())):
+        name = f"{term}[{':'.join(map(str, chosen))}]" if levels else term
+        columns[name] = _with_levels(tree, dict(zip(levels, chosen, strict=True)))
+    return columns
+
+
+def factor_groups(rows: Observations, factor: Call) -> Groups:
+    """Each row's level of `C(x)`."""
+    if isinstance(factor.argument, Name):
+        return rows.groups(factor.argument.column)
+    return Groups.of(pd.Series(rows.evaluate(factor.argument)))
+
+
+def factors_of(tree: Node) -> list[Call]:
+    """The distinct `C(x)` of a term, in order."""
     return list(dict.fromkeys(n for n in walk(tree) if isinstance(n, Call) and n.function == "C"))
 
 

@@ -18,8 +18,16 @@ class LeastSquares:
 
     kept: Mask
     coefficients: Floats  # (k,)
-    bread: Floats  # (k, k): the inverse of X'X
+    root: Floats
+    """(k, k): the inverse of R in X = QR, so that X root is orthonormal."""
     residuals: Floats  # (n,)
+    terms_size: float
+    """The sum of |b_j| |x_j|, to which the rounding in the residuals is proportional."""
+
+    @property
+    def bread(self) -> Floats:
+        """The inverse of X'X. It squares the condition number, so tests should use `root`."""
+        return self.root @ self.root.T
 
     @property
     def ssr(self) -> float:
@@ -40,7 +48,9 @@ def least_squares(x: Floats, y: Floats, norms: Floats | None = None) -> LeastSqu
     inverse = linalg.solve_triangular(triangle[:k, :k], np.eye(k)) if k else np.empty((0, 0))
     padded = np.zeros(len(kept))
     padded[kept] = inverse @ triangle[:k, -1]
-    return LeastSquares(kept, padded[kept], inverse @ inverse.T, y - x @ padded)
+    lengths = column_norms(triangle[:, :k]) if norms is None else norms[kept]
+    terms_size = float(lengths @ np.abs(padded[kept]))
+    return LeastSquares(kept, padded[kept], inverse, y - x @ padded, terms_size)
 
 
 def triangular_factor(*columns: Floats) -> Floats:
@@ -75,18 +85,47 @@ def column_norms(x: Floats) -> Floats:
 
 
 def pseudo_inverse(matrix: Floats) -> tuple[Floats, int]:
-    """The Moore-Penrose inverse of a positive semi-definite matrix, and its rank.
+    """The Moore-Penrose inverse of a positive semi-definite matrix, and its rank."""
+    root = inverse_root(matrix)
+    return root @ root.T, root.shape[1]
 
-    The rank is read from the matrix scaled to a unit diagonal, so it does not depend on units.
+
+def inverse_root(matrix: Floats) -> Floats:
+    """H (k, rank) such that HH' is the Moore-Penrose inverse of a positive semi-definite matrix."""
+    scale, roots, vectors = _scaled_spectrum(matrix)
+    if len(roots) == len(matrix):
+        return np.asarray(vectors / roots / scale[:, None])
+    q, r = np.linalg.qr(scale[:, None] * vectors * roots)
+    return np.asarray(np.linalg.solve(r, q.T).T)
+
+
+def factor_of(covariance: Floats) -> Floats:
+    """F (k, rank) with FF' = V. The row of an estimate whose variance is unknown is NaN.
+
+    All rows are NaN if V is not positive semi-definite, and so has no factor.
+    """
+    variances = np.diag(covariance)
+    known = np.isfinite(variances) & (variances >= 0)
+    block = covariance[np.ix_(known, known)]
+    if not np.isfinite(block).all():
+        return np.full((len(covariance), 1), np.nan)
+    scale, roots, vectors = _scaled_spectrum(block)
+    factor = np.full((len(covariance), max(len(roots), 1)), np.nan)
+    factor[known] = scale[:, None] * vectors * roots if len(roots) else 0
+    if not np.allclose(np.sum(factor[known] ** 2, axis=1), variances[known], 1e-6, 1e-20):
+        return np.full((len(covariance), 1), np.nan)
+    factor[variances == 0] = 0
+    return factor
+
+
+def _scaled_spectrum(matrix: Floats) -> tuple[Floats, Floats, Floats]:
+    """The roots of the diagonal, and the spectrum of the matrix scaled by them.
+
+    That is the roots of its positive eigenvalues, with their vectors. The scaling keeps the rank
+    from depending on units.
     """
     scale = np.sqrt(np.maximum(np.diag(matrix), 0))
     scale[scale == 0] = 1
     values, vectors = np.linalg.eigh(matrix / np.outer(scale, scale))
     positive = values > 4 * len(values) * np.finfo(float).eps * values.max(initial=0)
-    roots, vectors = np.sqrt(values[positive]), vectors[:, positive]
-    if positive.all():
-        half = vectors / roots / scale[:, None]
-    else:
-        q, r = np.linalg.qr(scale[:, None] * vectors * roots)
-        half = np.linalg.solve(r, q.T).T
-    return half @ half.T, len(roots)
+    return scale, np.sqrt(values[positive]), vectors[:, positive]

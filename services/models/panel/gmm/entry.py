@@ -70,6 +70,7 @@ MODEL = Model(
         "rows_dropped",
         "terms_dropped",
         "test_skipped",
+        "perfect_fit",
         "too_many_instruments",
         "unstable_dynamics",
         singular_weights="A weighting matrix is singular. If instruments outnumber entities, the "

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from schemas.terms import Call, parse_term, spell, unlagged, walk
 from services.models.core.contract.context import Context, Data
-from services.models.core.contract.output import Columns, Output
+from services.models.core.contract.output import Arrays, Columns, Output
 from services.models.core.data.design import Sample, report_dropped_terms
 from services.models.core.data.observations import Observations
+from services.models.core.estimation.equation import equation_of, period_dummies
 from services.models.core.estimation.inference import (
     Estimates,
     HypothesisTest,
@@ -18,11 +20,13 @@ from services.models.core.estimation.inference import (
     run_tests,
     tabulate_tests,
 )
+from services.models.core.estimation.kept import keep_estimates
+from services.models.core.estimation.perfect_fit import warn_of_perfect_fit
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.curves import Curves
 from services.models.panel.gmm import specification
 from services.models.panel.gmm.instruments import instrument_table
-from services.models.panel.gmm.problem import DynamicPanel, Fit
+from services.models.panel.gmm.problem import DynamicPanel, GmmFit
 from services.models.panel.gmm.spec import GmmSpec
 
 
@@ -33,6 +37,8 @@ def estimate(data: Data, spec: GmmSpec, context: Context) -> Output:
     dropped_rows = sample.report(_advice_on_logs(sample, spec))
     panel = DynamicPanel(spec, sample, context)
     fit, removed = _select(panel)
+    if fit.is_perfect:
+        warn_of_perfect_fit(context, spec.y)
     terms = {name: tree for name, tree in panel.terms.items() if name in fit.estimates.names}
     curves = Curves(fit.estimates, terms, sample, spec.confidence)
     tables = {
@@ -45,7 +51,26 @@ def estimate(data: Data, spec: GmmSpec, context: Context) -> Output:
         "dropped_rows": dropped_rows,
         "dropped_terms": report_dropped_terms(panel.dropped_terms, context),
     }
-    return Output(_summary(panel, fit), tables)
+    return Output(_summary(panel, fit), tables, kept=_kept(panel, fit))
+
+
+def _kept(panel: DynamicPanel, fit: GmmFit) -> Arrays:
+    """Difference GMM says nothing of the level of y, so it predicts the change."""
+    spec = panel.spec
+    x, renamed = [*spec.lag_terms, *spec.x], dict[str, str]()
+    if spec.time_effects:
+        term, renamed = period_dummies(panel.sample, spec.time)
+        x.append(term)
+    equation = equation_of(
+        panel.sample,
+        spec,
+        y=spec.y,
+        x=x,
+        renamed=renamed,
+        differenced=spec.method == "difference",
+        unique=not panel.dropped_terms,
+    )
+    return keep_estimates(fit.estimates) | equation.kept()
 
 
 def _advice_on_logs(sample: Sample, spec: GmmSpec) -> str:
@@ -53,14 +78,14 @@ def _advice_on_logs(sample: Sample, spec: GmmSpec) -> str:
     for node in nodes:
         is_log = isinstance(node, Call) and node.function == "log"
         if is_log and np.isinf(sample.rows.evaluate(node)).any():
-            return (
+            return Message(
                 "Logs of values that can be negative lose the weakest entities; "
                 "log(z + sqrt(z^2 + 1)) keeps them."
             )
     return ""
 
 
-def _select(panel: DynamicPanel) -> tuple[Fit, Columns]:
+def _select(panel: DynamicPanel) -> tuple[GmmFit, Columns]:
     """Fit, and under `eliminate` remove the weakest x and refit until none is left to remove."""
     spec, names = panel.spec, list(panel.names)
     fit = panel.fit(names)
@@ -80,28 +105,37 @@ def _select(panel: DynamicPanel) -> tuple[Fit, Columns]:
         fit = panel.fit(names)
         panel.context.progress(len(path) / len(removable))
     panel.context.warn(
-        "selected_model", "The terms were chosen on these same data, so the p-values are too small."
+        "selected_model",
+        Message("The terms were chosen on these same data, so the p-values are too small."),
     )
     steps = list(range(1, len(path) + 1))
     return fit, {"step": steps, "term": list(path), "p_value": list(path.values())}
 
 
-def _summary(panel: DynamicPanel, fit: Fit) -> dict[str, Any]:
+def _summary(panel: DynamicPanel, fit: GmmFit) -> dict[str, Any]:
     equations, context, gmm = panel.equations, panel.context, fit.gmm
     rows = equations.complete if equations.system else equations.transformed
     n_entities, n_instruments = int(rows.any(axis=0).sum()), gmm.first.weights_rank
     if n_instruments >= n_entities:
         context.warn(
             "too_many_instruments",
-            f"{n_instruments} instruments for {n_entities} entities bias the estimates and weaken "
-            "Hansen's test. Set `collapse` or `max_instrument_lag`.",
+            Message(
+                "{instruments} instruments for {entities} entities bias the estimates and weaken "
+                "Hansen's test. Set `collapse` or `max_instrument_lag`.",
+                instruments=n_instruments,
+                entities=n_entities,
+            ),
         )
-    if min(step.weights_rank for step in (gmm.first, gmm.second) if step) < len(gmm.instruments):
-        detail = "A weighting matrix is singular, and its pseudo-inverse was used."
+    steps = [] if fit.is_perfect else [gmm.first, gmm.second]
+    if any(step.weights_rank < len(gmm.instruments) for step in steps if step):
+        detail = Message("A weighting matrix is singular, and its pseudo-inverse was used.")
         context.warn("singular_weights", detail)
     radius = np.abs(np.roots([1, *-_lag_coefficients(panel.spec, fit.estimates)])).max(initial=0)
     if radius >= 1:
-        detail = f"The lags of y have a root of modulus {radius:.3f}, so there is no long run."
+        detail = Message(
+            "The lags of y have a root of modulus {radius:.3f}, so there is no long run.",
+            radius=radius,
+        )
         context.warn("unstable_dynamics", detail)
     return {
         "n_obs": int(rows.sum()),
@@ -111,11 +145,16 @@ def _summary(panel: DynamicPanel, fit: Fit) -> dict[str, Any]:
     }
 
 
-def _tests(panel: DynamicPanel, fit: Fit) -> Columns:
+def _tests(panel: DynamicPanel, fit: GmmFit) -> Columns:
     gmm, estimates = fit.gmm, fit.estimates
     slopes = [name for name in estimates.names if name in panel.terms]
-    step, changes = gmm.step(panel.spec.steps), panel.changes(fit)
-    serial = partial(specification.serial_correlation, gmm, step, estimates.covariance, changes)
+    spec = panel.spec
+    changes = panel.changes(fit)
+
+    def serial(order: int) -> HypothesisTest:
+        step = gmm.step(spec.steps)
+        return specification.serial_correlation(gmm, step, fit.covariance, changes, order)
+
     chosen: dict[str, Callable[[], HypothesisTest]] = {
         "hansen": partial(specification.hansen, gmm),
         "sargan": partial(specification.sargan, gmm),
@@ -127,12 +166,15 @@ def _tests(panel: DynamicPanel, fit: Fit) -> Columns:
         lagged = [s.equation == "level" and s.first_lag is not None for s in gmm.instruments.sets]
         tested = np.array(lagged)[gmm.instruments.set_of_column]
         chosen["difference_hansen"] = partial(specification.difference_hansen, gmm, tested)
-    results = run_tests(chosen, panel.context)
+    results = run_tests(chosen, panel.context, perfect_fit=fit.is_perfect)
     if "ar2" in results and results["ar2"].p_value < 0.05:
         panel.context.warn(
             "serial_correlation",
-            "The differenced errors are correlated at order 2, so lag 2 is no valid instrument. "
-            "Add a lag of y, or start the instruments later with `instrument_lags`.",
+            Message(
+                "The differenced errors are correlated at order 2, so lag 2 is no valid "
+                "instrument. Add a lag of y, or start the instruments later with "
+                "`instrument_lags`."
+            ),
         )
     return tabulate_tests(results)
 

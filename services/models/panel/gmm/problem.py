@@ -13,9 +13,12 @@ from services.models.core.estimation.inference import Estimates
 from services.models.core.estimation.linear import (
     COLLINEAR,
     column_norms,
+    factor_of,
     independent_columns,
+    least_squares,
     triangular_factor,
 )
+from services.models.core.estimation.perfect_fit import is_rounding_noise
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.gmm.equations import Equations, differences
 from services.models.panel.gmm.estimator import Gmm
@@ -29,13 +32,19 @@ from services.models.panel.gmm.instruments import (
 )
 from services.models.panel.gmm.spec import GmmSpec
 
+_WELL_CONDITIONED = 1e3
+
 
 @dataclass(frozen=True)
-class Fit:
-    """A fitted model."""
+class GmmFit:
+    """A fitted model. `gmm` works on X `basis`, which is orthonormal, to keep its precision."""
 
     gmm: Gmm
+    basis: Floats
+    covariance: Floats
+    """Of the coefficients of `gmm`."""
     estimates: Estimates
+    is_perfect: bool
 
 
 class DynamicPanel:
@@ -66,24 +75,39 @@ class DynamicPanel:
         self.dropped_terms = self._find_dropped()
         self.names = [name for name in self._regressors if name not in self.dropped_terms]
 
-    def fit(self, names: Sequence[str]) -> Fit:
+    def fit(self, names: Sequence[str]) -> GmmFit:
         """Estimate with these regressors, on the rows of the full model."""
         spec, equations = self.spec, self.equations
         instruments = Instruments(
             list(self._sets(names)), equations.present, size_check(self.context)
         )
-        gmm = Gmm(equations.stack(self._outcome), self._matrix(names), instruments, equations)
-        covariance = gmm.covariance(spec.steps, robust=spec.covariance == "robust")
-        return Fit(gmm, Estimates(list(names), gmm.step(spec.steps).coefficients, covariance))
+        y, x = equations.stack(self._outcome), self._matrix(names)
+        flat = x.reshape(-1, len(names))
+        plain = least_squares(flat, y.ravel(), np.zeros(len(names)))
+        basis = plain.root
+        gmm = Gmm(y, (flat @ basis).reshape(x.shape), instruments, equations)
+        levels = self._outcome[self.grid.complete]
+        size = float(np.linalg.norm(levels)) + plain.terms_size
+        if is_rounding_noise(plain.ssr, size, float(np.linalg.norm(levels - levels.mean()))):
+            exact = Estimates.without_errors(list(names), plain.coefficients)
+            return GmmFit(gmm, basis, exact.covariance, exact, is_perfect=True)
+        values = basis @ gmm.step(spec.steps).coefficients
+        covariance = gmm.covariance(spec.steps, robust=spec.is_robust)
+        factor = basis @ factor_of(covariance)
+        if np.isfinite(factor).all():
+            estimates = Estimates.from_factor(list(names), values, factor)
+        else:  # Windmeijer's correction need not be positive semi-definite.
+            estimates = Estimates(list(names), values, basis @ covariance @ basis.T)
+        return GmmFit(gmm, basis, covariance, estimates, is_perfect=False)
 
-    def changes(self, fit: Fit) -> tuple[Floats, Floats]:
-        """The first differences of y and x, whatever transformation the fit used."""
+    def changes(self, fit: GmmFit) -> tuple[Floats, Floats]:
+        """The first differences of y and of X `basis`, whatever transformation the fit used."""
         periods, complete = self.equations.n_periods, self.grid.complete
         if not self.equations.orthogonal:
             return fit.gmm.y[:periods], fit.gmm.x[:periods]
         columns = [self._outcome, *(self._regressors[name] for name in fit.estimates.names)]
         y, *x = (differences(np.where(complete, levels, 0), complete) for levels in columns)
-        return y, np.stack(x, axis=-1)
+        return y, np.stack(x, axis=-1) @ fit.basis
 
     def _levels(self, tree: Node) -> Floats:
         return self.grid.spread(self.sample.rows.evaluate(tree))
@@ -131,11 +155,33 @@ class DynamicPanel:
                 collapse=spec.collapse,
                 system=equations.system,
             )
-        for name in (name for name in names if name in self.terms and not owner[name]):
-            yield own_set(name, self._matrix([name]), equations)
-        for name, tree in self.sample.expand(spec.instruments).items():
-            yield own_set(name, equations.stack(self._levels(tree))[..., None], equations)
+        exogenous = [name for name in names if name in self.terms and not owner[name]]
+        outside = self.sample.expand(spec.instruments)
+        columns = [self._stacked[name] for name in [CONST] * equations.system + exogenous]
+        columns += [equations.stack(self._levels(tree)) for tree in outside.values()]
+        conditioned = _well_conditioned(columns)[int(equations.system) :]
+        for name, column in zip([*exogenous, *outside], conditioned, strict=True):
+            yield own_set(name, column[..., None], equations)
         if dummies := [name for name in names if name in self._dummies]:
             yield own_set(spec.time, self._matrix(dummies), equations, levels_only=equations.system)
         if equations.system:
             yield own_set(CONST, self._matrix([CONST]), equations, levels_only=True)
+
+
+def _well_conditioned(columns: list[Floats]) -> list[Floats]:
+    """Instruments that are nearly collinear, such as powers of the year, made orthonormal.
+
+    They span the same space. Others are left as they are, since the pseudo-inverse of a singular
+    weighting matrix depends on the basis.
+    """
+    if len(columns) < 2:
+        return columns
+    triangle = triangular_factor(*(column.ravel() for column in columns))
+    kept = independent_columns(triangle)
+    triangle = triangular_factor(triangle[:, kept])
+    if kept.sum() < 2 or np.linalg.cond(triangle / column_norms(triangle)) < _WELL_CONDITIONED:
+        return columns
+    turned = np.stack(columns, axis=-1)
+    turned[..., kept] = turned[..., kept] @ np.linalg.inv(triangle)
+    turned[..., ~kept] = 0
+    return list(np.moveaxis(turned, -1, 0))

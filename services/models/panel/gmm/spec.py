@@ -40,8 +40,9 @@ class GmmSpec(PanelSpec):
     """One instrument for each lag, in place of one for each lag and period."""
     time_effects: bool = False
     """Add a dummy for each period but the first."""
-    covariance: Literal["robust", "classical"] = "robust"
-    """`robust` clusters by entity, with Windmeijer's correction after two steps."""
+    covariance: Literal["robust", "cluster", "classical"] = "robust"
+    """`robust` and `cluster` are the same: clustered by entity, with Windmeijer's correction after
+    two steps."""
     eliminate: float | None = Field(None, gt=0, lt=1)
     """Remove the x with the largest p-value, and refit, until none is above this."""
     keep: Terms = []
@@ -49,6 +50,11 @@ class GmmSpec(PanelSpec):
     marginal_effects: list[MarginalEffect] = Field([], max_length=100)
     """Derivatives to report, with turning points where the fit is quadratic."""
     confidence: Confidence = 0.95
+
+    @property
+    def is_robust(self) -> bool:
+        """Whether the errors are clustered by entity."""
+        return self.covariance != "classical"
 
     @property
     def lag_terms(self) -> list[str]:

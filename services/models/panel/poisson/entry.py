@@ -81,6 +81,7 @@ MODEL = Model(
         "terms_dropped",
         "test_skipped",
         "few_clusters",
+        "perfect_fit",
         separation="Zeros that the model predicts perfectly were dropped.",
         **entries.EFFECTS_WARNINGS,
     ),

@@ -48,7 +48,7 @@ class PoissonFit:
     """The maximum, with the parts of its sandwich covariance."""
 
     coefficients: Floats  # (k,)
-    bread: Floats  # (k, k)
+    root: Floats  # (k, k): times its transpose, the inverse of the Hessian
     scores: Floats  # (n, k)
     log_mean: Floats  # (n,)
     deviance: float
@@ -68,8 +68,8 @@ def fit_poisson(data: Counts, progress: Callable[[float], None]) -> PoissonFit:
         log_mean, coefficients = log_mean + length * step, coefficients + length * slopes
         change, deviance = abs(deviance - lowered) / (lowered + rounding / TOLERANCE), lowered
         if change < TOLERANCE and tolerance < 1e-6 and np.abs(step).max() < _SETTLED:
-            bread, scores = _sandwich_parts(data, x, mean)
-            return PoissonFit(coefficients, bread, scores, log_mean, deviance, iteration)
+            root, scores = _sandwich_parts(data, x, mean)
+            return PoissonFit(coefficients, root, scores, log_mean, deviance, iteration)
         tolerance = float(np.clip(change / 10, _FINE, tolerance))
         progress(0.9 * np.log(tolerance) / np.log(_FINE))
     raise _not_converged(f"the deviance still moved after {MOST_ITERATIONS} iterations")
@@ -120,11 +120,11 @@ def _regress(
 
 
 def _sandwich_parts(data: Counts, x: Floats, mean: Floats) -> tuple[Floats, Floats]:
-    """The bread and the scores at the maximum."""
+    """The root of the bread, and the scores at the maximum."""
     weights = data.weights * mean
     x = data.effects.reweighted(weights).demean(x, _FINE) if data.effects else x
-    bread = _weighted_fit(x, np.zeros(len(x)), weights).bread
-    return bread, x * (data.weights * (data.y - mean))[:, None]
+    root = _weighted_fit(x, np.zeros(len(x)), weights).root
+    return root, x * (data.weights * (data.y - mean))[:, None]
 
 
 def _weighted_fit(x: Floats, target: Floats, weights: Floats) -> LeastSquares:

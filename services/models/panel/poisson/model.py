@@ -13,15 +13,18 @@ from services.models.core.data.design import CONST, Sample, report_dropped_terms
 from services.models.core.data.groups import Groups
 from services.models.core.data.observations import Observations
 from services.models.core.estimation.absorb import Absorber
-from services.models.core.estimation.covariance import clustered, count_clusters, sandwich
+from services.models.core.estimation.covariance import cluster_factor, count_clusters, robust_factor
+from services.models.core.estimation.equation import AbsorbedSet, equation_of
 from services.models.core.estimation.inference import (
     Estimates,
     chi_square_test,
     run_tests,
     tabulate_tests,
 )
+from services.models.core.estimation.kept import keep_estimates
+from services.models.core.estimation.perfect_fit import warn_of_perfect_fit
 from services.models.core.numerics.arrays import Floats
-from services.models.panel.effects import effects_table
+from services.models.panel.effects import are_unique, effects_table, kept_effects
 from services.models.panel.poisson.estimator import Counts, PoissonFit, fit_poisson
 from services.models.panel.poisson.selection import select
 from services.models.panel.poisson.spec import PoissonSpec
@@ -29,6 +32,9 @@ from services.models.panel.regression import model as regression
 from services.models.panel.regression.spec import RegressionSpec
 from services.models.panel.sample import complete_rows
 from services.models.panel.specs import EffectsSpec
+
+# The iterations stop short of rounding, so a perfect fit is one within this share of every y.
+_PERFECT = 1e-7
 
 
 def estimate(data: Data, spec: PoissonSpec, context: Context) -> Output:
@@ -45,19 +51,37 @@ def estimate(data: Data, spec: PoissonSpec, context: Context) -> Output:
     counts = _counts(sample, spec, sample.matrix(terms.values()))
     fit = fit_poisson(counts, context.progress)
     clusters = [sample.groups(columns) for columns in spec.cluster or []]
-    estimates = Estimates(list(terms), fit.coefficients, _covariance(fit, clusters, context))
+    is_perfect = np.abs(counts.y / np.exp(fit.log_mean) - 1).max() < _PERFECT
+    if is_perfect:
+        warn_of_perfect_fit(context, spec.y)
+        estimates = Estimates.without_errors(list(terms), fit.coefficients)
+    else:
+        factor = _covariance_factor(fit, clusters, context)
+        estimates = Estimates.from_factor(list(terms), fit.coefficients, factor)
     totals, growth = _totals(sample.rows, spec.y)
     tables = {
         "coefficients": estimates.table(spec.confidence) | _effect_pct(estimates, counts.x),
-        "tests": _tests(estimates, context),
+        "tests": _tests(estimates, context, perfect_fit=is_perfect),
         "totals": totals,
         "log_linear": _log_linear(data, spec, context) if spec.compare_log_linear else {},
         "dropped_rows": dropped_rows,
         "dropped_terms": report_dropped_terms(dropped_terms, context),
     }
+    effects: list[AbsorbedSet] = []
     if counts.effects:
         remainder = fit.log_mean - counts.offset - counts.x @ fit.coefficients
         tables["effects"] = effects_table(spec.effects or [], counts.effects, remainder, context)
+        effects = kept_effects(spec.effects or [], counts.effects, tables["effects"])
+    equation = equation_of(
+        sample,
+        spec,
+        y=spec.y,
+        x=spec.x,
+        link="log",
+        offset=spec.offset,
+        effects=effects,
+        unique=not dropped_terms and (not counts.effects or are_unique(counts.effects)),
+    )
     summary = {
         "n_obs": len(sample),
         "n_zeros": int(np.count_nonzero(counts.y == 0)),
@@ -66,7 +90,7 @@ def estimate(data: Data, spec: PoissonSpec, context: Context) -> Output:
         "r_squared": np.corrcoef(counts.y, np.exp(fit.log_mean))[0, 1] ** 2,
         "iterations": fit.iterations,
     }
-    return Output(summary | growth, tables)
+    return Output(summary | growth, tables, kept=keep_estimates(estimates) | equation.kept())
 
 
 def _counts(sample: Sample, spec: PoissonSpec, x: Floats) -> Counts:
@@ -83,11 +107,13 @@ def _counts(sample: Sample, spec: PoissonSpec, x: Floats) -> Counts:
     )
 
 
-def _covariance(fit: PoissonFit, clusters: list[Groups], context: Context) -> Floats:
-    if not clusters:
-        return sandwich(fit.bread, fit.scores) * len(fit.scores) / (len(fit.scores) - 1)
-    count = count_clusters(clusters, context)
-    return clustered(fit.bread, fit.scores, clusters, context) * count / (count - 1)
+def _covariance_factor(fit: PoissonFit, clusters: list[Groups], context: Context) -> Floats:
+    if clusters:
+        count = count_clusters(clusters, context)
+        factor = cluster_factor(fit.root, fit.scores, clusters, context)
+    else:
+        count, factor = len(fit.scores), robust_factor(fit.root, fit.scores)
+    return np.asarray(factor * np.sqrt(count / (count - 1)))
 
 
 def _effect_pct(estimates: Estimates, x: Floats) -> Columns:
@@ -95,12 +121,12 @@ def _effect_pct(estimates: Estimates, x: Floats) -> Columns:
     return {"effect_pct": np.where(is_dummy, 100 * np.expm1(estimates.values), np.nan)}
 
 
-def _tests(estimates: Estimates, context: Context) -> Columns:
+def _tests(estimates: Estimates, context: Context, *, perfect_fit: bool) -> Columns:
     slopes = [name for name in estimates.names if name != CONST]
     tests = {
         "wald": lambda: chi_square_test(estimates.wald(slopes), len(slopes), "All slopes are 0")
     }
-    return tabulate_tests(run_tests(tests, context))
+    return tabulate_tests(run_tests(tests, context, perfect_fit=perfect_fit))
 
 
 def _totals(rows: Observations, term: str) -> tuple[Columns, dict[str, Any]]:

@@ -115,6 +115,7 @@ MODEL = Model(
         "rows_dropped",
         "terms_dropped",
         "test_skipped",
+        "perfect_fit",
         "few_clusters",
         "not_converged",
         "parameter_at_bound",

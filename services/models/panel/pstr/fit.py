@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.estimation.covariance import clustered
+from services.models.core.estimation.covariance import cluster_factor
 from services.models.core.estimation.linear import column_norms, least_squares
+from services.models.core.estimation.perfect_fit import is_rounding_noise
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.pstr.problem import SwitchingPanel
 from services.models.panel.pstr.transition import Transition
@@ -74,21 +75,33 @@ class PstrFit:
         """The regression of the residuals on J, against which the fit is tested."""
         return NullModel.of(self.panel.within, self._solution.residuals, self.jacobian)
 
-    def covariance(self) -> tuple[Floats, int | None]:
-        """The covariance, NaN for a parameter that the others make redundant, and the df of t."""
+    @property
+    def is_perfect(self) -> bool:
+        """Whether the residuals are nothing but rounding."""
+        y = self.panel.y
+        size = float(np.linalg.norm(y)) + self._solution.terms_size
+        return is_rounding_noise(self.ssr, size, float(np.linalg.norm(y - y.mean())))
+
+    def covariance_factor(self) -> tuple[Floats, int | None]:
+        """F with FF' the covariance, NaN for a parameter that others make redundant; and t's df."""
         panel, residuals = self.panel, self._solution.residuals
         j = panel.within.demean(self.jacobian).T
         solution = least_squares(j, residuals, column_norms(self.jacobian.T))
-        kept, df = solution.kept, len(j) - len(panel.within.counts) - len(solution.bread)
-        covariance = np.full((len(kept), len(kept)), np.nan)
+        kept, df = solution.kept, None
         if panel.spec.covariance == "classical":
-            covariance[np.ix_(kept, kept)] = solution.bread * self.ssr / df
-            return covariance, df
-        scores, entities = j[:, kept] * residuals[:, None], panel.within.entities
-        covariance[np.ix_(kept, kept)] = clustered(
-            solution.bread, scores, [entities], panel.context
-        )
-        return covariance, None
+            df = len(j) - len(panel.within.counts) - len(solution.root)
+            known = solution.root * np.sqrt(np.divide(self.ssr, df))
+        else:
+            scores, entities = j[:, kept] * residuals[:, None], panel.within.entities
+            known = cluster_factor(solution.root, scores, [entities], panel.context)
+        factor = np.full((len(kept), max(known.shape[1], 1)), np.nan)
+        if known.size and not self.is_perfect:
+            factor[kept] = known
+        return factor, df
+
+    def entity_effects(self) -> Floats:
+        """Each entity's mu_i."""
+        return self.panel.within.entities.means(self.panel.y - self.coefficients @ self._regressors)
 
     def slopes(self, name: str) -> Floats:
         """b0 + sum bj g_j of a regressor, in each row."""

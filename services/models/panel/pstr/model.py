@@ -5,11 +5,29 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from schemas.terms import parse_term
 from services.models.core.contract.context import Context, Data
-from services.models.core.contract.output import Columns, Output, from_rows, grid, keyed, stack
+from services.models.core.contract.output import (
+    Arrays,
+    Columns,
+    Output,
+    from_rows,
+    grid,
+    keyed,
+    stack,
+)
 from services.models.core.data.design import report_dropped_terms
-from services.models.core.estimation.inference import inference
+from services.models.core.estimation.equation import (
+    AbsorbedSet,
+    Switch,
+    equation_of,
+    period_dummies,
+)
+from services.models.core.estimation.inference import Estimates, inference
+from services.models.core.estimation.kept import keep_estimates
+from services.models.core.estimation.linear import column_norms
+from services.models.core.estimation.perfect_fit import warn_of_perfect_fit
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.pstr.fit import PstrFit
 from services.models.panel.pstr.problem import SwitchingPanel
@@ -29,8 +47,9 @@ def estimate(data: Data, spec: PstrSpec, context: Context) -> Output:
     drift = Expansion(
         fit.null, np.vstack([panel.z, fit.switched]), panel.periods.codes.astype(float)
     )
+    parameters, kept = _parameter_tables(fit, spec.confidence)
     tables = {
-        **_parameter_tables(fit, spec.confidence),
+        **parameters,
         "linearity": by_variable(selection.linearity),
         "order_tests": by_variable(selection.order_tests),
         "remaining_nonlinearity": stack(
@@ -46,11 +65,51 @@ def estimate(data: Data, spec: PstrSpec, context: Context) -> Output:
         "dropped_terms": report_dropped_terms(panel.dropped_terms | _redundant(fit), context),
     }
     _warn_of_regimes(fit, context)
+    if fit.is_perfect:
+        warn_of_perfect_fit(context, spec.y)
+        for name in ("remaining_nonlinearity", "constancy"):
+            tables[name] = _without_statistics(tables[name])
     summary: dict[str, Any] = {"n_obs": len(panel.y), "n_entities": len(panel.within.counts)}
     summary |= {"transition": selection.variable} | _size(fit) | fit.criteria()
     first = fit.g[0]
     summary |= {"g_min": first.min(), "g_max": first.max(), "share_high": np.mean(first > 0.5)}
-    return Output(summary, tables)
+    return Output(summary, tables, kept=kept | _equation(fit, selection.variable))
+
+
+def _without_statistics(table: Columns) -> Columns:
+    return {
+        name: [None] * len(column) if name in ("statistic", "p_value") else column
+        for name, column in table.items()
+    }
+
+
+def _equation(fit: PstrFit, variable: str) -> Arrays:
+    """What `fit.predict` needs."""
+    panel, spec = fit.panel, fit.panel.spec
+    x, dummies = list(spec.x), dict[str, str]()
+    if spec.time_effects:
+        term, dummies = period_dummies(panel.sample, spec.time)
+        x.append(term)
+    columns = {name: name for name in panel.terms} | dummies
+    switches = [
+        Switch(
+            q=variable,
+            gamma=transition.gamma,
+            c=list(transition.c),
+            switched={f"transition_{number}:{name}": f"linear:{name}" for name in panel.switching},
+        )
+        for number, transition in enumerate(fit.transitions, start=1)
+    ]
+    return equation_of(
+        panel.sample,
+        spec,
+        y=spec.y,
+        x=x,
+        renamed={column: f"linear:{name}" for column, name in columns.items()},
+        switches=switches,
+        effects=[AbsorbedSet.of(spec.entity, panel.within.entities, fit.entity_effects())],
+        unique=not panel.dropped_terms and bool(fit.estimated.all()),
+    ).kept()
 
 
 def _size(fit: PstrFit) -> dict[str, Any]:
@@ -68,19 +127,22 @@ def _redundant(fit: PstrFit) -> dict[str, str]:
     return {":".join(key): "collinear" for key, kept in keys if not kept}
 
 
-def _parameter_tables(fit: PstrFit, confidence: float) -> dict[str, Columns]:
-    covariance, df = fit.covariance()
-    errors, kept = np.sqrt(np.diag(covariance)), fit.estimated
-    equation, term = np.array(_slope_keys(fit), object)[kept].T
-    slopes = inference(fit.coefficients[kept], errors[: len(kept)][kept], confidence, df)
-    sums = _regime_sums(fit)[:, kept]
-    variances = np.sum(sums @ covariance[: len(kept), : len(kept)][kept][:, kept] * sums, axis=1)
-    regimes = inference(sums @ fit.coefficients[kept], np.sqrt(variances), confidence, df)
-    return {
-        "coefficients": {"equation": equation, "term": term} | slopes,
-        "transitions": _transitions(fit, errors[len(kept) :], confidence, df),
+def _parameter_tables(fit: PstrFit, confidence: float) -> tuple[dict[str, Columns], Arrays]:
+    """The tables of slopes and transitions, and what `fit.test` needs."""
+    factor, df = fit.covariance_factor()
+    estimated, n_slopes = fit.estimated, len(fit.estimated)
+    equations, terms = np.array(_slope_keys(fit), object)[estimated].T
+    slopes = Estimates.from_factor(
+        list(terms), fit.coefficients[estimated], factor[:n_slopes][estimated], df
+    )
+    sums = _regime_sums(fit)[:, estimated]
+    regimes = slopes.derive(sums @ slopes.values, sums, confidence)
+    tables = {
+        "coefficients": {"equation": equations} | slopes.table(confidence),
+        "transitions": _transitions(fit, column_norms(factor[n_slopes:].T), confidence, df),
         "regimes": grid(regime=range(len(fit.g) + 1), term=fit.panel.switching) | regimes,
     }
+    return tables, keep_estimates(slopes, equation=equations)
 
 
 def _regime_sums(fit: PstrFit) -> Floats:
@@ -142,11 +204,20 @@ def _effect_tables(fit: PstrFit, variable: str) -> dict[str, Columns]:
 def _warn_of_regimes(fit: PstrFit, context: Context) -> None:
     for number, g in enumerate(fit.g, start=1):
         if (share := min(np.mean(g > 0.5), np.mean(g <= 0.5))) < THIN:
-            detail = f"Only {share:.1%} of the rows lie on one side of transition {number}."
+            detail = Message(
+                "Only {share:pct} of the rows lie on one side of transition {number}.",
+                share=share,
+                number=number,
+            )
             context.warn("thin_regime", detail)
         if g.min() > THIN or g.max() < 1 - THIN:
             context.warn(
                 "regime_not_observed",
-                f"Transition {number} runs only from {g.min():.2f} to {g.max():.2f}, so a row of "
-                "`regimes` describes no observation. Read `entity_slopes`.",
+                Message(
+                    "Transition {number} runs only from {low:.2f} to {high:.2f}, so a row of "
+                    "`regimes` describes no observation. Read `entity_slopes`.",
+                    number=number,
+                    low=g.min(),
+                    high=g.max(),
+                ),
             )

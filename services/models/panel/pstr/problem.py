@@ -24,7 +24,7 @@ class SwitchingPanel:
         sample = Sample(table, context)
         sample.require([spec.y, *spec.x, *spec.candidates])
         drop_singletons(sample, [spec.entity])
-        self.dropped_rows = sample.report()
+        self.sample, self.dropped_rows = sample, sample.report()
         rows = table.order[sample.used[table.order]]
         self.periods, self.within = table.periods.take(rows), Within(table.entities.take(rows))
         self.y = table.values(spec.y)[rows]

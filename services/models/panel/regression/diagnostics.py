@@ -32,7 +32,7 @@ def tests(problem: Regression) -> Columns:
             chosen |= _random_effects_tests(problem)
     if spec.entity and spec.time and spec.method != "between":
         chosen["pesaran_cd"] = partial(_pesaran_cd, problem)
-    results = run_tests(chosen, problem.context)
+    results = run_tests(chosen, problem.context, perfect_fit=problem.is_perfect)
     if "hausman" in results:  # Its twin keeps a row even where it has no value.
         blank = replace(results["hausman"], statistic=np.nan, p_value=np.nan)
         results.setdefault("hausman_textbook", blank)
@@ -43,7 +43,8 @@ def effect_tests(problem: Regression) -> Columns:
     """The table `effect_tests`: the F for leaving out each set, on the same rows."""
     names = [set_name(effect) for effect in problem.spec.effects or []]
     chosen = {name: partial(_without_set, problem, index) for index, name in enumerate(names)}
-    table = tabulate_tests(run_tests(chosen, problem.context), key="effect")
+    results = run_tests(chosen, problem.context, perfect_fit=problem.is_perfect)
+    table = tabulate_tests(results, key="effect")
     return {name: column for name, column in table.items() if name != "null_hypothesis"}
 
 

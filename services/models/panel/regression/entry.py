@@ -71,6 +71,7 @@ MODEL = Model(
         "terms_dropped",
         "test_skipped",
         "few_clusters",
+        "perfect_fit",
         approximate_df="Three or more sets have over 5,000 levels outside the largest, so their "
         "rank is bounded from above.",
         hausman_indefinite="The textbook Hausman test has no value on these data.",

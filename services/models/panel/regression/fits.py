@@ -13,6 +13,7 @@ from services.models.core.estimation.linear import (
     column_norms,
     least_squares,
 )
+from services.models.core.estimation.perfect_fit import is_rounding_noise
 from services.models.core.numerics.arrays import Floats, Integers, Mask
 
 
@@ -27,6 +28,11 @@ class Variables:
     def weigh(self, values: Floats) -> Floats:
         """Rows times the roots of their weights."""
         return values if self.weights is None else (values.T * np.sqrt(self.weights)).T
+
+    @property
+    def y_size(self) -> float:
+        """The length of the weighted y."""
+        return float(np.linalg.norm(self.weigh(self.y)))
 
     def design(self, intercept: bool) -> Floats:
         """The regressors, after a column of ones if there is an intercept."""
@@ -46,6 +52,8 @@ class Fit:
     solution: LeastSquares
     tss: float
     """The variation of y against which R² is measured."""
+    y_size: float
+    """The length of y before it was transformed, to which its rounding is proportional."""
     absorbed: Mask = field(default_factory=lambda: np.empty(0, bool))
     effects_rank: int = 0
     rows: Integers | slice = field(default_factory=lambda: slice(None))
@@ -65,6 +73,14 @@ class Fit:
     def error_variance(self) -> float:
         """SSR/(n - K)."""
         return self.solution.ssr / self.df_residual if self.df_residual > 0 else np.nan
+
+    @property
+    def is_perfect(self) -> bool:
+        """Whether the residuals are nothing but rounding."""
+        size = self.y_size + self.solution.terms_size
+        return is_rounding_noise(
+            self.solution.ssr, size, float(np.linalg.norm(self.y - self.y.mean()))
+        )
 
     @property
     def padded_coefficients(self) -> Floats:
@@ -91,7 +107,7 @@ class RandomFit:
 def pooled(data: Variables, intercept: bool) -> Fit:
     """Least squares on the rows as they are."""
     y, x = data.weigh(data.y), data.weigh(data.design(intercept))
-    return Fit(y, x, least_squares(x, y), _total_squares(data, centred=intercept))
+    return Fit(y, x, least_squares(x, y), _total_squares(data, centred=intercept), data.y_size)
 
 
 def fixed(data: Variables, effects: Absorber) -> Fit:
@@ -100,7 +116,7 @@ def fixed(data: Variables, effects: Absorber) -> Fit:
     norms = column_norms(data.weigh(data.x))
     absorbed = column_norms(x) <= COLLINEAR * norms
     tss = _total_squares(data, centred=True)
-    return Fit(y, x, least_squares(x, y, norms), tss, absorbed, effects.rank.value)
+    return Fit(y, x, least_squares(x, y, norms), tss, data.y_size, absorbed, effects.rank.value)
 
 
 def between(data: Variables, entities: Groups, intercept: bool) -> Fit:
@@ -124,7 +140,7 @@ def first_difference(data: Variables, previous: Integers, intercept: bool) -> Fi
     absorbed = column_norms(changes.x) <= COLLINEAR * column_norms(data.x)
     changes.x[:, absorbed] = 0
     flags = np.concatenate([np.zeros(int(intercept), bool), absorbed])
-    return replace(pooled(changes, intercept), absorbed=flags, rows=rows)
+    return replace(pooled(changes, intercept), y_size=data.y_size, absorbed=flags, rows=rows)
 
 
 def random(data: Variables, entities: Groups, within: Fit, intercept: bool) -> RandomFit:
@@ -135,18 +151,22 @@ def random(data: Variables, entities: Groups, within: Fit, intercept: bool) -> R
     """
     error_variance = within.error_variance
     between_variance = between(data, entities, intercept).error_variance
-    if not (error_variance > 0 and np.isfinite(between_variance)):
+    if not np.isfinite(error_variance + between_variance):
         raise ModelError(
-            "Random effects need more entities than coefficients, and variation that is left "
-            "unexplained within entities. Use the method 'pooled' or 'fixed'.",
+            "Random effects need more entities than coefficients, and more rows than entities and "
+            "coefficients together. Use the method 'pooled' or 'fixed'.",
             code="too_few_rows",
         )
+    if within.is_perfect:
+        # At theta = 1 the constant would vanish, so the limit is only approached.
+        error_variance = max(error_variance, 1e-12 * between_variance, np.finfo(float).tiny)
     entity_variance = max(between_variance - error_variance * np.mean(1 / entities.counts), 0.0)
     theta = 1 - np.sqrt(error_variance / (error_variance + entities.counts * entity_variance))
     design = data.design(intercept)
     y = data.y - (theta * entities.means(data.y))[entities.codes]
     x = design - (theta[:, None] * entities.means(design))[entities.codes]
-    fit = Fit(y, x, least_squares(x, y), _total_squares(Variables(y, x), centred=intercept))
+    tss = _total_squares(Variables(y, x), centred=intercept)
+    fit = Fit(y, x, least_squares(x, y), tss, data.y_size)
     return RandomFit(fit, error_variance, float(entity_variance))
 
 

@@ -11,9 +11,11 @@ from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
 from services.models.core.data.describe import descriptives
 from services.models.core.data.design import report_dropped_terms
+from services.models.core.estimation.equation import Equation, equation_of
+from services.models.core.estimation.kept import keep_estimates
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.curves import Curves
-from services.models.panel.effects import effects_table
+from services.models.panel.effects import are_unique, effects_table, kept_effects
 from services.models.panel.regression import diagnostics
 from services.models.panel.regression.problem import Regression
 from services.models.panel.regression.spec import RegressionSpec
@@ -41,7 +43,23 @@ def estimate(data: Data, spec: RegressionSpec, context: Context) -> Output:
         "dropped_rows": dropped_rows,
         "dropped_terms": report_dropped_terms(problem.dropped_terms, context),
     }
-    return Output(_summary(problem), tables)
+    equation = _equation(problem, tables.get("effects", {}))
+    return Output(_summary(problem), tables, kept=keep_estimates(estimates) | equation.kept())
+
+
+def _equation(problem: Regression, effects: Columns) -> Equation:
+    """What `fit.predict` needs. Random effects are left out of it, at their mean of 0."""
+    spec = problem.spec
+    is_fixed = spec.method == "fixed"
+    return equation_of(
+        problem.sample,
+        spec,
+        y=spec.y,
+        x=spec.x,
+        differenced=spec.method == "first_difference",
+        effects=kept_effects(spec.effects or [], problem.effects, effects) if is_fixed else [],
+        unique=not problem.dropped_terms and (not is_fixed or are_unique(problem.effects)),
+    )
 
 
 def _summary(problem: Regression) -> dict[str, Any]:

@@ -11,14 +11,15 @@ from services.models.core.data.design import CONST, Sample
 from services.models.core.data.groups import Groups
 from services.models.core.estimation.absorb import Absorber
 from services.models.core.estimation.covariance import (
-    bartlett_sum,
-    clustered,
+    cluster_factor,
     count_clusters,
-    sandwich,
+    hac_factor,
+    robust_factor,
     usual_bandwidth,
 )
 from services.models.core.estimation.effects_rank import dummy_rank
 from services.models.core.estimation.inference import Estimates
+from services.models.core.estimation.perfect_fit import warn_of_perfect_fit
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.panel.regression import fits
 from services.models.panel.regression.spec import RegressionSpec
@@ -117,7 +118,16 @@ class Regression:
         """The coefficients with the covariance that the spec asks for."""
         names = [name for name in self.names if name not in self.dropped_terms]
         factor, df = self.small_sample
-        return Estimates(names, self.fit.solution.coefficients, factor * self._covariance(), df)
+        values = self.fit.solution.coefficients
+        if self.is_perfect:
+            warn_of_perfect_fit(self.context, self.spec.y)
+            return Estimates.without_errors(names, values, df)
+        return Estimates.from_factor(names, values, np.sqrt(factor) * self._covariance_factor(), df)
+
+    @cached_property
+    def is_perfect(self) -> bool:
+        """Whether the regressors and the effects, fixed or random, leave nothing of y."""
+        return self.fit.is_perfect or (self.spec.method == "random" and self.within.is_perfect)
 
     @cached_property
     def small_sample(self) -> tuple[float, int]:
@@ -146,17 +156,16 @@ class Regression:
         """Groups of the rows used, as groups of the regression's rows."""
         return groups if isinstance(self.fit.rows, slice) else groups.take(self.fit.rows)
 
-    def _covariance(self) -> Floats:
-        bread = self.fit.solution.bread
+    def _covariance_factor(self) -> Floats:
+        root = self.fit.solution.root
         match self.spec.covariance:
             case "classical":
-                return self.fit.error_variance * bread
+                return np.asarray(np.sqrt(self.fit.error_variance) * root)
             case "robust":
-                return sandwich(bread, self.fit.scores())
+                return robust_factor(root, self.fit.scores())
             case "cluster":
-                return clustered(bread, self.fit.scores(), self.clusters, self.context)
-        by_period = self.in_fit(self.periods).sums(self.fit.scores())
-        return bread @ bartlett_sum(by_period, self.bandwidth) @ bread
+                return cluster_factor(root, self.fit.scores(), self.clusters, self.context)
+        return hac_factor(root, self.in_fit(self.periods).sums(self.fit.scores()), self.bandwidth)
 
     def _unnested_rank(self) -> int:
         """K', which leaves out effects nested in a cluster: those cost no degrees of freedom."""

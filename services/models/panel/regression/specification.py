@@ -3,14 +3,14 @@
 import numpy as np
 
 from services.models.core.data.groups import Groups
-from services.models.core.estimation.covariance import sandwich
+from services.models.core.estimation.covariance import robust_factor
 from services.models.core.estimation.inference import (
+    Estimates,
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
     nested_f_test,
     normal_test,
-    wald_statistic,
 )
 from services.models.core.estimation.linear import column_norms, least_squares
 from services.models.core.numerics.arrays import Floats
@@ -54,8 +54,8 @@ def _contrast(within: Fit, gls: Fit, gls_variance: float) -> tuple[Floats, Float
         raise NotApplicableError("the two fits have no slopes in common that vary within entities")
     chosen = shared[gls.solution.kept]
     whiten = np.linalg.qr(within.x[:, within.solution.kept], mode="r") / within.error_variance**0.5
-    covariance = gls_variance * gls.solution.bread[np.ix_(chosen, chosen)]
-    values, vectors = np.linalg.eigh(whiten @ covariance @ whiten.T)
+    factor = whiten @ gls.solution.root[chosen]
+    values, vectors = np.linalg.eigh(gls_variance * factor @ factor.T)
     difference = within.solution.coefficients - gls.solution.coefficients[chosen]
     return vectors.T @ whiten @ difference, 1 - values
 
@@ -72,8 +72,11 @@ def mundlak(within: Fit, random: RandomFit, entities: Groups) -> HypothesisTest:
         raise NotApplicableError("there are too few rows")
     added = np.flatnonzero(solution.kept) >= random.fit.x.shape[1]
     scores = entities.sums(x[:, solution.kept] * solution.residuals[:, None])
-    covariance = sandwich(solution.bread, scores) * g / (g - 1) * (n - 1) / (n - k)
-    statistic = wald_statistic(solution.coefficients[added], covariance[np.ix_(added, added)])
+    factor = robust_factor(solution.root, scores) * np.sqrt(g / (g - 1) * (n - 1) / (n - k))
+    names = [str(position) for position in np.flatnonzero(added)]
+    statistic = Estimates.from_factor(names, solution.coefficients[added], factor[added]).wald(
+        names
+    )
     return chi_square_test(statistic, int(added.sum()), _UNCORRELATED)
 
 

@@ -125,7 +125,7 @@ def test_the_log_linear_table_is_that_of_the_regression(flows):
 
 def test_bad_outcomes_are_refused(flows):
     assert "'y - 1' is in" in refused(GRAVITY | {"y": "y - 1"}, flows).detail
-    assert "all_zero" in refused(GRAVITY | {"y": "0 * y"}, flows).detail
+    assert "all zero" in refused(GRAVITY | {"y": "0 * y"}, flows).detail
     assert refused(GRAVITY | {"x": ["i"]}, flows).code == "no_regressors"
 
 
