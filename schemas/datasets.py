@@ -9,6 +9,8 @@ from schemas.base import Cell, Notice, Page, Reply
 from schemas.uploads import ReadingReport
 
 ColumnType = Literal["integer", "number", "boolean", "text", "date", "period"]
+TermType = ColumnType | Literal["digits"]
+"""A column as terms see it. `digits` is text, such as `0042`, that may also be read as numbers."""
 NUMERIC_TYPES = ("integer", "number", "boolean")
 
 DATASET_NAME = r"^\w[\w.\-]*$"
@@ -22,6 +24,8 @@ class ColumnInfo(Reply):
     type: ColumnType
     label: str | None = Field(None, exclude_if=lambda label: label is None)
     """What the file calls it in words, as Stata and SPSS files do."""
+    holds_numbers: bool = Field(False, exclude_if=lambda holds: not holds)
+    """Whether it is text whose cells are all numbers, such as `0042`. Terms may compute with it."""
 
 
 class Shape(Reply):
@@ -34,6 +38,11 @@ class Shape(Reply):
     def types(self) -> dict[str, ColumnType]:
         """Each column's type, by name."""
         return {column.name: column.type for column in self.columns}
+
+    @property
+    def term_types(self) -> dict[str, TermType]:
+        """The same, telling apart the text that terms may compute with."""
+        return {c.name: "digits" if c.holds_numbers else c.type for c in self.columns}
 
 
 class RowPage(Page[dict[str, Cell]]):

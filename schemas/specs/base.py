@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pydantic import BaseModel
 
 from schemas.base import Contract
-from schemas.datasets import NUMERIC_TYPES, ColumnType, Shape
+from schemas.datasets import NUMERIC_TYPES, ColumnType, Shape, TermType
 from schemas.errors import InputError, pointer_to
 from schemas.limits import Limits
 from schemas.names import find_name, quoted, unknown
@@ -36,7 +36,11 @@ class Spec(Contract):
 
     def check_columns(self, shapes: Shapes) -> None:
         """Refuse a column that the data lack, and text where a number is needed."""
-        types = self.visible_columns(shapes)
+        types: dict[str, TermType] = {**self.visible_columns(shapes)}
+        for shape in shapes.values():
+            for column in shape.columns:
+                if column.holds_numbers and types.get(column.name) == "text":
+                    types[column.name] = "digits"
         for pointer, text in _mentions(self, "/spec"):
             if isinstance(text, ColumnName):
                 require_column(text, types, pointer)
@@ -48,7 +52,7 @@ class Spec(Contract):
         return [text for _, text in _mentions(self, "") if isinstance(text, TermText)]
 
 
-def check_term(text: str, types: Mapping[str, ColumnType], pointer: str) -> None:
+def check_term(text: str, types: Mapping[str, TermType], pointer: str) -> None:
     """Refuse the term at `pointer` if it names an unknown column or misuses one of another type."""
     try:
         tree = parse_term(text)
@@ -57,7 +61,7 @@ def check_term(text: str, types: Mapping[str, ColumnType], pointer: str) -> None
     check_tree(tree, types, pointer)
 
 
-def check_tree(tree: Node, types: Mapping[str, ColumnType], pointer: str) -> None:
+def check_tree(tree: Node, types: Mapping[str, TermType], pointer: str) -> None:
     """`check_term` for a term that has been parsed."""
     numbers = set(numeric_parts(tree))
     kinds = {
@@ -82,13 +86,13 @@ def check_tree(tree: Node, types: Mapping[str, ColumnType], pointer: str) -> Non
 
 
 def require_column(
-    name: str, types: Mapping[str, ColumnType], pointer: str, *, numeric: bool = False
+    name: str, types: Mapping[str, TermType], pointer: str, *, numeric: bool = False
 ) -> str:
     """The column that `name` stands for. Refuses the field at `pointer` if there is none."""
     found = name if name in types else find_name(name, types)
     if found is None:
         raise InputError.at(pointer, unknown("column", name, types), "unknown_column")
-    if numeric and types[found] not in NUMERIC_TYPES:
+    if numeric and types[found] not in (*NUMERIC_TYPES, "digits"):
         detail = (
             f"The column {quoted(name)} holds {types[found]} values but is used as a number. "
             "Correct the cells that are not numbers, or wrap it in C() for dummies."

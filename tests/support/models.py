@@ -119,7 +119,8 @@ def _assert_as_declared(model, result):
     for name, head in result.heads.items():
         info, rows = model.tables[name], result.rows(name)
         assert info.further_columns or set(head.columns) <= {*info.keys, *info.columns}, name
-        assert len({tuple(row[key] for key in head.keys) for row in rows}) == len(rows), name
+        keys = {tuple(row[key] for key in head.keys) for row in rows}
+        assert len(keys) == len(rows) or not info.keys, name
         json.dumps(rows, allow_nan=False)
     for figure in result.figures:
         for field, value in figure:

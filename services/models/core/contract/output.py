@@ -70,4 +70,4 @@ def n_rows(table: Columns) -> int:
 
 def as_list(values: Values) -> list[Any]:
     """A column as a list, of Python's own numbers if it was an array."""
-    return list(values.tolist() if isinstance(values, np.ndarray) else values)
+    return list(values.tolist() if hasattr(values, "tolist") else values)

@@ -42,10 +42,10 @@ class Levels:
                 found = _sides(periods, bound) == 0
         return found
 
-    def nearest(self, label: str) -> str | None:
+    def nearest(self, label: str, likeness: float = 0.4) -> str | None:
         """The level that is most like a label, if any is like it."""
         known = {fold(text).lower(): text for text in self.texts[:_MOST_SEARCHED]}
-        close = difflib.get_close_matches(fold(label).lower()[:200], known, n=1, cutoff=0.4)
+        close = difflib.get_close_matches(fold(label).lower()[:200], known, n=1, cutoff=likeness)
         return known[close[0]] if close else None
 
 

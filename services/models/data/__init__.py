@@ -1,0 +1,1 @@
+"""Models that reshape data and estimate nothing."""
