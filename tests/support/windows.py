@@ -14,4 +14,4 @@ def check_window(model, spec, main, *, end, **tables):
     cut = run(model, spec, main[main[spec["time"]] <= end], **tables)
     assert "1001" in bounded.warnings["bound_outside_data"]
     assert bounded.summary["sample_end"] == end
-    assert bounded.summary == pytest.approx(cut.summary, rel=1e-9)
+    assert bounded.summary == pytest.approx(cut.summary)

@@ -14,7 +14,8 @@ TIME = {"time": "The period as the data write it, or the row's number from 1."}
 EQUATION = {"equation": "The variable explained."}
 SAMPLE = (
     "Missing values at either end are trimmed. A missing value or period inside the sample, a "
-    "repeated period and a constant series are refused. Daily dates count as consecutive."
+    "repeated period and a constant series are refused. Daily dates count as consecutive, and a "
+    "day on which no variable has a value is passed over as a holiday."
 )
 CRITERIA = {
     "log_likelihood": "-T/2 (K + K ln 2pi + ln|E'E/T|), for K equations and T rows.",
@@ -53,15 +54,30 @@ SYSTEM_TABLES = {
         | {
             "f_statistic": "The Wald statistic over its df.",
             "df_denominator": "T - m, for m regressors in an equation.",
-            "f_p_value": "From the F law.",
+            "f_p_value": "From the F distribution.",
         },
     ),
     **response_vocabulary.TABLES,
     "forecast": TableInfo(
         title="Forecasts",
         keys=VARIABLE | {"horizon": "Periods after the sample, from 1."},
-        columns={"value": "The forecast.", "std_error": "With the coefficients taken as known."}
+        columns=vocabulary.FORECAST_TIME
+        | {"value": "The forecast.", "std_error": "With the coefficients taken as known."}
         | vocabulary.BAND,
+    ),
+    "history": TableInfo(
+        title="The periods before the forecast",
+        keys=VARIABLE | TIME,
+        columns={"value": "As observed, in the last 24 periods or four times `forecast`."},
+    ),
+    "seasons": TableInfo(
+        title="Seasonal dummies",
+        keys={"term": "A dummy. The last season has none."},
+        columns={
+            "season": "Its quarter, month or half in the data's calendar, from 1. Null if a year "
+            "of the data does not have `seasons` periods.",
+            "first_time": "The sample's first period in that season, lags included.",
+        },
     ),
 }
 SYSTEM_FIGURES: list[Figure] = [
@@ -82,9 +98,11 @@ SYSTEM_WARNINGS = vocabulary.warnings(
     "test_skipped",
     "not_converged",
     "unstable_dynamics",
+    "bound_outside_data",
+    "ragged_edge",
+    "bootstrap_draws_failed",
     few_observations="An equation has fewer than 20 degrees of freedom.",
     lags_at_maximum="The criterion chose the highest order that was compared.",
-    bootstrap_draws_failed="Some draws could not be fitted, and the bands rest on the others.",
 )
 SYSTEM_CONVENTIONS = [
     SAMPLE + " `x` may be missing in rows that only supply lags.",

@@ -1,15 +1,23 @@
 """The fitted equations of a system, and the tables that VAR and VECM both make of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from services.models.core.contract.output import Columns, from_rows, grid
+from services.models.core.contract.output import Arrays, Columns, from_rows, grid
 from services.models.core.estimation.criteria import system_criteria
-from services.models.core.estimation.inference import NotApplicableError, inference, wald_statistic
+from services.models.core.estimation.inference import (
+    Estimates,
+    NotApplicableError,
+    inference,
+    wald_statistic,
+)
+from services.models.core.estimation.kept import keep_estimates, keep_separate
 from services.models.core.numerics.arrays import Floats, Mask
+
+_MOST_KEPT_JOINTLY = 1_000  # Coefficients; their covariance grows with the square.
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,8 @@ class Equations:
     coefficients: Floats  # (m, K)
     covariances: Sequence[Floats]
     """For each equation, that of its coefficients (m, m)."""
+    joint_factor: Callable[[], Floats]
+    """Gives F (Km, w), with FF' the covariance of all coefficients, equation by equation."""
     free: Mask
     """(m, K): the coefficients that no restriction fixes."""
     variances: Floats
@@ -41,6 +51,20 @@ class Equations:
         errors = np.sqrt(np.where(self.free.T, variances, np.nan)).ravel()
         table = inference(self.coefficients.T.ravel(), errors, confidence, self.df)
         return grid(equation=self.names, term=self.terms) | table
+
+    def kept(self) -> Arrays:
+        """What `fit.test` needs. Of a very large system, each equation is kept by itself."""
+        if self.free.size <= _MOST_KEPT_JOINTLY:
+            factor = self.joint_factor() * self.free.T.reshape(-1, 1)
+            terms, values = self.terms * len(self.names), self.coefficients.T.ravel()
+            estimates = Estimates.from_factor(terms, values, factor, self.df)
+            return keep_estimates(estimates, equation=np.repeat(self.names, len(self.terms)))
+        fits = []
+        for i, name in enumerate(self.names):
+            covariance = self.covariances[i] * np.outer(self.free[:, i], self.free[:, i])
+            estimates = Estimates(self.terms, self.coefficients[:, i], covariance, self.df)
+            fits.append(keep_estimates(estimates, equation=name))
+        return keep_separate(fits, independent=False)
 
     def fit_table(self, *, centred: bool) -> Columns:
         """The table `equations`. Without a constant, R^2 is taken about zero."""

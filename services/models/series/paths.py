@@ -1,5 +1,7 @@
 """The paths that a system in levels follows, and its forecasts."""
 
+from typing import Any
+
 import numpy as np
 
 from services.models.core.contract.output import Columns, grid
@@ -8,7 +10,9 @@ from services.models.core.estimation.dynamics import Dynamics
 from services.models.core.estimation.inference import critical_value
 from services.models.core.numerics.arrays import Floats
 from services.models.series.kernels import autoregress
-from services.models.series.system import lagged
+from services.models.series.system import System, lagged
+
+_LEAST_HISTORY = 24
 
 
 def lag_matrices(coefficients: Floats) -> Floats:
@@ -38,15 +42,27 @@ def solve(lags: Floats, first: Floats, forcing: Floats) -> Floats:
     return path[:, len(lags) :, 0].T
 
 
-def forecast_table(dynamics: Dynamics, y: Floats, drift: Floats, confidence: float) -> Columns:
+def forecast_table(
+    dynamics: Dynamics, y: Floats, drift: Floats, times: list[Any], confidence: float
+) -> Columns:
     """The table `forecast`, given the future (steps, K) of all that is not a lag."""
     lags, steps = dynamics.lags, len(drift)
     values = solve(lags, y[-len(lags) :], drift).T.ravel()
     errors = np.sqrt(responses.error_variances(lags, dynamics.covariance, steps)).T.ravel()
     margin = critical_value(confidence) * errors
     return grid(variable=dynamics.names, horizon=range(1, steps + 1)) | {
+        "time": times * len(dynamics.names),
         "value": values,
         "std_error": errors,
         "lower": values - margin,
         "upper": values + margin,
     }
+
+
+def history_table(system: System, steps: int) -> Columns:
+    """The table `history`: enough of the past to draw a forecast of so many steps after it."""
+    if not steps:
+        return {}
+    shown = slice(-max(_LEAST_HISTORY, 4 * steps), None)
+    keys = grid(variable=system.names, time=system.times[shown])
+    return keys | {"value": system.y[shown].T.ravel()}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.estimation.inference import (
     HypothesisTest,
@@ -39,7 +40,9 @@ def portmanteau(u: Floats, lags: int, n_dynamic: int) -> HypothesisTest:
     """T^2 times the sum of tr(C_j' C_0^-1 C_j C_0^-1)/(T - j)."""
     (n, k), z = u.shape, _whitened(u)
     if lags >= n:
-        raise NotApplicableError("`portmanteau_lags` is not below the number of observations")
+        raise NotApplicableError(
+            Message("`portmanteau_lags` is not below the number of observations")
+        )
     statistic = sum(((z[j:].T @ z[:-j]) ** 2).sum() / (n - j) for j in range(1, lags + 1))
     return chi_square_test(statistic, k * k * lags - n_dynamic, _UNCORRELATED)
 
@@ -49,7 +52,7 @@ def breusch_godfrey(u: Floats, regressors: Floats, lags: int, context: Context) 
     n, k = u.shape
     m = regressors.shape[1] + k * lags
     if m >= n or n * m > context.limits.max_cells:
-        raise NotApplicableError("`lm_lags` is too high for this sample")
+        raise NotApplicableError(Message("`lm_lags` is too high for this sample"))
     past = lagged(np.vstack([np.zeros((lags, k)), u]), lags)
     left = triangular_factor(regressors, past, _whitened(u))[m:, m:]
     return chi_square_test(n * k - (left**2).sum(), k * k * lags, _UNCORRELATED)

@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from services.models.core.numerics.arrays import Floats, Integers, Mask
+from services.models.core.numerics.halving import halve_steps
 
 _TOLERANCE = 1e-14  # Of g' I^-1 g, for the likelihood of one observation.
 _ROUNDING = 1e-13
@@ -64,14 +65,11 @@ def _halve_until_higher(
     model: Likelihoods, points: Floats, values: Floats, active: Integers, steps: Floats
 ) -> Mask:
     """Move the active points in place, and say which of them could be moved."""
-    waiting = np.ones(len(active), bool)
-    for halvings in range(30):
-        which = active[waiting]
-        trial = points[which] + steps[waiting] / 2**halvings
-        reached = model.value(trial, which)
-        higher = np.isfinite(reached) & (reached > values[which] - _ROUNDING)
-        points[which[higher]], values[which[higher]] = trial[higher], reached[higher]
-        waiting[waiting] = ~higher
-        if not waiting.any():
-            break
-    return ~waiting
+    points[active], reached, moved = halve_steps(
+        points[active],
+        steps,
+        lambda trials, rows: model.value(trials, active[rows]),
+        values[active] - _ROUNDING,
+    )
+    values[active[moved]] = reached[moved]
+    return moved

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, from_rows
 from services.models.core.estimation.criteria import system_criteria
@@ -24,11 +25,13 @@ def choose_order(source: Source, spec: SystemSpec, context: Context) -> tuple[in
         return spec.lags, table
     order = 1 + int(np.argmin(table[f"{spec.lags}_per_obs"][1:]))
     if order == most:
-        context.warn(
-            "lags_at_maximum",
-            f"{spec.lags} chose {order} lags, the most compared. A higher order may fit better, "
+        detail = Message(
+            "{criterion:word} chose {n} lags, the most compared. A higher order may fit better, "
             "or the sample may be too short for the criterion.",
+            criterion=spec.lags,
+            n=order,
         )
+        context.warn("lags_at_maximum", detail)
     return order, table
 
 

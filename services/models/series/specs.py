@@ -7,28 +7,22 @@ from pydantic import Field
 
 from schemas.limits import Limits
 from schemas.names import quoted
-from schemas.specs.base import Shapes, Spec
-from schemas.specs.fields import Column, Confidence, Draws, Horizon, Significance, Terms
+from schemas.specs.base import Shapes
+from schemas.specs.fields import Confidence, Draws, Horizon, Significance, Terms
+from schemas.specs.time import TimeSpec
 from schemas.terms import parse_term
 
 Criterion = Literal["aic", "bic", "hq"]
 Deterministic = Literal["none", "constant", "trend"]
 Order = Annotated[int, Field(ge=1, le=1_000)]
-Time = int | float | str
 Variables = Annotated[Terms, Field(min_length=1, max_length=200)]
 
 
-class SeriesSpec(Spec):
+class SeriesSpec(TimeSpec):
     """Series with a row for each period."""
 
     variables: Variables
     """The series. Missing values at either end are trimmed; one inside the sample is refused."""
-    time: Column | None = None
-    """Whole numbers, dates or periods such as 1960Q1. Default: the rows in order, from 1."""
-    start: Time | None = None
-    """The sample's first period. Terms are evaluated first, so `diff(x)` may reach further back."""
-    end: Time | None = None
-    """The sample's last period."""
     confidence: Confidence = 0.95
     significance: Significance = 0.05
 
@@ -52,8 +46,11 @@ class SystemSpec(SeriesSpec):
     """The order in levels, or the criterion that chooses it among 1..`max_lags`."""
     max_lags: Order | None = None
     """The highest order compared. Default: 8 under a criterion, cut to what the sample allows."""
+    presample: bool = False
+    """Take the first lags from before `start`, as gretl and EViews do, so that the fit begins at
+    `start`. By default they use up the first periods after it."""
     seasons: int | None = Field(None, ge=2, le=366)
-    """Add centred dummies for this many seasons. The sample's first row is season 1."""
+    """Add centred dummies for this many seasons. The table `seasons` says which is which."""
     x: Terms = []
     """Exogenous terms, in every equation as typed: write `lag(z, 1)` for a lag."""
     identification: str = "cholesky"

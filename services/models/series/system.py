@@ -1,20 +1,22 @@
 """The sample of a VAR or VECM: its variables, their lags and the regressors that are given."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context
-from services.models.core.data.design import Sample
+from services.models.core.contract.output import Columns
 from services.models.core.data.magnitudes import require_usual_size
+from services.models.core.data.windows import SeriesWindow
 from services.models.core.estimation.linear import independent_columns, triangular_factor
 from services.models.core.estimation.unit_root import N_TERMS
 from services.models.core.numerics.arrays import Floats, Integers, Labels
 from services.models.series.specs import SystemSpec
-from services.models.series.window import Window
 
 FEW_DEGREES = 20
 
@@ -66,23 +68,27 @@ class Source:
     def __init__(
         self, frame: pd.DataFrame, spec: SystemSpec, deterministic: str, context: Context
     ) -> None:
-        self.window = Window(frame, spec, context)
+        self.window = SeriesWindow(frame, spec, context, traded=spec.variables)
         self._spec, self._context = spec, context
         self._terms = ["const", "trend"][: N_TERMS[deterministic]]
         self._seasons = [f"season_{season}" for season in range(1, spec.seasons or 1)]
-        rows, sample = self.window.span(spec.variables), Sample(self.window.table, context)
+        rows, sample = self.window.span(spec.variables), self.window.sample()
         sample.require(spec.x)
         known = np.flatnonzero(sample.used[rows])
         if not len(known):
             detail = f"No row of the sample has a value of {listing(spec.x)}."
             raise ModelError(detail, code="too_few_rows")
-        self._rows, self._first_x = rows[: known[-1] + 1], int(known[0])
-        sample.drop(~np.isin(np.arange(len(frame)), self._rows), "outside")
+        rows = rows[: known[-1] + 1]
+        sample.drop(~np.isin(np.arange(len(self.window)), rows), "outside")
         self._x = sample.expand(spec.x)
+        self.window.warn_if_ragged(spec.variables, self._x)
+        earlier = self._presample(rows[0]) if spec.presample else rows[:0]
+        self._rows = np.concatenate([earlier, rows])
+        self._first_fitted = len(earlier) + int(known[0])
 
     def n_obs(self, p: int) -> int:
         """T at this order."""
-        return len(self._rows) - max(p, self._first_x)
+        return len(self._rows) - max(p, self._first_fitted)
 
     def degrees(self, p: int) -> int:
         """T - m at this order."""
@@ -96,7 +102,8 @@ class Source:
         if n_obs < width:
             raise ModelError(
                 f"Too few rows: {len(names)} variables with {p} lags need {width} observations "
-                f"after the lags, and there are {max(n_obs, 0)}. Lower `lags` or add periods.",
+                f"after the lags, and there are {max(n_obs, 0)}. Lower `lags` or add periods."
+                + self.window.step_advice,
                 code="too_few_rows",
             )
         self._context.require("max_cells", 4 * n_obs * width, "cells of regressors")
@@ -112,7 +119,7 @@ class Source:
 
     def future(self, system: System, steps: int) -> Floats:
         """The given regressors in the periods after the sample."""
-        table, last = self.window.table, system.rows[-1]
+        table, last = self.window, system.rows[-1]
         wanted = table.positions[last] + np.arange(1, steps + 1)
         later = table.order[np.isin(table.positions[table.order], wanted)]
         if not self._x:
@@ -126,20 +133,47 @@ class Source:
             )
         return given
 
+    def dates(self, system: System) -> dict[str, Any]:
+        """The first and last fitted period, for the summary."""
+        return self.window.dates(system.rows[system.p :])
+
+    def season_table(self, system: System) -> Columns:
+        """The table `seasons`: the periods in which each dummy is on."""
+        if not self._spec.seasons:
+            return {}
+        firsts, timeline = system.rows[: len(self._seasons)], self.window.timeline
+        seasons = [
+            timeline and timeline.season(code, self._spec.seasons)
+            for code in self.window.periods.codes[firsts]
+        ]
+        return {"term": self._seasons, "season": seasons, "first_time": self.window.labels(firsts)}
+
+    def _presample(self, first: int) -> Integers:
+        """The unbroken run of complete rows that leads up to this one."""
+        window = self.window
+        earlier = window.order[window.positions[window.order] < window.positions[first]]
+        values = np.column_stack([window.values(term)[earlier] for term in self._spec.variables])
+        adjoins = window.positions[earlier] == window.positions[first] - np.arange(
+            len(earlier), 0, -1
+        )
+        unusable = np.flatnonzero(~(adjoins & np.isfinite(values).all(axis=1)))
+        return earlier[int(unusable.max(initial=-1)) + 1 :]
+
     def _given(self, rows: Integers, first: int) -> Floats:
         """The regressors in rows of which the first is the sample's period number `first`."""
         t, s = first + np.arange(len(rows)), self._spec.seasons or 1
         terms = np.column_stack([np.ones(len(t)), t])[:, : len(self._terms)]
         seasons = ((t[:, None] - 1) % s == np.arange(s - 1)) - 1 / s
-        x = [self.window.table.evaluate(tree)[rows] for tree in self._x.values()]
+        x = [self.window.evaluate(tree)[rows] for tree in self._x.values()]
         return np.column_stack([terms, seasons, *x])
 
 
 def warn_if_short(degrees: int, context: Context) -> None:
     """Warn of few residual degrees of freedom."""
     if degrees < FEW_DEGREES:
-        detail = (
-            f"Each equation has only {degrees} degrees of freedom; tests and bands may mislead."
+        detail = Message(
+            "Each equation has only {n} degrees of freedom, so tests and bands may mislead.",
+            n=degrees,
         )
         context.warn("few_observations", detail)
 

@@ -54,15 +54,18 @@ WARNINGS = vocabulary.warnings(
     "test_skipped",
     "not_converged",
     "parameter_at_bound",
+    "bound_outside_data",
     few_observations="There are fewer than 250 returns.",
     spike_reversal="Two adjacent extreme returns cancel, as a mistyped price would give.",
 )
+RAGGED = vocabulary.warnings("ragged_edge")
 UNSTABLE = {"unstable_dynamics": "The variance has no finite mean to revert to."}
 SEARCHED = {"breaks_estimated": "The breaks come from the same data, which the errors ignore."}
 INPUT = (
     "Rows are sorted by `time` and count as consecutive, so weekends are no gaps. `frequency` "
     "comes first, then rows that lack a series are dropped, then `transform` is applied. Jalali "
-    "dates keep their own months."
+    "dates keep their own months. A day that is listed without values is a holiday, and costs no "
+    "return. The first return after `start` runs from the last price before it."
 )
 ERRORS = (
     "Inference is normal, and results do not depend on the units of the data. An estimate on a "

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.estimation.covariance import sandwich
 from services.models.core.estimation.criteria import total_criteria
@@ -41,22 +41,29 @@ def criteria(log_likelihood: float, n_parameters: int, n_obs: int) -> dict[str, 
 def warn_of_search(maximum: Maximum, names: Sequence[str], context: Context) -> None:
     """Warn of a search that did not converge, and of estimates on a bound."""
     if not maximum.converged:
-        context.warn(
-            "not_converged",
-            f"The best of {maximum.n_starts} starts is not known to be a maximum: {maximum.fault}. "
-            "The data may not identify so many parameters; try a simpler model.",
+        detail = Message(
+            "The best of {n} starts is not known to be a maximum: {fault}. The data may not "
+            "identify so many parameters; try a simpler model.",
+            n=maximum.n_starts,
+            fault=maximum.fault,
         )
+        context.warn("not_converged", detail)
     held = [name for name, fixed in zip(names, maximum.at_bound, strict=True) if fixed]
     if held:
-        detail = f"On a bound, and held fixed there without an error: {listing(held)}."
+        detail = Message("On a bound, and held fixed there without an error: {names}.", names=held)
         context.warn("parameter_at_bound", detail)
     if len(names) - len(maximum.hessian) > len(held):
-        detail = "The estimates lie on the edge of their joint range, and the errors assume so."
+        detail = Message(
+            "The estimates lie on the edge of their joint range, and the errors assume so."
+        )
         context.warn("parameter_at_bound", detail)
 
 
-def warn_if_unstable(measure: str, value: float, context: Context) -> None:
+def warn_if_unstable(persistence: float, context: Context) -> None:
     """Warn of a variance that does not revert."""
-    if value >= 1 - 1e-12:
-        detail = f"`{measure}` is {value:.4g}, so the variance has no finite mean to revert to."
+    if persistence >= 1 - 1e-12:
+        detail = Message(
+            "Persistence is {value:.4g}, so the variance has no finite mean to revert to.",
+            value=persistence,
+        )
         context.warn("unstable_dynamics", detail)

@@ -1,23 +1,24 @@
 """From a table of prices or returns to aligned returns."""
 
-import bisect
-import datetime
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
-import jdatetime
 import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
-from schemas.names import listing, quoted
+from schemas.messages import Message
+from schemas.names import quoted
 from schemas.periods import parse_period
-from schemas.terms import Node, parse_term
+from schemas.terms import Node, looks_along_time, parse_term
 from services.models.core.contract.context import Context
+from services.models.core.data.calendars import date_of
+from services.models.core.data.future import month_end, periods_after
 from services.models.core.data.magnitudes import require_usual_size, require_variation
-from services.models.core.data.observations import Observations
 from services.models.core.data.timeline import Timeline
-from services.models.core.numerics.arrays import Floats, Labels
+from services.models.core.data.windows import SeriesWindow
+from services.models.core.numerics.arrays import Floats, Integers, Labels, Mask
 from services.models.volatility.specs import ReturnsSpec
 
 FEW_RETURNS, FEWEST_RETURNS = 250, 20
@@ -31,17 +32,27 @@ class Returns:
     values: Floats  # (K, n)
     regressors: dict[str, Floats]
     times: Labels
+    timeline: Timeline
+    """Holds all of `times`."""
+
+    def after(self, time: object, count: int) -> list[Any]:
+        """The labels of the periods that follow one of `times`."""
+        return periods_after(
+            self.timeline, self.timeline.periods.labels.tolist().index(time), count
+        )
+
+    def dates(self, n_obs: int) -> dict[str, Any]:
+        """`sample_start` and `sample_end` of a fit to the last `n_obs` returns."""
+        return {"sample_start": self.times[-n_obs], "sample_end": self.times[-1]}
 
     def positions(self, times: Sequence[object], field: str) -> list[int]:
         """The number of returns up to each time, rising. Each must part the sample anew."""
-
-        def count(bound: object) -> int:
-            def is_later(label: object) -> bool:
-                return not Timeline.of(pd.Series([label])).between(end=bound)[0]
-
-            return bisect.bisect_left(self.times.tolist(), True, key=is_later)
-
-        found = [count(time) for time in times]
+        periods = self.timeline.periods
+        is_return = pd.Index(periods.labels).isin(self.times)
+        found = [
+            int(np.count_nonzero(is_return & (np.array(self.timeline.distances(time)) <= 0)))
+            for time in times
+        ]
         for time, position in zip(times, found, strict=True):
             if not 0 < position < len(self.times) or found.count(position) > 1:
                 raise ModelError(
@@ -52,18 +63,45 @@ class Returns:
         return sorted(found)
 
 
-def read_returns(
+def window_of(
     frame: pd.DataFrame,
     spec: ReturnsSpec,
-    series: Sequence[str],
-    regressors: Mapping[str, Node],
     context: Context,
-) -> Returns:
-    """Sort, thin to the frequency, drop incomplete rows and transform."""
+    series: Sequence[str],
+    regressors: Sequence[str] = (),
+) -> SeriesWindow:
+    """The table without its holidays.
+
+    A regressor may well have a value while the market is closed, and its lag then reaches that
+    day. But if the series' own terms look back, as `diff(log(p))` does, the day has to go.
+    """
     _require_length(len(frame))
+    looks_back = any(looks_along_time(parse_term(term)) for term in series)
+    return SeriesWindow(
+        frame, spec, context, traded=series if looks_back else [*series, *regressors]
+    )
+
+
+def read_returns(
+    window: SeriesWindow,
+    spec: ReturnsSpec,
+    series: Sequence[str],
+    context: Context,
+    *,
+    regressors: Mapping[str, Node] | None = None,
+    lags: int = 0,
+) -> Returns:
+    """Thin to the frequency, drop incomplete rows and transform.
+
+    The price behind the first return, and the `lags` of the mean, come from before `start`.
+    """
+    regressors = regressors or {}
     terms, k = [*series, *regressors], len(series)
     trees = [*map(parse_term, series), *regressors.values()]
-    values, times = _columns(frame, spec, trees, context)
+    window.warn_if_ragged(series, regressors)
+    earlier = _lead_in(window, spec, series, lags + (spec.transform != "none"))
+    rows = np.concatenate([earlier, window.rows])
+    values, times = np.array([window.evaluate(tree)[rows] for tree in trees]), window.labels(rows)
     _require_usable(values, times, terms, k if spec.transform != "none" else 0)
     if spec.frequency:
         values, times = _last_of_each_period(values, times, spec.frequency)
@@ -80,13 +118,18 @@ def read_returns(
         _warn_of_reversals(logs, times, name, context)
     for name, regressor in zip(regressors, values[k:], strict=True):
         require_usual_size(regressor, name)
-    return Returns(values[:k], dict(zip(regressors, values[k:], strict=True)), times)
+    timeline = Timeline.of(pd.Series(times.tolist())) if spec.frequency else window.calendar
+    return Returns(values[:k], dict(zip(regressors, values[k:], strict=True)), times, timeline)
 
 
 def warn_if_few(n: int, context: Context) -> None:
     """Warn of a sample too short for a model of the variance."""
     if n < FEW_RETURNS:
-        detail = f"With {n} returns, under {FEW_RETURNS}, estimates of a variance are imprecise."
+        detail = Message(
+            "With {n} returns, under {least}, estimates of a variance are imprecise.",
+            n=n,
+            least=FEW_RETURNS,
+        )
         context.warn("few_observations", detail)
 
 
@@ -95,18 +138,17 @@ def robust_spread(values: Floats) -> float:
     return float(1.4826 * np.median(abs(values - np.median(values))))
 
 
-def _columns(
-    frame: pd.DataFrame, spec: ReturnsSpec, trees: list[Node], context: Context
-) -> tuple[Floats, Labels]:
-    rows = Observations(frame, time=spec.time)
-    if not spec.time:
-        numbers = np.arange(1, len(frame) + 1).astype(object)
-        return np.array([rows.evaluate(tree) for tree in trees]), numbers
-    order = rows.order
-    if undated := len(frame) - len(order):
-        context.warn("rows_dropped", f"{undated:,} rows have no time and were dropped.")
-    times = rows.periods.labels[rows.periods.codes[order]]
-    return np.array([rows.evaluate(tree)[order] for tree in trees]), times
+def _lead_in(
+    window: SeriesWindow, spec: ReturnsSpec, series: Sequence[str], count: int
+) -> Integers:
+    """The last rows before `start` that have all the series, one for each of `count` periods."""
+    before = window.order[: np.argmax(window.inside[window.order])]
+    before = before[np.isfinite([window.values(term)[before] for term in series]).all(axis=0)]
+    if spec.frequency and len(before):
+        labels = window.labels(np.append(before, window.rows[0]))
+        ends = np.array([_period_end(label, spec.frequency) for label in labels])
+        before = before[ends[:-1] != ends[1:]]
+    return before[max(len(before) - count, 0) :]
 
 
 def _require_length(n: int) -> None:
@@ -120,7 +162,8 @@ def _require_usable(values: Floats, times: Labels, terms: list[str], n_prices: i
         (np.isinf(values), "is not finite"),
         (values[:n_prices] <= 0, "is a price that is not positive"),
     ):
-        for term, t in np.argwhere(bad)[:1]:
+        if bad.any():
+            term, t = np.argwhere(bad)[0]
             raise ModelError(
                 f"{quoted(terms[term])} {fault} at {quoted(times[t])}. Correct that value, or "
                 "leave its cell empty.",
@@ -135,8 +178,11 @@ def _complete(
     missing = np.isnan(values[: len(terms)])
     if not missing.any():
         return values, times
-    kept, causes = ~missing.any(axis=0), listing(np.array(terms)[missing.any(axis=1)])
-    context.warn("rows_dropped", f"{(~kept).sum():,} rows lack {causes} and were dropped.")
+    kept: Mask = ~np.any(missing, axis=0)
+    causes = np.array(terms)[missing.any(axis=1)]
+    detail = Message("{n} rows lack {terms:label} and were dropped.", n=(~kept).sum(), terms=causes)
+    # A difference or a lag always costs the first rows.
+    context.warn("rows_dropped", detail, routine=bool(kept[kept.argmax() :].all()))
     return np.ascontiguousarray(values[:, kept]), times[kept]
 
 
@@ -152,13 +198,9 @@ def _period_end(time: object, frequency: str) -> str:
     if not day or day.frequency != "day":
         detail = f"`frequency` needs a `time` column of dates, and {quoted(time)} is none."
         raise ModelError(detail, code="invalid_time")
-    if frequency == "weekly":
-        ordinal = day.ordinal + (_FRIDAY - day.ordinal) % 7
-    else:
-        year, month = divmod(12 * day.year + day.number, 12)
-        ordinal = replace(day, year=year, number=month + 1, day=1).ordinal - 1
-    end = datetime.date.fromordinal(ordinal)
-    return str(jdatetime.date.fromgregorian(date=end) if day.calendar == "jalali" else end)
+    if frequency == "monthly":
+        return month_end(day).label
+    return date_of(day.ordinal + (_FRIDAY - day.ordinal) % 7, day.calendar).label
 
 
 def _warn_of_reversals(returns: Floats, times: Labels, name: str, context: Context) -> None:
@@ -166,8 +208,10 @@ def _warn_of_reversals(returns: Floats, times: Labels, name: str, context: Conte
     cancel = abs(returns[:-1] + returns[1:]) < 0.15 * smaller
     spikes = cancel & (smaller > 10 * (robust_spread(returns) or returns.std()))
     if spikes.any():
-        context.warn(
-            "spike_reversal",
-            f"{quoted(name)} has an extreme return at {listing(times[:-1][spikes], 5)} that the "
-            "next one cancels, as a mistyped price would give. Check the data there.",
+        detail = Message(
+            "{name:quoted} has an extreme return at {times:quoted} that the next one cancels, as "
+            "a mistyped price would give. Check the data there.",
+            name=name,
+            times=times[:-1][spikes],
         )
+        context.warn("spike_reversal", detail)

@@ -4,20 +4,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.specs.base import Spec
-from schemas.specs.fields import Column, Confidence, Significance, Term
+from schemas.specs.fields import Confidence, Significance, Term
+from schemas.specs.time import Time, TimeSpec
 
 BreakTest = Literal["kappa2", "kappa1", "inclan_tiao"]
 Covariance = Literal["robust", "classical", "opg"]
 Order = Annotated[int, Field(ge=0, le=50)]
-Times = Annotated[list[int | float | str], Field(max_length=100)]
+Times = Annotated[list[Time], Field(max_length=100)]
 
 
-class ReturnsSpec(Spec):
+class ReturnsSpec(TimeSpec):
     """How a table becomes returns."""
 
-    time: Column | None = None
-    """Sorts the rows, which then count as consecutive. Default: the rows in order, from 1."""
     frequency: Literal["weekly", "monthly"] | None = None
     """Keep each series' last value in every week (Saturday to Friday) or month."""
     transform: Literal["none", "log_return_pct", "simple_return_pct"] = "none"
@@ -37,7 +35,7 @@ class OneSeriesSpec(ReturnsSpec):
     ma: Order = 0
     """Lags of the error in the mean."""
     distribution: Literal["normal", "t", "skew_t"] = "normal"
-    """The law of the standardized error, with variance 1. `skew_t` is Hansen's."""
+    """The distribution of the standardized error, with variance 1. `skew_t` is Hansen's."""
     significance: Significance = 0.05
     min_segment: int = Field(30, ge=2, le=10_000_000)
     """The fewest returns between detected breaks."""

@@ -4,11 +4,10 @@ import datetime
 from dataclasses import replace
 from typing import Any
 
-import jdatetime
-
 from schemas.errors import ModelError
 from schemas.names import quoted
-from schemas.periods import PERIODS_A_YEAR, Calendar, Period
+from schemas.periods import PERIODS_A_YEAR, Period
+from services.models.core.data.calendars import date_of
 from services.models.core.data.period_codes import spell_like
 from services.models.core.data.timeline import LAST_TRADING_DAY, Timeline
 
@@ -38,17 +37,9 @@ def periods_after(timeline: Timeline, last: int, count: int) -> list[Any]:
         raise ModelError(detail, code="invalid_time") from None
 
 
-def day_of(ordinal: int, calendar: Calendar) -> Period:
-    """The day with this `Period.ordinal`."""
-    date = datetime.date.fromordinal(ordinal)
-    if calendar == "jalali":
-        date = jdatetime.date.fromgregorian(date=date)
-    return Period("day", date.year, date.month, date.day, calendar)
-
-
 def month_end(day: Period) -> Period:
     """The last day of a date's month, in its own calendar."""
-    return day_of(replace(_months_later(day, 1), day=1).ordinal - 1, day.calendar)
+    return date_of(replace(_months_later(day, 1), day=1).ordinal - 1, day.calendar)
 
 
 def _later(timeline: Timeline, period: Period, ahead: list[int]) -> list[Period]:
@@ -60,7 +51,7 @@ def _later(timeline: Timeline, period: Period, ahead: list[int]) -> list[Period]
         places = [divmod(period.ordinal + n, PERIODS_A_YEAR[period.frequency]) for n in ahead]
         return [replace(period, year=year, number=number + 1) for year, number in places]
     if timeline.frequency not in PERIODS_A_YEAR:
-        return [day_of(period.ordinal + 7 * steps, period.calendar) for steps in ahead]
+        return [date_of(period.ordinal + 7 * steps, period.calendar) for steps in ahead]
     # Dates that stand for months, quarters or years keep their place in the month.
     days = {date.day for date in timeline.dated if date}
     months = 12 // PERIODS_A_YEAR[timeline.frequency]

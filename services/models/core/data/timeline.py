@@ -59,6 +59,14 @@ class Timeline:
         """The steps that all periods lie apart: 5 for census years read without `time_step`."""
         return max(int(np.gcd.reduce(self.steps)), 1)
 
+    def season(self, code: int, seasons: int) -> int | None:
+        """Which half, quarter or month of its year a period is, if a year has `seasons` of them."""
+        if not self.frequency or PERIODS_A_YEAR.get(self.frequency) != seasons * self.time_step:
+            return None
+        if period := self.dated[code]:
+            return months_of(period)[0] % 12 * seasons // 12 + 1
+        return int(round(self.periods.labels[code] * seasons) % seasons + 1)
+
     def between(self, start: Any = None, end: Any = None) -> Mask:
         """The rows from `start` to `end` inclusive. A year takes in all its periods."""
         inside = np.ones(len(self.periods), bool)

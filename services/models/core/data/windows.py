@@ -1,6 +1,6 @@
 """The rows of a table from `start` to `end`: of any dated table, and of unbroken series."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from schemas.errors import ModelError
 from schemas.messages import Message
 from schemas.names import listing, quoted
 from schemas.specs.time import Time, TimeSpec
-from schemas.terms import Name, parse_term, walk
+from schemas.terms import Name, Node, parse_term, walk
 from services.models.core.contract.context import Context
 from services.models.core.data.design import Sample
 from services.models.core.data.future import periods_after
@@ -59,6 +59,12 @@ class Window(Observations):
         """The rows inside, sorted by entity and then by time."""
         return self.order[self.inside[self.order]]
 
+    @cached_property
+    def calendar(self) -> Timeline:
+        """The timeline, or without `time` the numbers of the rows within each entity."""
+        count = len(self.periods)
+        return self.timeline or Timeline(self.periods, np.arange(count), None, [None] * count)
+
     def sample(self, context: Context | None = None) -> Sample:
         """A sample that starts from the rows inside. Those outside do not count as dropped."""
         sample = Sample(self, context or self._context)
@@ -70,7 +76,7 @@ class Window(Observations):
         if not self.timeline and not all(map(_is_row_number, (start, end))):
             detail = "Without `time`, `start` and `end` are row numbers. Name the time column."
             raise ModelError(detail, code="invalid_time")
-        return self._calendar.between(start, end)
+        return self.calendar.between(start, end)
 
     def labels(self, rows: Integers | Mask) -> Labels:
         """The periods of some rows, as the data write them."""
@@ -82,28 +88,28 @@ class Window(Observations):
 
     def after(self, used: Integers | Mask, count: int) -> list[Any]:
         """The labels of the periods that follow the last of these rows: a forecast's `time`."""
-        return periods_after(self._calendar, int(self.periods.codes[used].max()), count)
+        return periods_after(self.calendar, int(self.periods.codes[used].max()), count)
 
-    def warn_if_ragged(self, terms: Sequence[str]) -> None:
-        """Warn `ragged_edge` if some of these terms end before the others."""
+    def warn_if_ragged(
+        self, terms: Sequence[str], regressors: Mapping[str, Node] | None = None
+    ) -> None:
+        """Warn `ragged_edge` if some terms end before the others. `regressors` may run on."""
         codes = np.where(self.inside & self.indexed, self.periods.codes, -1)
-        ends = {term: codes[~np.isnan(self.values(term))].max(initial=-1) for term in terms}
-        first, last = min(ends.values(), default=-1), max(ends.values(), default=-1)
+        trees = {term: parse_term(term) for term in terms} | dict(regressors or {})
+        ends = {
+            name: codes[~np.isnan(self.evaluate(tree))].max(initial=-1)
+            for name, tree in trees.items()
+        }
+        first, last = min(ends.values(), default=-1), max((ends[t] for t in terms), default=-1)
         if 0 <= first < last:
             detail = Message(
                 "The data run to {last:period}, but there is no value of {terms:label} after "
                 "{first:period}, so the sample ends there.",
                 last=str(self.periods.labels[last]),
-                terms=[term for term in terms if ends[term] == first],
+                terms=[term for term, end in ends.items() if end == first],
                 first=str(self.periods.labels[first]),
             )
             self._context.warn("ragged_edge", detail)
-
-    @cached_property
-    def _calendar(self) -> Timeline:
-        """The timeline, or without `time` the numbers of the rows within each entity."""
-        count = len(self.periods)
-        return self.timeline or Timeline(self.periods, np.arange(count), None, [None] * count)
 
     def _dates(self, used: Integers | Mask) -> dict[str, Any]:
         codes = self.periods.codes[used]
@@ -139,7 +145,7 @@ class Window(Observations):
         for field, bound in (("start", spec.start), ("end", spec.end)):
             if bound is None:
                 continue
-            distances = self._calendar.distances(bound)
+            distances = self.calendar.distances(bound)
             beyond = max(distances[0], -distances[-1])
             if beyond > max((distances[-1] - distances[0]) / 2, 12 if self._is_dated else 1):
                 detail = Message(
@@ -154,7 +160,7 @@ class Window(Observations):
 
     @property
     def _is_dated(self) -> bool:
-        return self._calendar.dated[0] is not None
+        return self.calendar.dated[0] is not None
 
 
 class SeriesWindow(Window):

@@ -92,10 +92,10 @@ def _finite(draws: Floats) -> Floats:
 
 def _joined(blocks: list[Floats]) -> Floats:
     """Blocks beneath one another. Each is let go once it is copied, so memory never doubles."""
-    joined, done = np.empty((sum(map(len, blocks)), *blocks[0].shape[1:])), 0
     blocks.reverse()
+    joined = np.empty((0, *blocks[0].shape[1:]))
     while blocks:
-        block = blocks.pop()
-        joined[done : done + len(block)] = block
-        done += len(block)
+        block, done = blocks.pop(), len(joined)
+        joined.resize((done + len(block), *joined.shape[1:]), refcheck=False)
+        joined[done:] = block
     return joined

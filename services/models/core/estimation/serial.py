@@ -4,8 +4,10 @@ from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from statsmodels.tsa.stattools import acovf
+from statsmodels.stats import stattools
+from statsmodels.tsa.stattools import acovf, q_stat
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.estimation.inference import (
     HypothesisTest,
@@ -33,16 +35,15 @@ def shape(x: Floats) -> dict[str, float]:
 
 def jarque_bera(x: Floats) -> HypothesisTest:
     """The statistic n (S^2/6 + K^2/24) of Jarque and Bera (1987)."""
-    skewness, kurtosis = shape(x).values()
-    return chi_square_test(len(x) * (skewness**2 / 6 + kurtosis**2 / 24), 2, "The law is normal.")
+    statistic = stattools.jarque_bera((x - x.mean()) / x.std())[0]
+    return chi_square_test(float(statistic), 2, "The law is normal.")
 
 
 def ljung_box(x: Floats, lags: int, df: int, null: str) -> HypothesisTest:
     """The statistic n (n + 2) sum of r_k^2/(n - k), of Ljung and Box (1978)."""
-    n = len(x)
     _require_variation(x, lags + 1)
-    terms = autocorrelations(x, lags)[1:] ** 2 / (n - np.arange(1, lags + 1))
-    return chi_square_test(n * (n + 2) * terms.sum(), df, null)
+    statistic = q_stat(autocorrelations(x, lags)[1:], len(x))[0][-1]
+    return chi_square_test(float(statistic), df, null)
 
 
 def serial_tests(
@@ -74,6 +75,6 @@ def _autoregression_r_squared(x: Floats, lags: int) -> float:
 
 def _require_variation(x: Floats, least: int) -> None:
     if len(x) < least:
-        raise NotApplicableError(f"with these lags it needs {least} observations")
+        raise NotApplicableError(Message("with these lags it needs {n} observations", n=least))
     if np.ptp(x) <= COLLINEAR**1.5 * abs(x).max():
-        raise NotApplicableError("what it looks at never varies")
+        raise NotApplicableError(Message("what it looks at never varies"))

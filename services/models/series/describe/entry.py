@@ -16,7 +16,8 @@ MODEL = Model(
     spec=DescribeSpec,
     example=lambda: entries.example(variables=["log(income)", "log(consumption)"], hp_lambda=1600),
     roles={"main": entries.SERIES},
-    summary={"n_variables": "The series described.", "n_obs": "The length of the longest."},
+    summary={"n_variables": "The series described.", "n_obs": "The length of the longest."}
+    | vocabulary.SAMPLE_DATES,
     tables={
         "descriptives": vocabulary.extend(
             vocabulary.DESCRIPTIVES,
@@ -81,7 +82,9 @@ MODEL = Model(
             title="Cycles", table="cycles", x="time", y=["cycle"], series=["variable"], baseline=0
         ),
     ],
-    warnings=vocabulary.warnings("rows_dropped", "test_skipped"),
+    warnings=vocabulary.warnings(
+        "rows_dropped", "test_skipped", "bound_outside_data", "ragged_edge"
+    ),
     conventions=[
         entries.SAMPLE + " Each series is trimmed on its own; cycles use the rows that all share.",
         "Skewness and kurtosis are plain moments with divisor n. Stata and EViews print kurtosis "

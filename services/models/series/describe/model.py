@@ -6,26 +6,28 @@ from statsmodels.tsa.filters.hp_filter import hpfilter
 from statsmodels.tsa.stattools import levinson_durbin
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, grid, keyed, stack
 from services.models.core.contract.subtask import subtask
 from services.models.core.data.describe import descriptives
+from services.models.core.data.windows import SeriesWindow
 from services.models.core.estimation.inference import critical_value
 from services.models.core.estimation.serial import autocorrelations, serial_tests, shape
 from services.models.core.numerics.arrays import Floats
 from services.models.series.decisions import decided
 from services.models.series.describe.spec import DescribeSpec
-from services.models.series.window import Window
 
 
 def estimate(data: Data, spec: DescribeSpec, context: Context) -> Output:
     """Describe each series on its own stretch of the sample."""
-    window = Window(data["main"], spec, context)
-    series = {name: window.series([name], window.span([name]))[:, 0] for name in spec.variables}
+    window = SeriesWindow(data["main"], spec, context, traded=spec.variables)
+    spans = {name: window.span([name]) for name in spec.variables}
+    series = {name: window.series([name], rows)[:, 0] for name, rows in spans.items()}
     for name, values in series.items():
         _require_rows(len(values), spec.lags, quoted(name))
-    aligned = [window.table.values(name)[window.rows] for name in series]
+    aligned = [window.values(name)[window.rows] for name in series]
     tables = {
         "descriptives": descriptives(series.items()) | from_rows(map(shape, series.values())),
         "variable_tests": stack(_tests(name, x, spec, context) for name, x in series.items()),
@@ -39,7 +41,7 @@ def estimate(data: Data, spec: DescribeSpec, context: Context) -> Output:
     if spec.hp_lambda:
         tables |= _cycles(window, spec)
     summary = {"n_variables": len(series), "n_obs": max(map(len, series.values()))}
-    return Output(summary, tables)
+    return Output(summary | window.dates(np.concatenate(list(spans.values()))), tables)
 
 
 def _require_rows(n: int, lags: int, what: str) -> None:
@@ -49,7 +51,7 @@ def _require_rows(n: int, lags: int, what: str) -> None:
 
 
 def _tests(name: str, x: Floats, spec: DescribeSpec, context: Context) -> Columns:
-    with subtask(context, f"For {quoted(name)}: ") as own:
+    with subtask(context, Message("For {name:label}: ", name=name)) as own:
         results = serial_tests(x - x.mean(), spec.lags, own)
     return keyed(decided(results, spec.significance), variable=name)
 
@@ -74,9 +76,10 @@ def _pearson(x: Floats, y: Floats) -> dict[str, float]:
     return {"correlation": r, "n_obs": n, "p_value": special.betainc(n / 2 - 1, 0.5, 1 - r * r)}
 
 
-def _cycles(window: Window, spec: DescribeSpec) -> dict[str, Columns]:
+def _cycles(window: SeriesWindow, spec: DescribeSpec) -> dict[str, Columns]:
     names, rows = spec.variables, window.span(spec.variables)
     _require_rows(len(rows), spec.lags, "the stretch that all variables share")
+    window.warn_if_ragged(names)
     levels = window.series(names, rows).T
     cycles = np.array([hpfilter(x - x.mean(), spec.hp_lambda)[0] for x in levels])
     spread, first, n = cycles.std(axis=1, ddof=1), cycles[0], len(rows)

@@ -22,7 +22,7 @@ MODEL = Model(
         deterministic={"log(income)": "trend", "rate": "constant"},
     ),
     roles={"main": entries.SERIES},
-    summary={"n_variables": "The series tested."},
+    summary={"n_variables": "The series tested."} | vocabulary.SAMPLE_DATES,
     tables={
         "unit_root": TableInfo(
             title="Unit-root tests",
@@ -65,7 +65,7 @@ MODEL = Model(
             facets=["difference"],
         ),
     ],
-    warnings=vocabulary.warnings("rows_dropped", "test_skipped"),
+    warnings=vocabulary.warnings("rows_dropped", "test_skipped", "bound_outside_data"),
     conventions=[
         entries.SAMPLE,
         "A criterion compares orders on one sample, and the choice is refitted on every row that "

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output, from_rows
+from services.models.core.data.windows import SeriesWindow
 from services.models.core.estimation import unit_root
 from services.models.core.estimation.covariance import usual_bandwidth
 from services.models.core.numerics.arrays import Floats, Labels
 from services.models.series import zivot_andrews
 from services.models.series.unit_root.spec import UnitRootSpec
-from services.models.series.window import Window
 
 Row = dict[str, Any]
 _UNIT_ROOT = "There is a unit root."
@@ -25,17 +26,20 @@ _UNIT_ROOT = "There is a unit root."
 def estimate(data: Data, spec: UnitRootSpec, context: Context) -> Output:
     """Test every series and its differences."""
     results, by_lag = [], []
-    for keys, series in _all_series(Window(data["main"], spec, context), spec, context):
+    window = SeriesWindow(data["main"], spec, context, traded=spec.variables)
+    for keys, series in _all_series(window, spec, context):
         for test in spec.tests:
             row = getattr(series, test)()
             if np.isfinite(row["statistic"]):
                 results.append(keys | {"test": test} | row)
             else:
-                context.warn(
-                    "test_skipped",
-                    f"The test {test} was skipped for {series.name}: its regression is singular, "
+                detail = Message(
+                    "The test {test:word} was skipped for {series}: its regression is singular, "
                     "fits perfectly or has too few rows.",
+                    test=test,
+                    series=series.name,
                 )
+                context.warn("test_skipped", detail)
         if "adf" in spec.tests:
             by_lag += [keys | row for row in series.adf_by_lag()]
     orders = [
@@ -44,8 +48,9 @@ def estimate(data: Data, spec: UnitRootSpec, context: Context) -> Output:
         for test in spec.tests
     ]
     tables = {"unit_root": results, "adf_by_lag": by_lag, "integration": orders}
+    used = np.concatenate([window.span([name]) for name in spec.variables])
     return Output(
-        {"n_variables": len(spec.variables)},
+        {"n_variables": len(spec.variables)} | window.dates(used),
         {name: from_rows(rows) for name, rows in tables.items()},
     )
 
@@ -136,7 +141,7 @@ class _Series:
 
 
 def _all_series(
-    window: Window, spec: UnitRootSpec, context: Context
+    window: SeriesWindow, spec: UnitRootSpec, context: Context
 ) -> Iterator[tuple[Row, _Series]]:
     for number, (name, terms) in enumerate(
         zip(spec.variables, spec.terms_by_variable(), strict=True)
@@ -148,7 +153,9 @@ def _all_series(
             detail = f"Too few rows: {quoted(name)} has {len(level)}, and the tests need {least}."
             raise ModelError(detail, code="too_few_rows")
         for order in range(spec.max_difference + 1):
-            label = f"difference {order} of {quoted(name)}" if order else quoted(name)
+            label = Message("{name:quoted}", name=name)
+            if order:
+                label = Message("difference {order} of {name:quoted}", order=order, name=name)
             series = _Series(label, np.diff(level, order), times[order:], terms, spec)
             widest = max(series.max_lags(terms), spec.lags if isinstance(spec.lags, int) else 0)
             context.require("max_cells", 3 * len(level) * widest, "cells of lagged differences")

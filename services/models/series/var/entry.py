@@ -34,6 +34,7 @@ MODEL = Model(
     },
     summary={
         "n_obs": "T, the rows fitted.",
+        **vocabulary.SAMPLE_DATES,
         "lags": "The order.",
         **entries.CRITERIA,
         "stable": "Whether every root lies inside the unit circle.",

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.terms import parse_term
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, grid
@@ -17,7 +18,7 @@ from services.models.core.estimation.inference import (
     run_tests,
 )
 from services.models.series.decisions import decided
-from services.models.series.paths import forecast_table, solve_many
+from services.models.series.paths import forecast_table, history_table, solve_many
 from services.models.series.residual_tests import residual_tests
 from services.models.series.var.reduced import block_wald
 from services.models.series.var.scenario import Scenario
@@ -36,8 +37,10 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
         "granger": equations.granger_table(0, model.p),
         "asymmetry": _asymmetry(model),
         "structural": model.structural_table(),
+        "seasons": model.source.season_table(system),
         "forecast": _forecast(model),
-        "historical_decomposition": _history(model, context),
+        "history": history_table(system, spec.forecast),
+        "historical_decomposition": _decomposition(model, context),
     }
     with subtask(context, "", 0, 2 if spec.compare else 1) as own:
         tables |= model.dynamics.tables(spec, model.draws(own))
@@ -45,13 +48,14 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
         tables |= _comparison(model, data, context)
     summary = {
         "n_obs": system.n_obs,
+        **model.source.dates(system),
         "lags": model.p,
         **system_criteria(model.fit.squares, system.n_obs, int(equations.free.sum())),
         "stable": model.dynamics.spectral_radius < 1,
         "spectral_radius": model.dynamics.spectral_radius,
     }
     converged = {"converged": model.short_run.converged} if model.short_run else {}
-    return Output(summary | converged, tables)
+    return Output(summary | converged, tables, kept=equations.kept())
 
 
 def _tests(model: Scenario, context: Context) -> dict[str, Callable[[], HypothesisTest]]:
@@ -89,10 +93,11 @@ def _forecast(model: Scenario) -> Columns:
         return {}
     given = model.source.future(model.system, model.spec.forecast)
     drift = given @ model.fit.coefficients[len(model.block) * model.p :]
-    return forecast_table(model.dynamics, model.system.y, drift, model.spec.confidence)
+    times = model.source.window.after(model.system.rows, model.spec.forecast)
+    return forecast_table(model.dynamics, model.system.y, drift, times, model.spec.confidence)
 
 
-def _history(model: Scenario, context: Context) -> Columns:
+def _decomposition(model: Scenario, context: Context) -> Columns:
     """What each shock has added to each variable since the first fitted row."""
     system, impact, names = model.system, model.dynamics.impact, model.spec.variables
     if model.spec.identification == "generalized":
@@ -110,7 +115,7 @@ def _history(model: Scenario, context: Context) -> Columns:
 
 def _comparison(first: Scenario, data: Data, context: Context) -> dict[str, Columns]:
     spec = first.spec.compared()
-    with subtask(context, "In the compared scenario: ", 1, 2) as own:
+    with subtask(context, Message("In the compared scenario: "), 1, 2) as own:
         second = Scenario(data.get("compared", data["main"]), spec, own)
         paths, draws = second.dynamics.responses(spec), second.draws(own)
     return {

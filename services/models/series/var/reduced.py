@@ -14,7 +14,7 @@ from services.models.series.system import System
 
 
 @dataclass(frozen=True)
-class Fit:
+class VarFit:
     """Estimates on m regressors that start with the lags, with any axis of draws in front."""
 
     coefficients: Floats  # (..., m, K)
@@ -24,15 +24,15 @@ class Fit:
     """(..., K, K): E'E."""
 
 
-def least_squares(system: System) -> Fit:
+def least_squares(system: System) -> VarFit:
     """Each equation by QR."""
     m = len(system.terms)
     triangle = triangular_factor(system.regressors, system.y[system.p :])
     inverse, left = linalg.solve_triangular(triangle[:m, :m], np.eye(m)), triangle[m:, m:]
-    return Fit(inverse @ triangle[:m, m:], inverse @ inverse.T, left.T @ left)
+    return VarFit(inverse @ triangle[:m, m:], inverse @ inverse.T, left.T @ left)
 
 
-def refit_paths(paths: Floats, basis: Floats, p: int) -> Fit:
+def refit_paths(paths: Floats, basis: Floats, p: int) -> VarFit:
     """The lag coefficients of paths (K, n, B), freed of the orthonormal given regressors (T, d).
 
     Draws that come out singular are left out.
@@ -47,7 +47,7 @@ def refit_paths(paths: Floats, basis: Floats, p: int) -> Fit:
     swept = np.moveaxis(moments, -1, 0)
     if not (sound := positive_definite(swept[:, :k, :k])).all():
         swept = swept[sound]
-    return Fit(swept[:, k:, :k], swept[:, k:, k:], swept[:, :k, :k])
+    return VarFit(swept[:, k:, :k], swept[:, k:, k:], swept[:, :k, :k])
 
 
 def excluded_lags(block: Mask, p: int, m: int) -> Mask:
@@ -55,7 +55,7 @@ def excluded_lags(block: Mask, p: int, m: int) -> Mask:
     return np.concatenate([np.tile(~block, p), np.zeros(m - p * len(block), bool)])
 
 
-def impose_block(fit: Fit, block: Mask, p: int) -> Fit:
+def impose_block(fit: VarFit, block: Mask, p: int) -> VarFit:
     """The limit of iterated SUR, in closed form.
 
     The likelihood splits into that of the block, on its own lags, and that of the other variables
@@ -70,16 +70,16 @@ def impose_block(fit: Fit, block: Mask, p: int) -> Fit:
     multipliers = np.linalg.solve(_corner(fit.bread, out), zeros)
     coefficients = fit.coefficients - fit.bread[..., out] @ multipliers
     coefficients[..., np.outer(out, block)] = 0
-    return Fit(coefficients, fit.bread, fit.squares + zeros.mT @ multipliers)
+    return VarFit(coefficients, fit.bread, fit.squares + zeros.mT @ multipliers)
 
 
-def block_wald(fit: Fit, block: Mask, p: int, divisor: int) -> float:
+def block_wald(fit: VarFit, block: Mask, p: int, divisor: int) -> float:
     """The Wald statistic of the block's zeros, from the unrestricted fit."""
     added = _corner(impose_block(fit, block, p).squares - fit.squares, block)
     return float(divisor * np.trace(np.linalg.solve(_corner(fit.squares, block), added)))
 
 
-def equations_of(system: System, fit: Fit, block: Mask, divisor: int) -> Equations:
+def equations_of(system: System, fit: VarFit, block: Mask, divisor: int) -> Equations:
     """The fit with its GLS errors, which without a block are those of OLS."""
     covariance, bread = fit.squares / divisor, fit.bread
     out = excluded_lags(block, system.p, len(bread))
@@ -97,10 +97,31 @@ def equations_of(system: System, fit: Fit, block: Mask, divisor: int) -> Equatio
         outcomes=system.y[system.p :],
         coefficients=fit.coefficients,
         covariances=covariances,
+        joint_factor=lambda: _joint_factor(system, covariance, block, out),
         free=~np.outer(out, block),
         variances=np.diag(covariance),
         df=divisor if divisor < system.n_obs else None,
     )
+
+
+def _joint_factor(system: System, covariance: Floats, block: Mask, out: Mask) -> Floats:
+    """A factor of S kron (X'X)^-1, less what the block's zeros make known.
+
+    With the block ordered first, its shocks in the Cholesky factor of S act only through the
+    regressors that its equations keep, and the other shocks through all of them.
+    """
+    order = np.argsort(~block, kind="stable")
+    shocks = np.empty_like(covariance)
+    shocks[order] = np.linalg.cholesky(covariance[np.ix_(order, order)])
+    parts = []
+    for used, own in (
+        (~out, shocks[:, : block.sum()]),
+        (np.ones_like(out), shocks[:, block.sum() :]),
+    ):
+        root = np.zeros((len(used), used.sum()))
+        root[used] = np.linalg.inv(triangular_factor(system.regressors[:, used]))
+        parts.append(np.kron(own, root))
+    return np.hstack(parts)
 
 
 def _corner(matrix: Floats, chosen: Mask) -> Floats:

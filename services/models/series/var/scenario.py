@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, grid, keyed, stack
 from services.models.core.estimation import responses
@@ -91,17 +92,21 @@ class Scenario:
 
     def _warn(self, context: Context) -> None:
         if not np.isfinite(self.dynamics.impact).all():
-            detail = "The VAR has a unit root, so shocks have no long-run effect to restrict."
-            raise ModelError(f"{detail} Difference the variables.", code="not_identified")
+            raise ModelError(
+                "The VAR has a unit root, so shocks have no long-run effect to restrict. "
+                "Difference the variables.",
+                code="not_identified",
+            )
         warn_if_short(self.source.degrees(self.p), context)
         if (radius := self.dynamics.spectral_radius) >= 1:
-            context.warn(
-                "unstable_dynamics",
-                f"A root has modulus {radius:.4g}, so responses do not fade and the "
-                "long run has no meaning. Difference the variables, or use series.vecm.",
+            detail = Message(
+                "A root has modulus {radius:.4g}, so responses do not fade and the long run has no "
+                "meaning. Difference the variables, or use series.vecm.",
+                radius=radius,
             )
+            context.warn("unstable_dynamics", detail)
         if self.short_run and not self.short_run.converged:
-            detail = "No start reached a regular maximum in A and B. Try another pattern."
+            detail = Message("No start reached a regular maximum in A and B. Try another pattern.")
             context.warn("not_converged", detail)
 
 

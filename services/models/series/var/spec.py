@@ -9,13 +9,13 @@ from schemas.errors import InputError
 from schemas.limits import Limits
 from schemas.specs.base import Shapes, Spec
 from schemas.specs.fields import Terms
+from schemas.specs.time import Time
 from schemas.terms import parse_term
 from services.models.series.specs import (
     Criterion,
     Deterministic,
     Order,
     SystemSpec,
-    Time,
     Variables,
 )
 
@@ -47,7 +47,7 @@ class VarSpec(SystemSpec):
     deterministic: Deterministic = "constant"
     """`trend` has a constant too, and is 1 in the sample's first row."""
     small_sample: bool = True
-    """Divide the residual covariance by T - m and use t laws; otherwise by T, with normal laws."""
+    """Divide the residual covariance by T - m and use the t distribution; else by T, and normal."""
     exogenous_block: Terms = []
     """Variables whose equations omit the lags of all the others."""
     identification: Literal["cholesky", "generalized", "short_run", "long_run"] = "cholesky"

@@ -40,6 +40,7 @@ MODEL = Model(
     },
     summary={
         "n_obs": "T, the rows fitted.",
+        **vocabulary.SAMPLE_DATES,
         "lags": "The order in levels.",
         "difference_lags": "The lagged differences, one fewer.",
         "rank": "The number of relations.",

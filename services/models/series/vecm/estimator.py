@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from services.models.core.estimation.linear import column_norms, pseudo_inverse
+from services.models.core.estimation.linear import column_norms, inverse_root, pseudo_inverse
 from services.models.core.estimation.responses import impact_matrix
 from services.models.core.numerics.arrays import Floats
 from services.models.series.equations import Equations
@@ -81,12 +81,19 @@ class Vecm:
         df = system.n_obs - self.rank - z2.shape[1]
         covariance, relations = self.squares / df, moments.r11 @ self.beta
         information = moves.information(np.linalg.inv(covariance), relations.T @ relations)
-        by_equation = _cell_covariances(moves, pseudo_inverse(information)[0])
+        alpha_root = inverse_root(information)
+        by_equation = _cell_covariances(moves, alpha_root @ alpha_root.T)
         inverse = np.linalg.inv(moments.r22)
         # The short run is its own regression, less that of the relations times alpha.
         carried = np.vstack([np.eye(self.rank), -inverse @ moments.r21 @ self.beta])
         own = np.pad(inverse @ inverse.T, (self.rank, 0))
         differences = difference_names(system.names, system.p)
+
+        def joint_factor() -> Floats:
+            root = np.pad(inverse, ((self.rank, 0), (0, 0)))
+            of_alpha = carried @ moves.matrix(alpha_root.T).transpose(1, 2, 0)
+            return np.hstack([np.kron(np.linalg.cholesky(covariance), root), np.vstack(of_alpha)])
+
         return Equations(
             names=system.names,
             terms=relation_names(self.rank) + differences + self.layout.free_names,
@@ -97,6 +104,7 @@ class Vecm:
                 covariance[i, i] * own + carried @ of_alpha @ carried.T
                 for i, of_alpha in enumerate(by_equation)
             ],
+            joint_factor=joint_factor,
             free=np.vstack([self._alpha_free, np.ones(self.short_run.shape)]).astype(bool),
             variances=np.diag(covariance),
             df=df,

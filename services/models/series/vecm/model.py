@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid, keyed, stack
 from services.models.core.estimation import responses
@@ -20,7 +21,7 @@ from services.models.core.numerics.arrays import Floats
 from services.models.series.bootstrap import bootstrap
 from services.models.series.decisions import decided
 from services.models.series.equations import Equations
-from services.models.series.paths import forecast_table, lag_part
+from services.models.series.paths import forecast_table, history_table, lag_part
 from services.models.series.regularity import require_regular
 from services.models.series.residual_tests import residual_tests
 from services.models.series.selection import choose_order
@@ -50,7 +51,9 @@ def estimate(data: Data, spec: VecmSpec, context: Context) -> Output:
         "tests": decided(run_tests(_tests(model, equations, context), context), spec.significance),
         "weak_exogeneity": _weak_exogeneity(model),
         "granger": equations.granger_table(model.rank, p - 1),
+        "seasons": source.season_table(system),
         "forecast": _forecast(model, source, dynamics),
+        "history": history_table(system, spec.forecast),
     }
     if spec.policy:
         simulation = policy.Simulation(source.window, system, spec, spec.policy)
@@ -59,11 +62,13 @@ def estimate(data: Data, spec: VecmSpec, context: Context) -> Output:
     draws = bootstrap(model.lags, system.y, equations.residuals, model.refit, spec, context)
     summary = {
         "n_obs": system.n_obs,
+        **source.dates(system),
         **_orders(p, model.rank),
         **system_criteria(model.squares, system.n_obs, equations.free.size),
         "p_value_source": rank.SOURCE,
     } | ({"converged": model.search.converged} if model.search else {})
-    return Output(summary, tables | _implied(dynamics, model.beta, spec, draws))
+    tables |= _implied(dynamics, model.beta, spec, draws)
+    return Output(summary, tables, kept=equations.kept())
 
 
 def _from_printed(data: Data, spec: VecmSpec, context: Context) -> Output:
@@ -98,11 +103,12 @@ def _dynamics(
     roots = responses.roots(lags)
     others = roots[np.argsort(abs(roots - 1))[len(covariance) - r :]]
     if (largest := abs(others).max(initial=0)) >= 1 - 1e-9:
-        context.warn(
-            "unstable_dynamics",
-            f"Beyond the unit roots that the rank implies, a root has modulus {largest:.4g}. The "
+        detail = Message(
+            "Beyond the unit roots that the rank implies, a root has modulus {largest:.4g}. The "
             "rank may be too high, or a variable may need differencing twice.",
+            largest=largest,
         )
+        context.warn("unstable_dynamics", detail)
     impact = responses.impact_matrix(covariance, spec.identification)
     return Dynamics(spec.variables, lags, covariance, impact)
 
@@ -110,16 +116,16 @@ def _dynamics(
 def _warn(model: Vecm, equations: Equations, context: Context) -> None:
     warn_if_short(model.system.n_obs - len(equations.terms), context)
     if model.search and not model.search.converged:
-        detail = (
+        detail = Message(
             "No start reached a maximum under the restrictions, so their test may be too large."
         )
         context.warn("not_converged", detail)
     if not model.identified:
-        context.warn(
-            "beta_not_identified",
+        detail = Message(
             "Other relations keep the restrictions and fit as well, so beta has no errors. The "
-            "test, `pi` and the responses stand. Restrict each relation in a way of its own.",
+            "test, `pi` and the responses stand. Restrict each relation in a way of its own."
         )
+        context.warn("beta_not_identified", detail)
 
 
 def _beta_table(beta: Floats, terms: list[str]) -> Columns:
@@ -195,7 +201,8 @@ def _forecast(model: Vecm, source: Source, dynamics: Dynamics) -> Columns:
         drift += np.outer(future[name], row)
     for name in spec.restricted_terms:
         drift += np.outer(future[name] - (name == "trend"), model.pi[:, k])  # Dated t - 1.
-    return forecast_table(dynamics, system.y, drift, spec.confidence)
+    times = source.window.after(system.rows, spec.forecast)
+    return forecast_table(dynamics, system.y, drift, times, spec.confidence)
 
 
 def _implied(

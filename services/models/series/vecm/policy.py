@@ -10,11 +10,11 @@ from schemas.names import quoted
 from schemas.terms import Name, parse_term, substituted
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, grid
+from services.models.core.data.windows import SeriesWindow
 from services.models.core.numerics.arrays import Floats
 from services.models.series.paths import solve, solve_many
 from services.models.series.system import System
 from services.models.series.vecm.spec import Policy, VecmSpec
-from services.models.series.window import Window
 
 
 def response_table(lags: Floats, spec: VecmSpec, policy: Policy) -> Columns:
@@ -30,7 +30,9 @@ def response_table(lags: Floats, spec: VecmSpec, policy: Policy) -> Columns:
 class Simulation:
     """The kept equations, solved dynamically over the sample."""
 
-    def __init__(self, window: Window, system: System, spec: VecmSpec, policy: Policy) -> None:
+    def __init__(
+        self, window: SeriesWindow, system: System, spec: VecmSpec, policy: Policy
+    ) -> None:
         self._window, self._system = window, system
         self._instruments = spec.positions("policy", policy.instruments)
         targets = spec.positions("policy", policy.identities)
@@ -70,7 +72,7 @@ class Simulation:
 
     def _evaluate(self, term: str, y: Floats, t: int) -> float:
         """A term in period t, with the path so far in place of each variable that it mentions."""
-        system, table = self._system, copy.copy(self._window.table)
+        system, table = self._system, copy.copy(self._window)
         columns, stand_ins = {}, {}
         for name, path in zip(system.names, y.T, strict=True):
             label = f"`{name}`"  # No term can name a column that has a backtick.

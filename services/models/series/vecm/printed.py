@@ -4,11 +4,10 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from schemas.errors import ModelError
-from schemas.names import fold, quoted
 from services.models.core.contract.context import Data
+from services.models.core.data.matrix import Sheet, term_key
 from services.models.core.numerics.arrays import Floats
 from services.models.series.vecm.estimator import difference_names, relation_names
 from services.models.series.vecm.spec import VecmSpec
@@ -35,25 +34,4 @@ def read(data: Data, spec: VecmSpec) -> tuple[Floats, Floats, Floats, Floats]:
 
 
 def _matrix(data: Data, role: str, rows: Sequence[str], columns: Sequence[str]) -> Floats:
-    frame = data[role]
-    chosen = frame.iloc[
-        _places(frame.iloc[:, 0].tolist(), rows, f"The role {role} needs one row"),
-        _places(frame.columns.tolist(), columns, f"The role {role} needs one column"),
-    ]
-    values = np.array(chosen.apply(pd.to_numeric, errors="coerce"), float)
-    for i, j in np.argwhere(~(abs(values) < 1e50))[:1]:
-        detail = f"The role {role} has no usable number at {quoted(rows[i])}, {quoted(columns[j])}."
-        raise ModelError(detail, code="not_numeric")
-    return values
-
-
-def _places(labels: list[object], wanted: Sequence[str], complaint: str) -> list[int]:
-    known = [_plain(label) for label in labels]
-    for name in wanted:
-        if (count := known.count(_plain(name))) != 1:
-            raise ModelError(f"{complaint} {quoted(name)}, and has {count}.", code="unknown_label")
-    return [known.index(_plain(name)) for name in wanted]
-
-
-def _plain(label: object) -> str:
-    return re.sub(r"[\s`]", "", fold(str(label)))
+    return Sheet(data[role], role, term_key).block(rows, columns, blank=None)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
 from services.models.core.numerics.arrays import Floats
@@ -78,14 +79,17 @@ def choose_rank(table: Columns, spec: VecmSpec, context: Context) -> int:
         for test in _SURFACES
     }
     if len(set(found.values())) > 1:
-        context.warn(
-            "rank_tests_disagree",
-            f"The trace test gives rank {found['trace']}, and the maximum-eigenvalue test "
-            f"{found['max_eigenvalue']}. Set `rank` to compare the two models.",
+        detail = Message(
+            "The trace test gives rank {trace}, and the maximum-eigenvalue test {max_eigenvalue}. "
+            "Set `rank` to compare the two models.",
+            trace=found["trace"],
+            max_eigenvalue=found["max_eigenvalue"],
         )
+        context.warn("rank_tests_disagree", detail)
     if spec.x:
-        context.warn(
-            "critical_values_ignore_x",
-            "The rank tests' laws assume no exogenous terms. Steps or trends in `x` shift them.",
+        detail = Message(
+            "The critical values of the rank tests assume no exogenous terms. Steps or trends in "
+            "`x` shift them."
         )
+        context.warn("critical_values_ignore_x", detail)
     return spec.rank if isinstance(spec.rank, int) else found[spec.rank]

@@ -9,15 +9,16 @@ from schemas.errors import InputError
 from schemas.limits import Limits
 from schemas.specs.base import Shapes
 from schemas.specs.fields import Term
+from schemas.specs.time import Time
 from schemas.terms import TermError
-from services.models.series.specs import SystemSpec, Time, Variables
+from services.models.series.specs import SystemSpec, Variables
 
 Case = Literal["none", "restricted_constant", "constant", "restricted_trend", "trend"]
 Number = Annotated[float, Field(ge=-1e50, le=1e50)]
 
 PRINTED_ROLES = ("beta", "coefficients", "residual_covariance")
 _NEED_DATA = (
-    *("time", "start", "end", "max_lags", "seasons", "x", "forecast"),
+    *("time", "start", "end", "presample", "max_lags", "seasons", "x", "forecast"),
     *("beta_restrictions", "alpha_restrictions", "portmanteau_lags", "lm_lags"),
 )
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, from_rows, keyed, stack
 from services.models.core.contract.subtask import subtask
 from services.models.core.numerics.arrays import Floats
 from services.models.volatility.breaks.spec import BreaksSpec
-from services.models.volatility.garch.fit import Fit
+from services.models.volatility.garch.fit import GarchFit
 from services.models.volatility.garch.spec import GarchSpec
 from services.models.volatility.inference import warn_of_search
 
@@ -36,10 +37,9 @@ def compare(
     for version, (y, breaks) in versions.items():
         for model in spec.compare_models:
             options = spec.model_dump(include=_SHARED) | _FIGARCH.get(model, {"variance": model})
-            with subtask(
-                context, f"In {model} on the version {version}: ", len(rows), total
-            ) as own:
-                fit = Fit(y, {}, breaks, GarchSpec.model_validate(options), own)
+            part = Message("In {model:word} on {version:word}: ", model=model, version=version)
+            with subtask(context, part, len(rows), total) as own:
+                fit = GarchFit(y, {}, breaks, GarchSpec.model_validate(options), own)
                 keys, table = {"version": version, "model": model}, fit.coefficient_table()
                 rows.append(keys | _row(fit, table, own))
             coefficients.append(keyed(table, **keys))
@@ -47,14 +47,14 @@ def compare(
         rivals = (other for other in rows if other["version"] == row["version"])
         row["preferred"] = row is min(rivals, key=lambda other: other["bic"])
     if any(breaks for _, breaks in versions.values()):
-        detail = (
+        detail = Message(
             "The breaks were found in these same returns, and the comparison ignores that search."
         )
         context.warn("breaks_estimated", detail)
     return {"comparison": from_rows(rows), "comparison_coefficients": stack(coefficients)}
 
 
-def _row(fit: Fit, table: Columns, context: Context) -> dict[str, Any]:
+def _row(fit: GarchFit, table: Columns, context: Context) -> dict[str, Any]:
     warn_of_search(fit.maximum, fit.names, context)
     summary, errors = fit.summary(), dict(zip(table["term"], table["std_error"], strict=True))
     p_values = {f"{name}_p_value": test.p_value for name, test in fit.tests(context).items()}

@@ -24,6 +24,7 @@ MODEL = Model(
     roles={"main": entries.PRICES},
     summary={
         "n_obs": "T, the returns.",
+        **vocabulary.SAMPLE_DATES,
         "n_jumps": "The jumps found.",
         "jump_critical_value": "The size of `statistic` beyond which a return is a jump.",
         "n_breaks_raw": "The breaks in the raw returns.",

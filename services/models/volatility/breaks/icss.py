@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
 from services.models.core.estimation.covariance import usual_bandwidth
@@ -61,11 +62,12 @@ def search(squares: Floats, method: str, spec: OneSeriesSpec, context: Context) 
         earlier, breaks = breaks, _retested(find, [0, *breaks, len(squares)], spec.min_segment)
         if len(earlier) == len(breaks) and (abs(np.subtract(earlier, breaks)) <= 2).all():
             return breaks
-    context.warn(
-        "not_converged",
-        f"The breaks still moved after {_PASSES} passes, and are those of the last. Raise "
+    detail = Message(
+        "The breaks still moved after {n} passes, and are those of the last. Raise "
         "`min_segment` or lower `significance`.",
+        n=_PASSES,
     )
+    context.warn("not_converged", detail)
     return breaks
 
 

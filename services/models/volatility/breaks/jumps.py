@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import quoted
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
@@ -105,7 +106,7 @@ def _fit(y: Floats, spec: OneSeriesSpec, context: Context) -> Floats:
     again, higher, _ = climb(problem, point, 1e-8)
     if higher > value + _SETTLED:
         context.warn(
-            "not_converged", "The jump filter's search did not settle. Lower `ar` or `ma`."
+            "not_converged", Message("The jump filter's search did not settle. Lower `ar` or `ma`.")
         )
     return again
 

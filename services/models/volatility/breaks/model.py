@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, keyed, stack
 from services.models.core.data.describe import descriptives
@@ -13,12 +14,13 @@ from services.models.volatility.breaks import icss, jumps
 from services.models.volatility.breaks.comparison import compare
 from services.models.volatility.breaks.memory import long_memory
 from services.models.volatility.breaks.spec import BreaksSpec
-from services.models.volatility.returns import read_returns, warn_if_few
+from services.models.volatility.returns import read_returns, warn_if_few, window_of
 
 
 def estimate(data: Data, spec: BreaksSpec, context: Context) -> Output:
     """Search one series, and compare models of its variance."""
-    returns = read_returns(data["main"], spec, [spec.y], {}, context)
+    window = window_of(data["main"], spec, context, [spec.y])
+    returns = read_returns(window, spec, [spec.y], context)
     raw, times = returns.values[0], returns.times
     warn_if_few(len(raw), context)
     found = jumps.find(raw, spec, context)
@@ -43,6 +45,7 @@ def estimate(data: Data, spec: BreaksSpec, context: Context) -> Output:
         tables |= compare(versions, spec, context)
     summary = {
         "n_obs": len(raw),
+        **returns.dates(len(raw)),
         "n_jumps": found.count,
         "jump_critical_value": found.critical_value,
     } | {f"n_breaks_{name}": len(positions) for name, positions in breaks.items()}
@@ -76,6 +79,8 @@ def _tables(
 def _tests(squares: Floats, spec: BreaksSpec, context: Context) -> Columns:
     tests = {method: icss.cusum(squares, method, spec) for method in icss.METHODS}
     if not all(tests.values()):
-        detail = "No break was sought: the squares never vary, or are under twice `min_segment`."
+        detail = Message(
+            "No break was sought: the squares never vary, or are under twice `min_segment`."
+        )
         context.warn("test_skipped", detail)
     return from_rows({"test": name} | vars(test) for name, test in tests.items() if test)

@@ -25,6 +25,7 @@ MODEL = Model(
     },
     summary={
         "n_obs": "n, the returns fitted.",
+        **vocabulary.SAMPLE_DATES,
         **entries.CRITERIA,
         **{f"{name}_per_obs": f"`{name}` over n." for name in ("aic", "bic", "hq")},
         **entries.IMPLIED,
@@ -53,7 +54,8 @@ MODEL = Model(
         "forecast": TableInfo(
             title="Forecasts",
             keys={"horizon": "Periods after the sample, from 1."},
-            columns={"mean": "The expected return.", "variance": "The expected h."},
+            columns=vocabulary.FORECAST_TIME
+            | {"mean": "The expected return.", "variance": "The expected h."},
         ),
     },
     figures=[
@@ -74,6 +76,7 @@ MODEL = Model(
         Lines(title="Forecast of the variance", table="forecast", x="horizon", y=["variance"]),
     ],
     warnings=entries.WARNINGS
+    | entries.RAGGED
     | entries.UNSTABLE
     | entries.SEARCHED
     | {"no_forecast": "The regressors' future is missing, or makes the variance negative."},
@@ -81,7 +84,8 @@ MODEL = Model(
         entries.INPUT + " A row that lacks only a regressor is dropped after `transform`.",
         entries.ERRORS,
         "The mean is `const` + sum `ar` y + x'b + sum `ma` e, so `const` is an intercept; Stata, "
-        "EViews and `rugarch` report the mean. The first `ar` returns serve only as lags.",
+        "EViews and `rugarch` report the mean. The first `ar` returns serve only as lags; with "
+        "`start`, they come from before it.",
         "By default every earlier e^2 and h is the mean of e^2 at the current parameters, as in "
         "the benchmark of Fiorentini, Calzolari and Panattoni. `backcast` weights the first 75 "
         "squared OLS residuals by 0.94^i, as the `arch` package does.",

@@ -1,16 +1,18 @@
 """A GARCH model fitted to returns: its design, starts, estimates and forecasts."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
-from services.models.core.estimation.inference import HypothesisTest, inference
-from services.models.core.estimation.linear import independent_columns, triangular_factor
+from services.models.core.estimation.inference import Estimates, HypothesisTest, inference
+from services.models.core.estimation.linear import factor_of, independent_columns, triangular_factor
 from services.models.core.estimation.serial import serial_tests
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.optimize import Maximum, maximize
@@ -25,9 +27,10 @@ from services.models.volatility.inference import covariance_of, criteria, errors
 from services.models.volatility.kernels import recur
 
 Named = Mapping[str, Floats]
+_WELL_CONDITIONED = 100
 
 
-class Fit:
+class GarchFit:
     """The maximum-likelihood estimates. `breaks` count the returns before each step."""
 
     def __init__(
@@ -47,12 +50,17 @@ class Fit:
         design = np.array([np.ones(n), *steps, *(given[term] for term in spec.variance_x)])
         _require_independent(np.vstack([x, y[spec.ar :]]), [*mean, spec.y], "mean")
         _require_independent(design, intercept, "variance")
+        (x, of_mean), (design, of_intercept) = _conditioned(x), _conditioned(design)
+        rest = len(recursion.names) + len(law.names)
+        self._basis = linalg.block_diag(of_mean, np.eye(spec.ma), of_intercept, np.eye(rest))
+        """From the coordinates of the search to the parameters."""
         scale = np.linalg.norm(x, axis=1)
         ols = np.linalg.lstsq(x.T / scale, y[spec.ar :])[0] / scale
         squares = (y[spec.ar :] - ols @ x) ** 2
         initial = _initial(spec, squares)
         self.likelihood = Likelihood(y[spec.ar :], x, spec.ma, design, recursion, law, initial)
         self.maximum = self._search(ols, squares.mean(), context)
+        self._parameters = self._basis @ self.maximum.point
         self.past = self.likelihood.history(self.maximum.point)
         self.standardized = self.past.errors / np.sqrt(self.past.variances)
 
@@ -61,25 +69,34 @@ class Fit:
         """The parameters, in the order of a point."""
         return [name for group in self.groups for name in group]
 
-    def coefficient_table(self) -> Columns:
-        """The table `coefficients`."""
-        (mean, intercept, _, shape), found = self.groups, self.maximum
-        own, matrix, offset = self.likelihood.recursion.reported()
+    @property
+    def equations(self) -> list[str]:
+        """The equation of each of `estimates`."""
+        return [equation for equation, terms in self._reported().items() for _ in terms]
+
+    @cached_property
+    def estimates(self) -> Estimates:
+        """The parameters as they are reported. One that is held on a bound has no variance."""
+        found = self.maximum
+        _, matrix, offset = self.likelihood.recursion.reported()
         scores = self.likelihood.scored(found.point)[1]
         covariance = covariance_of(found.directions, found.hessian, scores, self.spec.covariance)
         part = self.likelihood.parts[2]
-        before, middle, after = np.split(np.eye(len(scores)), [part.start, part.stop])
+        before, middle, after = np.split(self._basis, [part.start, part.stop])
         shown = np.vstack([before, matrix @ middle, after])
-        estimates = shown @ found.point + np.pad(offset, (len(before), len(after)))
-        groups = {"mean": mean, "variance": intercept + own, "distribution": shape}
-        return {
-            "equation": [equation for equation, terms in groups.items() for _ in terms],
-            "term": [term for terms in groups.values() for term in terms],
-        } | inference(estimates, errors_of(shown @ covariance @ shown.T), self.spec.confidence)
+        values = shown @ found.point + np.pad(offset, (len(before), len(after)))
+        names = [term for terms in self._reported().values() for term in terms]
+        return Estimates.from_factor(names, values, shown @ factor_of(covariance))
+
+    def coefficient_table(self) -> Columns:
+        """The table `coefficients`."""
+        found = self.estimates
+        columns = inference(found.values, errors_of(found.covariance), self.spec.confidence)
+        return {"equation": self.equations, "term": list(found.names)} | columns
 
     def summary(self) -> dict[str, Any]:
         """The criteria, and what the estimates imply. NaN stands for undefined."""
-        _, intercept, own, _ = (self.maximum.point[part] for part in self.likelihood.parts)
+        _, intercept, own, _ = (self._parameters[part] for part in self.likelihood.parts)
         recursion, n_obs = self.likelihood.recursion, len(self.standardized)
         found = recursion.properties(own, self.past)
         persistence, fourth = found.get("persistence", np.nan), found.get("fourth_moment", np.nan)
@@ -106,7 +123,7 @@ class Fit:
     def forecast(self, future: Named, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The expected y and h, given the regressors' next values."""
         spec, ones = self.spec, np.ones(self.spec.forecast)
-        mean, intercept, own, _ = (self.maximum.point[part] for part in self.likelihood.parts)
+        mean, intercept, own, _ = (self._parameters[part] for part in self.likelihood.parts)
         sizes = int(spec.deterministic == "constant"), spec.ar, len(spec.x)
         constant, ar, slopes, ma = np.split(mean, np.cumsum(sizes))
         drift = constant.sum() + slopes @ np.reshape([future[t] for t in spec.x], (-1, len(ones)))
@@ -117,6 +134,11 @@ class Fit:
         design = [ones] * (1 + len(self._breaks)) + [future[term] for term in spec.variance_x]
         h = self.likelihood.recursion.forecast(own, self.past, intercept @ np.array(design), rng)
         return path[spec.ar :], h
+
+    def _reported(self) -> dict[str, list[str]]:
+        mean, intercept, _, shape = self.groups
+        own = self.likelihood.recursion.reported()[0]
+        return {"mean": mean, "variance": intercept + own, "distribution": shape}
 
     def _require_room(self, n: int, recursion: Recursion, context: Context) -> None:
         k = len(self.names)
@@ -140,11 +162,12 @@ class Fit:
         starts = [point(plain, *option) for option in options]
         # AR and MA terms that nearly cancel form a ridge, with peaks towards either end.
         for root in (0.8, -0.8) if spec.ar and spec.ma else ():
-            mean = plain.copy()
+            basis = self._basis[likelihood.parts[0], likelihood.parts[0]]
+            mean = basis @ plain
             mean[self.groups[0].index("ar1")] += root
             mean[len(ols)] = -root
             mean[0] *= 1 - root * (spec.deterministic == "constant")
-            starts.append(point(mean, *options[0]))
+            starts.append(point(linalg.solve_triangular(basis, mean), *options[0]))
         found = maximize(problem, starts, context.progress)
         omega = variance if likelihood.recursion.positive_intercept else np.log(variance)
         constant = point(plain, omega, *[0] * len(self.groups[2]))
@@ -163,6 +186,21 @@ def _recursion(spec: GarchSpec) -> Recursion:
         case "figarch":
             return Figarch(q, p, spec.truncation)
     return Garch(q, p, asymmetric=spec.variance == "gjr")
+
+
+def _conditioned(rows: Floats) -> tuple[Floats, Floats]:
+    """Regressors (k, n) on which a search keeps its precision, and T with b = T c.
+
+    The Hessian comes from differences, and has no digits left on terms such as year and year^2.
+    Each of those is freed of the ones before it, which leaves the first, a constant, as it is.
+    """
+    if len(rows) < 2:
+        return rows, np.eye(len(rows))
+    q, r = np.linalg.qr(rows.T)
+    if np.linalg.cond(r / np.linalg.norm(r, axis=0)) < _WELL_CONDITIONED:
+        return rows, np.eye(len(rows))
+    freed = np.vstack([rows[:1], (q * np.diag(r)).T[1:]])
+    return np.ascontiguousarray(freed), linalg.solve_triangular(r, np.diag(np.diag(r)))
 
 
 def _initial(spec: GarchSpec, squares: Floats) -> float | None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
+from schemas.messages import Message
 from services.models.core.contract.output import Columns, from_rows
 from services.models.core.estimation.inference import (
     HypothesisTest,
@@ -21,7 +22,7 @@ from services.models.volatility.multivariate.fitted import Fitted
 def engle_sheppard(z: Floats, lags: int) -> HypothesisTest:
     """Engle and Sheppard's (2001) regression of whitened cross products on their own lags."""
     if z.shape[1] <= 2 * lags + 1:
-        raise NotApplicableError("`correlation_lags` is too high for this sample")
+        raise NotApplicableError(Message("`correlation_lags` is too high for this sample"))
     unit = z / np.linalg.norm(z, axis=1, keepdims=True)
     values, vectors = np.linalg.eigh(unit @ unit.T)
     white, (i, j) = vectors / np.sqrt(values) @ vectors.T @ z, np.triu_indices(len(z), 1)

@@ -63,7 +63,8 @@ _TABLES = {
     "forecast": TableInfo(
         title="Forecasts",
         keys={"horizon": "From 1.", **_VARIABLE, "other": "Another, or the same."},
-        columns={"covariance": "As expected.", "correlation": "The same, scaled."},
+        columns=vocabulary.FORECAST_TIME
+        | {"covariance": "As expected.", "correlation": "The same, scaled."},
     ),
 }
 _SUBSAMPLE = {"subsample": "`all`, and then the parts of `split` from 1."}
@@ -76,7 +77,7 @@ MODEL = Model(
     spec=MultivariateSpec,
     example=lambda: entries.example(variables=["currency", "stocks"], method="extended_ccc"),
     roles={"main": entries.PRICES},
-    summary=_FIT,
+    summary=_FIT | vocabulary.SAMPLE_DATES,
     tables={name: vocabulary.extend(table, keys=_SUBSAMPLE) for name, table in _TABLES.items()},
     figures=[
         Lines(
@@ -97,6 +98,7 @@ MODEL = Model(
         ),
     ],
     warnings=entries.WARNINGS
+    | entries.RAGGED
     | entries.UNSTABLE
     | {"no_spillover_terms": "The method has no terms by which one market moves another."},
     conventions=[

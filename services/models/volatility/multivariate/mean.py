@@ -6,7 +6,7 @@ from schemas.errors import ModelError
 from schemas.names import quoted
 from services.models.core.contract.output import Columns, keyed, stack
 from services.models.core.data.magnitudes import require_variation
-from services.models.core.estimation.covariance import sandwich
+from services.models.core.estimation.covariance import robust_factor
 from services.models.core.estimation.inference import Estimates
 from services.models.core.estimation.linear import least_squares
 from services.models.core.numerics.arrays import Floats
@@ -16,7 +16,7 @@ from services.models.volatility.multivariate.spec import MultivariateSpec
 def remove_mean(returns: Floats, spec: MultivariateSpec) -> tuple[Floats, Columns]:
     """The residuals (K, n - lags), and the table `mean_coefficients`."""
     (k, n), names = returns.shape, spec.variables
-    p = 0 if spec.mean == "constant" else spec.lags
+    p = spec.mean_lags
     per_series = 2 * k + 1 if spec.has_spillovers else 3
     least = p + p * (k if spec.mean == "var" else 1) + k * (per_series + k) + 10
     if n < least:
@@ -33,10 +33,10 @@ def remove_mean(returns: Floats, spec: MultivariateSpec) -> tuple[Floats, Column
         fit = least_squares(x, returns[i, p:])
         if not fit.kept.all():
             raise _collinear(terms[fit.kept.argmin()])
-        covariance = fit.bread * fit.ssr / (len(x) - len(terms))
+        factor = fit.root * np.sqrt(fit.ssr / (len(x) - len(terms)))
         if spec.covariance == "robust":
-            covariance = sandwich(fit.bread, x * fit.residuals[:, None])
-        table = Estimates(terms, fit.coefficients, covariance).table(spec.confidence)
+            factor = robust_factor(fit.root, x * fit.residuals[:, None])
+        table = Estimates.from_factor(terms, fit.coefficients, factor).table(spec.confidence)
         tables.append(keyed(table, equation=name))
         residuals.append(fit.residuals)
     own = abs(np.diag(np.linalg.qr(np.transpose(residuals), mode="r")))

@@ -5,16 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, grid, keyed, stack
 from services.models.core.contract.subtask import subtask
 from services.models.core.data.describe import descriptives
 from services.models.core.estimation.inference import (
+    Estimates,
     chi_square_test,
     inference,
     run_tests,
     tabulate_tests,
 )
+from services.models.core.estimation.kept import keep_estimates, keep_separate
 from services.models.core.estimation.serial import serial_tests, shape
 from services.models.core.numerics.arrays import Floats, Labels
 from services.models.volatility.inference import (
@@ -30,44 +33,60 @@ from services.models.volatility.multivariate.joint import fit_jointly
 from services.models.volatility.multivariate.mean import remove_mean
 from services.models.volatility.multivariate.spec import MultivariateSpec
 from services.models.volatility.multivariate.structures import correlations_of
-from services.models.volatility.returns import read_returns, warn_if_few
+from services.models.volatility.returns import Returns, read_returns, warn_if_few, window_of
 
 
 def estimate(data: Data, spec: MultivariateSpec, context: Context) -> Output:
     """Fit the whole sample, and then each part of it."""
-    returns = read_returns(data["main"], spec, spec.variables, {}, context)
+    window = window_of(data["main"], spec, context, spec.variables)
+    returns = read_returns(window, spec, spec.variables, context, lags=spec.mean_lags)
     n = len(returns.times)
     stretches = {"all": slice(n)}
     if spec.split:
         edges = pairwise([0, *returns.positions(spec.split, "split"), n])
         stretches |= {str(number): slice(*ends) for number, ends in enumerate(edges, start=1)}
     if not spec.has_spillovers:
-        detail = f"{spec.method} has no terms by which one market moves another's variance."
-        context.warn("no_spillover_terms", f"{detail} To test that, use extended_ccc or bekk.")
+        detail = Message(
+            "{method:word} has no terms by which one market moves another's variance. To test "
+            "that, use `extended_ccc` or `bekk`.",
+            method=spec.method,
+        )
+        context.warn("no_spillover_terms", detail, routine=True)
     parts = {}
     for done, (name, rows) in enumerate(stretches.items()):
-        with subtask(
-            context, f"In subsample {name}: " if done else "", done, len(stretches)
-        ) as own:
-            parts[name] = _analyse(returns.values[:, rows], returns.times[rows], spec, own)
+        prefix = Message("In subsample {name}: ", name=done) if done else ""
+        with subtask(context, prefix, done, len(stretches)) as own:
+            parts[name] = _analyse(returns, rows, name, spec, own)
     tables = {
         title: stack(keyed(part.tables[title], subsample=name) for name, part in parts.items())
         for title, table in parts["all"].tables.items()
         if table
     }
     tables["subsamples"] = from_rows({"subsample": name} | p.summary for name, p in parts.items())
-    return Output(parts["all"].summary, tables)
+    summary = parts["all"].summary | returns.dates(parts["all"].summary["n_obs"])
+    kept = keep_separate((part.kept for part in parts.values()), independent=False)
+    return Output(summary, tables, kept=kept)
 
 
-def _analyse(returns: Floats, times: Labels, spec: MultivariateSpec, context: Context) -> Output:
+def _analyse(
+    whole: Returns, rows: slice, subsample: str, spec: MultivariateSpec, context: Context
+) -> Output:
+    returns, times = whole.values[:, rows], whole.times[rows]
     residuals, mean_table = remove_mean(returns, spec)
     (k, n), names = residuals.shape, spec.variables
     times, scaled = times[-n:], Residuals(residuals)
     fitted = (fit_dcc if spec.method == "dcc" else fit_jointly)(scaled, spec, context.progress)
     warn_if_few(n, context)
-    warn_if_unstable("spectral_radius", fitted.spectral_radius, context)
+    warn_if_unstable(fitted.spectral_radius, context)
     for maximum, labels in fitted.searches:
-        warn_of_search(maximum, [f"{term} in {equation}" for equation, term in labels], context)
+        warn_of_search(
+            maximum,
+            [
+                Message("{term} in {equation:label}", term=term, equation=name)
+                for name, term in labels
+            ],
+            context,
+        )
     tests = {"engle_sheppard": lambda: engle_sheppard(scaled.standardized(), spec.correlation_lags)}
     if (gain := fitted.gain) is not None:
         null = "No market moves another's variance."
@@ -84,7 +103,7 @@ def _analyse(returns: Floats, times: Labels, spec: MultivariateSpec, context: Co
         "descriptives": descriptives(zip(names, returns, strict=True))
         | from_rows(map(shape, returns)),
         "residual_tests": _residual_tests(residuals, variances, spec, context),
-        "forecast": _forecast(fitted.path[..., n:], names) if spec.forecast else {},
+        "forecast": _forecast(fitted.path[..., n:], names, whole.after(times[-1], spec.forecast)),
     }
     summary: dict[str, Any] = {
         "start": times[0],
@@ -96,7 +115,11 @@ def _analyse(returns: Floats, times: Labels, spec: MultivariateSpec, context: Co
         "n_starts": fitted.searches[-1][0].n_starts,
         "n_starts_agreeing": fitted.searches[-1][0].n_agreeing,
     }
-    return Output(summary, tables)
+    equations, terms = zip(*fitted.labels, strict=True)
+    estimates = Estimates(terms, fitted.estimates, fitted.covariance)
+    return Output(
+        summary, tables, kept=keep_estimates(estimates, subsample=subsample, equation=equations)
+    )
 
 
 def _coefficients(fitted: Fitted, spec: MultivariateSpec) -> Columns:
@@ -136,8 +159,11 @@ def _residual_tests(
     )
 
 
-def _forecast(path: Floats, names: list[str]) -> Columns:
+def _forecast(path: Floats, names: list[str], times: list[Any]) -> Columns:
+    if not times:
+        return {}
     return grid(horizon=range(1, path.shape[-1] + 1), variable=names, other=names) | {
+        "time": [time for time in times for _ in range(len(names) ** 2)],
         "covariance": path.T.ravel(),
         "correlation": correlations_of(path).T.ravel(),
     }

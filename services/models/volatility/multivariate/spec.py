@@ -40,6 +40,11 @@ class MultivariateSpec(ReturnsSpec):
         """Whether one market can move another's variance."""
         return self.method in ("bekk", "extended_ccc")
 
+    @property
+    def mean_lags(self) -> int:
+        """The returns that serve only as lags of the mean."""
+        return 0 if self.mean == "constant" else self.lags
+
     def check(self, shapes: Shapes, limits: Limits) -> None:
         """Refuse paths of covariances that would not fit."""
         pairs, rows = len(self.variables) ** 2, shapes["main"].n_rows

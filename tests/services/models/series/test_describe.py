@@ -4,6 +4,7 @@ from pytest import approx
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox, het_arch
 from statsmodels.tsa.filters.hp_filter import hpfilter
+from statsmodels.tsa.stattools import acf, pacf
 
 from tests.support.models import refusal, run
 
@@ -19,6 +20,10 @@ def test_moments_and_tests_equal_scipy_and_statsmodels(macro):
     assert tests.jarque_bera == approx(stats.jarque_bera(x).statistic)
     assert tests.ljung_box == approx(acorr_ljungbox(x, [5]).lb_stat[5])
     assert [tests.arch_lm, tests.arch_f] == approx([arch[0], arch[2]])
+    correlogram = result["autocorrelations"].loc["diff(unemp)"]
+    assert correlogram.acf.tolist() == approx(acf(x, nlags=5)[1:])
+    assert correlogram.pacf.tolist() == approx(pacf(x, 5, "ldb")[1:])
+    assert moments.excess_kurtosis == approx(stats.kurtosis(x))
     pair = result["correlations"].loc["infl", "diff(unemp)"]
     assert [pair.correlation, pair.p_value] == approx(stats.pearsonr(macro.infl[1:], x))
 
@@ -37,6 +42,14 @@ def test_a_lagged_copy_of_a_cycle_peaks_at_a_positive_shift(macro):
     expected = hpfilter(np.log(macro.realgdp[2:].to_numpy()))[0]
     assert result["cycles"].cycle[names[0]].to_numpy() == approx(expected, abs=1e-9)
     assert result["cross_correlations"].correlation[names[1]].idxmax() == 2
+    other = hpfilter(np.log(macro.realgdp[:-2].to_numpy()))[0]
+    moments = [other.std(ddof=1), other.std() / expected.std(), np.corrcoef(other, expected)[0, 1]]
+    assert result["cycle_moments"].loc[names[1]].tolist() == approx([*moments, acf(other)[1]])
+
+
+def test_a_test_that_needs_more_rows_is_skipped(macro):
+    result = run(MODEL, {"variables": ["infl"], "lags": 8}, macro[:15])
+    assert "needs 18 observations" in result.warnings["test_skipped"]
 
 
 @pytest.mark.parametrize(

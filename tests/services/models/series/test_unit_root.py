@@ -18,6 +18,8 @@ def test_three_tests_on_us_output(macro):
     assert level.critical_5.adf == approx(peer[4]["5%"])
     assert level.statistic.pp == approx(-1.8406955)  # arch 9.0
     assert result["integration"].order.tolist() == [1, 1, 1]
+    third = adfuller(np.diff(np.log(macro.realgdp)), 3, "ct", autolag=None)
+    assert result["adf_by_lag"].loc["log(realgdp)", 1, 3].tolist() == approx(third[:2])
 
 
 def test_zivot_andrews_equals_statsmodels(macro):

@@ -117,9 +117,13 @@ def test_asymmetry_is_the_test_of_the_absolute_change(macro):
 def test_a_scenario_with_halved_data_is_damped_unless_shocks_are_units(macro):
     halved = macro.assign(**{name: macro[name] / 2 for name in NAMES})
     spec = BASE | {"compare": {}, "bootstrap": 20}
-    table = run(MODEL, spec, macro, compared=halved)["comparison"]
+    both = run(MODEL, spec, macro, compared=halved)
+    table = both["comparison"]
     assert table.damped.all()
     assert_allclose(table.peak_ratio, 0.5)
+    first, second = both["structural"].estimate, both["compared_structural"].estimate
+    assert_allclose(second.drop("a"), first.drop("a") / 2, atol=1e-12)
+    assert_allclose(second["a"], first["a"], atol=1e-12)
     result = run(MODEL, spec | {"shock_unit": "unit", "shock_size": 2}, macro, compared=halved)
     assert_allclose(result["comparison"].size_ratio, 1)
     assert result["compared_irf"].loc["unemp", "unemp", 0].tolist() == approx([2, 2, 2])

@@ -64,6 +64,21 @@ def test_each_deterministic_case_equals_statsmodels(denmark, case, lags):
     assert 2 * (full - result.summary["log_likelihood"]) == approx(result["rank_test"].trace[2])
 
 
+def test_the_relations_and_their_persistence_follow_from_statsmodels_beta(denmark):
+    result, y = run(MODEL, PLAIN, denmark), denmark[NAMES].to_numpy()
+    peer = VECM(y, k_ar_diff=1, deterministic="co").fit()
+    assert_allclose(result["pi"].estimate, (peer.alpha @ peer.beta.T).ravel(), 1e-6)
+    values = (y @ peer.beta).ravel()
+    assert_allclose(result["relations"].T, [values, values - values.mean()], 1e-6, 1e-9)
+    moved = peer.beta.T @ peer.ma_rep(10)
+    variances = (moved @ peer.sigma_u @ moved.mT).ravel()
+    assert_allclose(result["persistence"].value, variances / variances[0], 1e-6)
+    for rank in (1, 3):
+        beta = VECM(y, k_ar_diff=1, coint_rank=rank, deterministic="co").fit().beta
+        by_rank = result["cointegrating_vector_by_rank"].estimate[rank]
+        assert_allclose(by_rank, beta.T.ravel(), 1e-6, 1e-9)
+
+
 def test_restrictions_equal_gretl_in_any_units(denmark):
     for factor in (1, 1e8):
         table = denmark.assign(lrm=factor * denmark.lrm, lry=factor * denmark.lry)
@@ -100,6 +115,7 @@ def test_bands_surround_the_responses(denmark, options):
     result = run(MODEL, BASE | options | {"x": ["diff(lpy)"], "bootstrap": 100}, denmark)
     irf = result["irf"]
     assert "bootstrap_draws_failed" not in result.warnings
+    assert "critical_values_ignore_x" in result.warnings
     assert irf.value.between(irf.lower, irf.upper).mean() > 0.85
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
+from scipy import stats
 
 from services.models.core.contract.context import Context
 from services.models.volatility.breaks import icss
@@ -37,6 +38,39 @@ def test_the_statistics_follow_their_definitions(stocks):
     assert tests.bandwidth.kappa2 == 18
 
 
+def test_the_tables_describe_the_returns_between_the_breaks(stocks):
+    result = run(MODEL, {"y": "SMI", "transform": "log_return_pct"}, stocks)
+    y = 100 * np.log(stocks.SMI).diff()[1:].set_axis(range(2, 1861))
+    moments = [1859, y.mean(), y.median(), y.std(), y.min(), y.max(), stats.skew(y)]
+    assert result["descriptives"].loc["raw"].tolist() == approx([*moments, stats.kurtosis(y)])
+    regimes = result["regimes"].loc["raw"]
+    assert regimes.end.tolist() == [*result["breaks"].time["raw"], 1860]
+    assert regimes.start.tolist() == [2, *(regimes.end.iloc[:-1] + 1)]
+    for regime in regimes.itertuples():
+        own = y.loc[regime.start : regime.end] - y.mean()
+        assert [regime.n_obs, regime.variance] == approx([len(own), np.mean(own**2)])
+    # Geweke and Porter-Hudak's regression, on the first floor(sqrt(1859)) frequencies.
+    periodogram = abs(np.fft.fft(abs(y - y.mean()))[1:44]) ** 2
+    x = -np.log(4 * np.sin(np.pi * np.arange(1, 44) / 1859) ** 2)
+    d, error = np.polyfit(x, np.log(periodogram), 1)[0], np.pi / np.sqrt(6 * 43 * x.var())
+    gph = result["long_memory"].loc["raw", "absolute", "gph"]
+    found = [gph.estimate, gph.std_error, gph.p_value, gph.n_frequencies]
+    assert found == approx([d, error, 2 * stats.norm.sf(d / error), 43])
+
+
+def test_the_jump_filter_recovers_a_garch_in_spite_of_jumps(simulate_garch):
+    y = 0.5 + simulate_garch(np.random.default_rng(5), 4_000)
+    y[::400] += 12
+    found = run(MODEL, {"y": "y"}, {"y": y})["jump_model"].estimate
+    assert found[["mu", "alpha1", "beta1"]].tolist() == approx([0.5, 0.1, 0.8], abs=0.05)
+
+
+def test_a_search_that_is_cut_short_warns(stocks, monkeypatch):
+    monkeypatch.setattr(icss, "_PASSES", 1)
+    spec = {"y": "SMI", "transform": "log_return_pct", "method": "inclan_tiao"}
+    assert "still moved" in run(MODEL, spec, stocks).warnings["not_converged"]
+
+
 def test_the_critical_value_is_gumbels():
     largest = abs(np.random.default_rng(0).normal(size=(4_000, 1_000))).max(axis=1)
     assert np.mean(largest > critical_value(1_000, 0.05)) == approx(0.04, abs=0.012)
@@ -52,10 +86,14 @@ def test_long_memory_recovers_a_fractional_order():
 
 def test_the_comparison_fits_as_the_garch_model_does(stocks):
     spec = {"y": "FTSE", "transform": "log_return_pct"}
-    table = run(MODEL, spec | {"compare_models": ["gjr", "igarch"]}, stocks)["comparison"]
+    result = run(MODEL, spec | {"compare_models": ["gjr", "igarch"]}, stocks)
+    table = result["comparison"]
     options = {"variance": "gjr", "jumps": "filter", "breaks": "kappa2"}
     alone = run("volatility.garch", spec | options, stocks)
     assert table.bic["filtered_breaks", "gjr"] == approx(alone.summary["bic"])
+    coefficients = result["comparison_coefficients"].xs(("filtered_breaks", "gjr"))
+    assert_allclose(coefficients, alone["coefficients"])
+    assert "breaks_estimated" in result.warnings
     assert set(table.index[table.preferred]) == set(table.bic.groupby("version").idxmin())
 
 

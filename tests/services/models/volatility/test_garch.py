@@ -4,7 +4,10 @@ import pytest
 from arch import arch_model
 from numpy.testing import assert_allclose
 from pytest import approx
+from scipy import stats
+from statsmodels.stats.diagnostic import acorr_ljungbox
 
+from services.models.core.estimation.kept import KeptEstimates
 from tests.support.models import public_data, refusal, run
 
 MODEL = "volatility.garch"
@@ -28,6 +31,10 @@ def test_the_published_benchmark(covariance):
     assert [result.summary["log_likelihood"], result.summary["converged"]] == approx(
         [-1106.60788, 1]
     )
+    persistence = 0.153134 + 0.805974
+    implied = [persistence, np.log(0.5) / np.log(persistence), 0.0107613 / (1 - persistence)]
+    names = ["persistence", "half_life", "unconditional_variance"]
+    assert [result.summary[name] for name in names] == approx(implied, 1e-4)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +81,41 @@ def test_no_result_depends_on_units(stocks, variance):
     assert_allclose(small["series"].variance * 1e10, plain["series"].variance, 1e-3)
     dynamic = plain["coefficients"].drop(["omega"], level="term").index
     assert_allclose(*(r["coefficients"].statistic[dynamic] for r in (small, plain)), 0.01, 0.01)
+
+
+def test_errors_survive_a_cubic_in_the_year(stocks):
+    spec = FTSE | {"x": ["t", "t^2", "t^3"], "variance_x": ["t", "t^2"], "ar": 1, "ma": 1}
+    spec |= {"forecast": 0, "variance": "gjr"}
+    years = np.linspace(-20, 20, 900)
+    raw, centred = (run(MODEL, spec, stocks[:900].assign(t=years + shift)) for shift in (2000, 0))
+    assert raw.summary["converged"]
+    assert raw.summary["log_likelihood"] == approx(centred.summary["log_likelihood"])
+    same = [("mean", "t^3"), ("mean", "ar1"), ("variance", "t^2"), ("variance", "beta1")]
+    assert_allclose(raw["coefficients"].loc[same], centred["coefficients"].loc[same], 1e-3, 1e-9)
+    kept = KeptEstimates.read(raw.result.kept)
+    assert kept.names == [":".join(keys) for keys in raw["coefficients"].index]
+    assert_allclose(np.linalg.norm(kept.factor, axis=1), raw["coefficients"].std_error.fillna(0))
+
+
+def test_jumps_are_replaced_breaks_dated_and_the_residuals_tested():
+    y = np.random.default_rng(4).normal(size=600) * np.repeat([1, 3], 300)
+    y[99] = 12
+    table = {"day": np.arange(1001, 1601), "y": y}
+    spec = {"y": "y", "time": "day", "jumps": "filter", "breaks": "kappa2", "ar": 1}
+    result = run(MODEL, spec, table)
+    jump, series = result["jumps"].loc[1100], result["series"]
+    assert [jump.position, jump.value, jump.filtered] == [100, 12, series.value[1100]]
+    assert jump.statistic == approx(12, 0.25)
+    found = result["breaks"].loc[1]
+    assert found.time == 1000 + found.position
+    assert found.position == approx(300, 0.05)
+    assert "breaks_estimated" in result.warnings
+    z, tests = series.standardized, result["tests"]
+    assert_allclose(z, series.residual / np.sqrt(series.variance))
+    peer = acorr_ljungbox(z, [12], model_df=1).loc[12]
+    assert tests.loc["ljung_box", ["statistic", "p_value"]].tolist() == approx(peer.tolist())
+    assert tests.statistic.ljung_box_squared == approx(acorr_ljungbox(z**2, [12]).lb_stat[12])
+    assert tests.statistic.jarque_bera == approx(stats.jarque_bera(z).statistic)
 
 
 def test_a_chaotic_egarch_is_not_called_converged(stocks):
