@@ -151,7 +151,7 @@ class Source:
     def _presample(self, first: int) -> Integers:
         """The unbroken run of complete rows that leads up to this one."""
         window = self.window
-        earlier = window.order[window.positions[window.order] < window.positions[first]]
+        earlier: Integers = window.order[window.positions[window.order] < window.positions[first]]
         values = np.column_stack([window.values(term)[earlier] for term in self._spec.variables])
         adjoins = window.positions[earlier] == window.positions[first] - np.arange(
             len(earlier), 0, -1

@@ -180,6 +180,9 @@ def _calendar_steps(
         periods.append(period)
     if periods[0].frequency == "day":
         return _date_steps(periods)
+    if periods[0].frequency == "week" and all(week.number <= 52 for week in periods):
+        # Stata's years all have 52 weeks, so there 2016-W01 follows 2015-W52.
+        return np.array([52 * week.year + week.number for week in periods]), "week"
     return np.array([period.ordinal for period in periods]), periods[0].frequency
 
 

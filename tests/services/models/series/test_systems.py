@@ -1,7 +1,5 @@
 """The tables and warnings that the VAR and the VECM share."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -120,7 +118,8 @@ def test_an_explosive_root_warns(macro, model):
 
 
 def test_a_search_that_is_cut_short_warns(macro, monkeypatch):
-    monkeypatch.setattr(scoring, "ascend", partial(scoring.ascend, most_steps=1))
+    ascend = scoring.ascend
+    monkeypatch.setattr(scoring, "ascend", lambda model, starts, *_: ascend(model, starts, 1))
     pattern = {"identification": "short_run", "a": [[1, 0, 0], [None, 1, None], [0, None, 1]]}
     rules = {"rank": 1, "beta_restrictions": [{"weights": {"infl": 1, "tbilrate": 1}}]}
     for model, options in (("series.var", pattern), ("series.vecm", rules)):
