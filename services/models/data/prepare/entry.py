@@ -75,8 +75,9 @@ MODEL = Model(
             title="Labels that only one side of a join has",
             keys=_SIDE | {"column": "A column of the key.", "label": "One of its labels."},
             columns={
-                "n_rows": "Its rows. Each side and column lists the 20 labels with the most.",
-                "nearest": "A similar label that only the other side has.",
+                "n_rows": "Its rows.",
+                "nearest": "A similar label that only the other side has. Each side and column "
+                "lists 20 labels: those with a similar one, then those with the most rows.",
             },
         ),
     },

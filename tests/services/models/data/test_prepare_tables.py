@@ -53,14 +53,21 @@ def test_keys_match_as_labels_and_a_missing_one_matches_nothing():
         ("right", "code", "08", 1, "8"),
         ("right", "code", "x", 1, None),
         ("left", "place", "Tehran", 1, "Teheran"),
-        ("right", "name", "a", 2, None),
         ("right", "name", "Teheran", 1, "Tehran"),
+        ("right", "name", "a", 2, None),
     ]
     assert len(ran["unmatched_labels"]) == 7
     assert "3 of 4 rows have no partner in 'other'" in ran.warnings["keys_unmatched"]
     assert "4 of the 5 rows of 'other'" in ran.warnings["keys_unmatched"]
     assert [warning.routine for warning in ran.result.warnings] == [False, True]
     assert "In operation 1, 1 of 4 rows found a partner in 'other'." in ran.findings
+
+
+def test_a_countrys_long_name_is_offered_for_its_short_one():
+    other = {"id": ["Oman", "Iran (Islamic Republic of)"]}
+    ran = prepare({"id": ["Romania", "Iran"]}, JOIN, other=other)
+    nearest = ran["unmatched_labels"].nearest.xs((1, "left", "id"))
+    assert nearest.dropna().to_dict() == {"Iran": "Iran (Islamic Republic of)"}
 
 
 def test_missing_keys_on_both_sides_do_not_meet():

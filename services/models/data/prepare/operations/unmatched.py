@@ -16,7 +16,8 @@ from services.models.data.prepare.table import Series, Table
 
 MOST_KEYS = 10_000
 MOST_LABELS = 20
-_MOST_COMPARED = 1_000  # The other side's labels among which the nearest is sought.
+_MOST_COMPARED = 200  # Labels of each side among which similar ones are sought.
+_SHORTEST_NAME = 4
 
 
 def report_unmatched(
@@ -62,20 +63,33 @@ def _lone_labels(
     lone = {}
     for side, own in counts.items():
         groups = np.flatnonzero((own == keys.counts) & has_label)
-        lone[side] = groups[np.argsort(-own[groups], kind="stable")]
+        groups = groups[np.argsort(-own[groups], kind="stable")][:_MOST_COMPARED]
+        labels = key_labels([column], keys.first_rows[groups])
+        lone[side] = dict(zip(labels, own[groups].tolist(), strict=True))
     for side, other in (("left", "right"), ("right", "left")):
-        shown = lone[side][:MOST_LABELS]
-        candidates = key_labels([column], keys.first_rows[lone[other][:_MOST_COMPARED]])
-        for group, label in zip(shown, key_labels([column], keys.first_rows[shown]), strict=True):
-            nearest = _nearest(label, candidates) if column.kind == "text" else None
-            yield side, {"label": label, "n_rows": int(counts[side][group]), "nearest": nearest}
+        candidates = list(lone[other]) if column.kind == "text" else []
+        rows = [
+            {"label": label, "n_rows": count, "nearest": _nearest(label, candidates)}
+            for label, count in lone[side].items()
+        ]
+        # Those that look like one of the other side's are the ones that the reader can mend.
+        rows.sort(key=lambda row: row["nearest"] is None)
+        yield from ((side, row) for row in rows[:MOST_LABELS])
 
 
 def _nearest(label: str, candidates: list[str]) -> str | None:
-    """A code is like the same number with other zeros; a name is like one spelt similarly."""
+    """The same code with other zeros, a name's long or short form, or a similar spelling."""
     if label.isdecimal():
         return next((c for c in candidates if c.lstrip("0") == label.lstrip("0")), None)
-    return Levels(np.array(candidates, object)).nearest(label, likeness=0.7)
+    forms = [other for other in candidates if _is_within(label, other) or _is_within(other, label)]
+    if forms:
+        return min(forms, key=len)
+    return Levels(np.array(candidates, object)).nearest(label, likeness=0.75)
+
+
+def _is_within(short: str, long: str) -> bool:
+    """As Iran is within `Iran (Islamic Republic of)`, from the start of a word."""
+    return len(short) >= _SHORTEST_NAME and f" {short.lower()}" in f" {long.lower()}"
 
 
 def _warning(operation: Join, side: str, count: int, total: int, examples: list[str]) -> Message:
