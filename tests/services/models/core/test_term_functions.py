@@ -5,9 +5,12 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from schemas.datasets import ColumnInfo, Shape
 from schemas.errors import InputError, ModelError
+from schemas.limits import Limits
 from schemas.specs.base import check_term
 from schemas.terms import Name, parse_term
+from services.models.catalogue import find_model
 from services.models.core.contract.context import Context
 from services.models.core.data.observations import Observations
 from services.models.core.data.selection import rows_where
@@ -191,3 +194,13 @@ def test_what_has_no_value_is_refused(term, cause):
     frame = pd.DataFrame({"q": ["2020Q1", "2020Q2"], "mixed": ["1399Q1", "2020Q1"]})
     with pytest.raises(ModelError, match=cause):
         Observations(frame).values(term)
+
+
+def test_zero_padded_text_is_a_number_in_arithmetic_and_a_label_elsewhere():
+    padded = ColumnInfo(name="amount", type="text", holds_numbers=True)
+    spec = find_model("welfare.inequality").read_spec({"y": "2*amount"}, Limits())
+    spec.check_columns({"main": Shape(n_rows=3, columns=[padded])})
+    rows = Observations(pd.DataFrame({"amount": ["0010", None, "010"], "x": [10, 1, 2]}))
+    assert_array_equal(rows.values("2*amount"), [20, NAN, 20])
+    assert_array_equal(rows.values("amount == x"), [1, NAN, 0])
+    assert_array_equal(rows.values("amount == '010'"), [0, NAN, 1])
