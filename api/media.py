@@ -22,7 +22,8 @@ _DOWNLOADS = {"xlsx": "xlsx", "latex": "tex", "csv": "csv"}
 _HEADERS = {
     "Vary": "Accept",
     "X-Content-Type-Options": "nosniff",
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    "font-src data:",
 }
 
 TextFormat = Literal["json", "html", "latex", "markdown"]

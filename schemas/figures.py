@@ -21,7 +21,7 @@ class _Figure(Reply):
 
 
 class Estimates(_Figure):
-    """A dot and an interval for each row, against a line at zero."""
+    """A dot and an interval for each row, against a line."""
 
     kind: Literal["estimates"] = "estimates"
     label: list[str] = ["term"]
@@ -31,6 +31,10 @@ class Estimates(_Figure):
     upper: str | None = "ci_upper"
     series: list[str] = []
     """The columns whose values each get a colour."""
+    baseline: float | None = 0
+    """Where the line stands."""
+    ranked: bool | None = None
+    """Whether rows fall by their value. Default: if they are places, sectors or named groups."""
 
 
 class Markers(Reply):
@@ -41,6 +45,14 @@ class Markers(Reply):
     y: str | None = None
     """With it a marker is a point; without, a vertical rule."""
     label: str
+
+
+class History(Reply):
+    """What was observed before a forecast, from another table. It follows the shared facets."""
+
+    table: str
+    x: str = "time"
+    y: str = "value"
 
 
 class Lines(_Figure):
@@ -54,6 +66,8 @@ class Lines(_Figure):
     upper: str | None = None
     series: list[str] = []
     markers: list[Markers] = []
+    history: History | None = None
+    """Drawn in grey before the paths, on the same axis."""
     baseline: float | None = None
     """A horizontal rule, such as 0 under impulse responses."""
     diagonal: bool = False
@@ -68,6 +82,8 @@ class Bars(_Figure):
     y: list[str]
     series: list[str] = []
     stacked: bool = False
+    ranked: bool | None = None
+    """Whether bars fall by their length. Default: if they are places, sectors or named groups."""
 
 
 class Scatter(_Figure):
@@ -107,6 +123,18 @@ class Network(_Figure):
     directed: bool = False
 
 
+class Map(_Figure):
+    """Regions coloured by a value, or by a class if the column holds text."""
+
+    kind: Literal["map"] = "map"
+    region: str = "entity"
+    """The column that names a region, in `table` and in `outlines` alike."""
+    value: str
+    outlines: str = "outlines"
+    """A table of the same result with a row for each region, and its polygons as WKT in the column
+    `geometry`. A region that has no value is grey."""
+
+
 Figure = Annotated[
-    Estimates | Lines | Bars | Scatter | HeatMap | Network, Field(discriminator="kind")
+    Estimates | Lines | Bars | Scatter | HeatMap | Network | Map, Field(discriminator="kind")
 ]

@@ -32,7 +32,8 @@ class Layout:
 
     A name in `words` or `percent` is a summary key, a column, or a value of a `coded` column.
     Written as `table.name`, it holds in that table alone. Names that all models share have their
-    words in `services.reports`.
+    words in `services.reports.words`. Write words as they stand inside a sentence ("poverty rate",
+    "Hansen"): a heading gets its capital from the report.
     """
 
     main_tables: Sequence[MainTable] = ()
@@ -41,4 +42,11 @@ class Layout:
     percent: Collection[str] = ()
     """Fractions that are shown as percentages. For a coded value: the estimates in its rows."""
     coded: Collection[str] = ("test", "measure", "reason")
-    """Columns whose values are our own names, and not the caller's labels."""
+    """Columns whose values are our own names, and not the caller's labels. Also summary keys. A
+    value that has no words is shown as a label."""
+    sentences: Collection[str] = ("null_hypothesis",)
+    """Columns that hold our own English text, which is translated."""
+    own_labels: Collection[str] = ()
+    """Labels that we wrote and put in `Output.labels`, such as a preset's. They are translated."""
+    decimals: Mapping[str, int] = field(default_factory=dict)
+    """For a column or summary key that needs other than about four significant digits."""

@@ -10,6 +10,7 @@
 | `quoted` | A caller's value in quotes; of a list, the first ten |
 | `period` | A period or a date |
 | `pct` | A fraction as a percentage |
+| `level` | A confidence or significance level, as `95%` or `97.5%` |
 | `p` | A p-value, as `p = 0.035` or `p < 0.001` |
 | anything else | A number, by Python's format specification |
 
@@ -19,9 +20,11 @@ The template must be a literal, so that a test can find it and look for its tran
 import math
 import string
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from schemas.names import quoted
+
+Language = Literal["en", "fa"]
 
 _MOST_LISTED = 10
 
@@ -131,6 +134,8 @@ ENGLISH = Wording()
 def _number(value: float, form: str) -> str:
     if form == "p":
         return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+    if form == "level":
+        return f"{100 * value:.6g}%"
     if form == "pct":
         is_small = abs(value) < 0.01
         return f"{_significant(100 * value, 2)}%" if is_small else f"{value:,.1%}"

@@ -8,8 +8,18 @@ from typing import Any
 from baravard.cli.common import print_table, print_warnings, say
 from baravard.client import Result
 from schemas.results import ResultHead
-from services.reports.document import Block, Bullets, Code, Heading, Paragraph, Tabular, plain
-from services.reports.report import findings
+from services.reports.document import (
+    Block,
+    Bullets,
+    Code,
+    Heading,
+    Paragraph,
+    Tabular,
+    plain,
+    unfolded,
+)
+from services.reports.report import answer
+from services.reports.voice import Voice
 
 
 @dataclass
@@ -27,12 +37,12 @@ def show_result(result: Result) -> None:
     """Print a result's warnings, summary and tables."""
     print_warnings(result.warnings)
     say(f"{result.model}, result {result.id}")
-    show(findings(_Fetched(ResultHead.model_validate(result.envelope), result.envelope)))
+    show(answer(_Fetched(ResultHead.model_validate(result.envelope), result.envelope), Voice()))
 
 
 def show(blocks: list[Block]) -> None:
     """Print blocks as plain text."""
-    for block in blocks:
+    for block in unfolded(blocks):
         match block:
             case Heading(text, level):
                 say(f"\n{text}\n{('=' if level == 2 else '-') * len(text)}")

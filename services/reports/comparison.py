@@ -7,7 +7,7 @@ from schemas.base import Cell
 from schemas.errors import InputError
 from schemas.results import Comparison, ComparisonRow
 from services.reports.document import Document, Tabular, Text, section
-from services.reports.numbers import STARS_NOTE, show, show_key, stars
+from services.reports.numbers import show, show_key, stars, stars_note
 from services.reports.report import warnings_section
 from services.reports.source import ResultSource
 
@@ -52,7 +52,7 @@ def comparison_document(comparison: Comparison) -> Document:
         rows.append(["", *("" if e is None else f"({show(e, 3)})" for e in row.std_error)])
     statistics: list[list[Text]] = [[n, *map(show, c)] for n, c in comparison.statistics.items()]
     numeric = frozenset(range(1, len(comparison.labels) + 1))
-    notes = [f"Standard errors in brackets. {STARS_NOTE}"]
+    notes = [f"Standard errors in brackets. {stars_note()}"]
     notes += [
         f"{n}: result {i}." for n, i in zip(comparison.labels, comparison.results, strict=True)
     ]

@@ -1,9 +1,16 @@
 """A document as a list of blocks, which each text format knows how to set.
 
 A plain `str` is anyone's text and is always escaped. Only `Prose`, which is ours, may hold markup.
+A `Message` may stand wherever text does, and `spoken` puts it into the reader's language.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from schemas.messages import Language, Message
+from services.reports.numbers import is_printed_number
+from services.reports.voice import Voice
 
 
 class Prose(str):
@@ -37,17 +44,19 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Running text."""
+    """Running text. A `lead` opens a page, and an `aside` is set small."""
 
     text: Text
+    style: Literal["plain", "lead", "aside"] = "plain"
 
 
 @dataclass(frozen=True)
 class Bullets:
-    """A list. Warnings are set so that they stand out."""
+    """A list. Warnings and findings are set so that they stand out."""
 
     items: list[Text]
     are_warnings: bool = False
+    are_findings: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,10 +68,13 @@ class Code:
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure that has been drawn."""
+    """A figure that has been drawn: as SVG for a page, or as PNG for Word."""
 
     caption: str
-    svg: str
+    svg: str = ""
+    png: bytes = b""
+    is_wide: bool = False
+    """Whether it has too many panels abreast to be shrunk to a phone's width."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +90,16 @@ class Tabular:
     notes: list[str] = field(default_factory=list)
 
 
-Block = Heading | Paragraph | Bullets | Code | Picture | Tabular
+@dataclass(frozen=True)
+class Fold:
+    """A section that a page shows closed. Other formats set it as any other."""
+
+    title: str
+    blocks: "list[Block]"
+    level: int = 2
+
+
+Block = Heading | Paragraph | Bullets | Code | Picture | Tabular | Fold
 
 
 @dataclass(frozen=True)
@@ -88,13 +109,57 @@ class Document:
     title: str
     subtitle: str
     blocks: list[Block]
+    language: Language = "en"
 
 
-def section(title: str, *blocks: Block) -> list[Block]:
+def section(title: str, *blocks: Block, level: int = 2) -> list[Block]:
     """Blocks under a heading, less any that are empty; nothing if all are."""
-    empty = (Bullets([]), Bullets([], are_warnings=True))
-    kept = [b for b in blocks if b not in empty and not (isinstance(b, Tabular) and not b.rows)]
-    return [Heading(title), *kept] if kept else []
+    kept = [block for block in blocks if not _is_empty(block)]
+    return [Heading(title, level), *kept] if kept else []
+
+
+def folded(title: str, *blocks: Block, level: int = 2) -> list[Block]:
+    """A section that is folded away; nothing if it is empty."""
+    kept = [block for block in blocks if not _is_empty(block)]
+    return [Fold(title, kept, level)] if kept else []
+
+
+def unfolded(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Blocks with a heading in place of each fold."""
+    for block in blocks:
+        if isinstance(block, Fold):
+            yield Heading(block.title, block.level)
+            yield from unfolded(block.blocks)
+        else:
+            yield block
+
+
+def spoken(document: Document, voice: Voice) -> Document:
+    """A document with its messages said, and its columns of numbers in the language's digits."""
+    title, subtitle, blocks = _said([document.title, document.subtitle, document.blocks], voice)
+    return Document(title, subtitle, blocks, voice.language)
+
+
+def _said(part: Any, voice: Voice) -> Any:
+    if isinstance(part, str):
+        return voice.say(part) if isinstance(part, Message) else part
+    if isinstance(part, list):
+        return [_said(item, voice) for item in part]
+    if not isinstance(part, Block | Link):
+        return part
+    part = replace(part, **{name: _said(value, voice) for name, value in vars(part).items()})
+    if isinstance(part, Tabular) and voice.language != "en":
+        for row in part.rows:
+            for j in part.numeric:
+                if j < len(row) and is_printed_number(cell := plain(row[j])):
+                    row[j] = voice.digits(cell)
+    return part
+
+
+def _is_empty(block: Block) -> bool:
+    if isinstance(block, Bullets):
+        return not block.items
+    return isinstance(block, Tabular) and not block.rows
 
 
 def plain(text: Text) -> str:

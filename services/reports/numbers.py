@@ -1,13 +1,17 @@
 """Cells as a journal prints them."""
 
 import math
+import re
 import statistics
 from collections.abc import Sequence
 from typing import Any
 
-STARS_NOTE = "* p < 0.1, ** p < 0.05, *** p < 0.01."
+from schemas.messages import Message
+
+STAR_LEVELS = (0.1, 0.05, 0.01)
 
 _MOST_DECIMALS = 6
+_PRINTED_NUMBER = re.compile(r"(?=.*\d)[-−+<(\[\])\d.,٫٬،;%٪*e ]+")
 
 
 def show(cell: Any, decimals: int | None = None) -> str:
@@ -41,9 +45,39 @@ def show_key(cell: Any) -> str:
     return f"{cell:.10g}" if isinstance(cell, float) else "" if cell is None else str(cell)
 
 
-def stars(p_value: Any) -> str:
-    """The usual marks of significance."""
-    return "" if p_value is None else "*" * sum(p_value < level for level in (0.1, 0.05, 0.01))
+def show_fixed(cell: Any, decimals: int) -> str:
+    """A number with just so many decimals."""
+    if not isinstance(cell, float) or abs(cell) >= 1e15:
+        return show(cell)
+    return f"{cell:z{',' if abs(cell) >= 10_000 else ''}.{decimals}f}"
+
+
+def show_percentages(per_cents: Sequence[Any], decimals: int | None = None) -> list[str]:
+    """Numbers that are in per cent, with the decimals that the usual one among them needs."""
+    if decimals is None:
+        sizes = [abs(cell) for cell in per_cents if is_number(cell) and abs(cell) > 1e-9]
+        decimals = min(max(_decimals_for(statistics.median_high(sizes)) - 2, 1), 4) if sizes else 1
+    return [
+        f"{show_fixed(float(cell), decimals)}%" if is_number(cell) else show(cell)
+        for cell in per_cents
+    ]
+
+
+def stars(p_value: Any, levels: Sequence[float] = STAR_LEVELS) -> str:
+    """The marks of significance: one for each level that the p-value is below."""
+    return "" if p_value is None else "*" * sum(p_value < level for level in levels)
+
+
+def stars_note(levels: Sequence[float] = STAR_LEVELS) -> Message:
+    """What the marks mean."""
+    falling = enumerate(sorted(levels, reverse=True), start=1)
+    marks = [Message("{stars} p < {level:g}", stars="*" * n, level=level) for n, level in falling]
+    return Message("Significance: {marks}.", marks=marks)
+
+
+def is_printed_number(text: str) -> bool:
+    """Whether a cell's text is a number or an interval, perhaps with brackets or stars."""
+    return _PRINTED_NUMBER.fullmatch(text) is not None
 
 
 def is_number(cell: Any) -> bool:

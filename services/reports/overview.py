@@ -7,11 +7,10 @@ from schemas.base import Cell
 from schemas.catalogue import ModelSummary
 from schemas.datasets import DatasetVersion
 from schemas.jobs import Job
-from schemas.results import TableHead
 from schemas.schedules import Schedule
 from services.reports.document import Document, Link, Paragraph, Tabular, Text, section
-from services.reports.numbers import show
-from services.reports.report import setting, tabular, warnings_section
+from services.reports.numbers import show, show_key
+from services.reports.report import setting, warnings_section
 
 
 def index(
@@ -44,11 +43,10 @@ def index(
 def dataset_page(version: DatasetVersion, rows: Sequence[dict[str, Cell]]) -> Document:
     """A version's first rows, and how its file was read."""
     names = list(version.types)
-    head = TableHead(title="", keys=names, columns=names, n_rows=version.n_rows)
     found = version.reading.model_dump(exclude_defaults=True)
     blocks = [
         *warnings_section("Warnings", version.warnings),
-        *section("Rows", tabular(head, rows, f"The rest are at /v1/datasets/{version.name}/rows.")),
+        *section("Rows", Tabular(names, [[show_key(row[n]) for n in names] for row in rows])),
         *section("Columns", Tabular(["name", "type"], [[n, t] for n, t in version.types.items()])),
         *section(
             "How it was read", Tabular(["", "found"], [[n, setting(v)] for n, v in found.items()])

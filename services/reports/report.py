@@ -1,121 +1,191 @@
-"""A result as a document: warnings, summary, figures, tables, and how it was computed."""
+"""A result as a document: first the answer, then its figures and tables, then how it was made."""
 
 import json
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from schemas.base import Cell, Notice
+from schemas.base import Notice
 from schemas.catalogue import ModelDescription
-from schemas.results import DataOrigin, ResultHead, TableHead
+from schemas.layouts import MainTable
+from schemas.messages import Message
+from schemas.results import DataOrigin, ResultHead
 from services.reports.document import (
     Block,
     Bullets,
     Document,
-    Heading,
+    Paragraph,
     Picture,
     Prose,
     Tabular,
     Text,
+    folded,
     section,
 )
-from services.reports.numbers import STARS_NOTE, is_number, show, show_column, show_key, stars
 from services.reports.source import ResultSource
+from services.reports.tables import main_table, secondary_table, summary_table
+from services.reports.voice import Voice
 
-# A table that is longer than the first is cut to the second. Estimates are worth more room.
-_LONGEST, _CUT_TO, _LONGEST_ESTIMATES = 60, 20, 300
-_WIDEST = 24
+_LONGEST_SETTING = 600
+_LONGEST_UNPLANNED = 300  # The rows of a table that is shown open although no layout asks for it.
+_MOST_OPEN_PICTURES = 8
 
 
 def report(
-    source: ResultSource, model: ModelDescription, pictures: Sequence[Picture] = ()
+    source: ResultSource, model: ModelDescription, voice: Voice, pictures: Sequence[Picture] = ()
 ) -> Document:
     """The report of a result."""
-    head = source.head
-    blocks = [
-        *warnings_section("Warnings", head.warnings),
-        *findings(source, pictures),
-        *section("How it was computed", *_method(head, model)),
-        *section("Provenance", Tabular(["what", "value"], list(map(list, provenance_of(head))))),
-        *section("References", Bullets([*map(Prose, model.references)])),
-    ]
-    return Document(model.title, f"{head.model}, result {head.id}", blocks)
+    method = voice.sentence(model.title)
+    title = voice.display.title
+    blocks = [*answer(source, voice, pictures), *appendix(source, model, voice)]
+    return Document(title or method, method if title else "", blocks, voice.language)
 
 
-def findings(source: ResultSource, pictures: Sequence[Picture] = ()) -> list[Block]:
-    """The summary, the figures and the tables."""
-    head = source.head
-    summary: list[list[Text]] = [[n, show(v)] for n, v in head.summary.items() if v is not None]
+def answer(
+    source: ResultSource, voice: Voice, pictures: Sequence[Picture] = (), level: int = 2
+) -> list[Block]:
+    """What stands open: the subject, findings, warnings, figures and main tables."""
+    head, say = source.head, voice.say
+    findings: list[Text] = [voice.sentence(text) for text in head.findings]
+    warnings: list[Text] = [voice.sentence(w.detail) for w in head.warnings if not w.routine]
+    tables = (main_table(source, main, voice, level) for main in _main_tables(head, voice))
+    summary = {n: v for n, v in head.summary.items() if n not in ("sample_start", "sample_end")}
+    more, rest = pictures[1:_MOST_OPEN_PICTURES], pictures[_MOST_OPEN_PICTURES:]
     return [
-        *section("Summary", Tabular(["measure", "value"], summary, frozenset({1}))),
-        *section("Figures", *pictures),
-        *section("Tables", *(block for name in head.tables for block in _table(source, name))),
+        *_opening(head, voice),
+        *section(say(Message("Findings")), Bullets(findings, are_findings=True), level=level),
+        *section(say(Message("Warnings")), Bullets(warnings, are_warnings=True), level=level),
+        *pictures[:1],
+        *(block for blocks in tables for block in blocks),
+        *section(say(Message("Summary")), summary_table(summary, voice), level=level),
+        *more,
+        *folded(say(Message("More figures")), *rest, level=level),
     ]
+
+
+def appendix(
+    source: ResultSource, model: ModelDescription, voice: Voice, level: int = 2
+) -> list[Block]:
+    """What folds away: routine notes, the other tables, the method and the provenance."""
+    head, say = source.head, voice.say
+    notes: list[Text] = [voice.sentence(w.detail) for w in head.warnings if w.routine]
+    tables = [
+        block
+        for name in secondary_tables(head, voice)
+        for block in folded(
+            voice.sentence(head.tables[name].title),
+            *secondary_table(source, name, voice),
+            level=level + 1,
+        )
+    ]
+    origins: list[list[Text]] = [[*map(voice.sentence, line)] for line in provenance_of(head)]
+    references = Bullets([*map(Prose, model.references)])
+    return [
+        *folded(say(Message("Routine notes")), Bullets(notes), level=level),
+        *folded(say(Message("Further tables")), *tables, level=level),
+        *folded(say(Message("Method")), *_method(head, model, voice), level=level),
+        *folded(say(Message("Provenance")), Tabular(["", ""], origins), level=level),
+        *folded(say(Message("References")), references, level=level),
+    ]
+
+
+def secondary_tables(head: ResultHead, voice: Voice) -> list[str]:
+    """The tables of which the main ones do not show every cell."""
+    whole = set()
+    for main in _main_tables(head, voice):
+        if table := head.tables.get(main.table):
+            values = [name for name in main.columns or table.columns if name not in table.keys]
+            shown = {*table.keys, *(values[:2] if main.pivot else values)}
+            if not main.where and shown >= set(table.columns):
+                whole.add(main.table)
+    return [name for name in head.tables if name not in whole]
+
+
+def sample(head: ResultHead) -> Message | None:
+    """The size of the sample and its dates, as far as the summary gives them."""
+    n_obs, n_entities, start, end = (
+        head.summary.get(name) for name in ("n_obs", "n_entities", "sample_start", "sample_end")
+    )
+    size = None
+    if n_obs is not None and n_entities is not None:
+        size = Message("{n} observations on {entities} entities", n=n_obs, entities=n_entities)
+    elif n_obs is not None:
+        size = Message("{n} observations", n=n_obs)
+    elif n_entities is not None:
+        size = Message("{entities} entities", entities=n_entities)
+    if start is None or end is None:
+        return size and Message("Sample: {extent}.", extent=size)
+    dates = Message("{start:period} to {end:period}", start=start, end=end)
+    if start == end:
+        dates = Message("{start:period}", start=start)
+    if size is None:
+        return Message("Sample: {extent}.", extent=dates)
+    return Message("Sample: {size}, {dates}.", size=size, dates=dates)
 
 
 def warnings_section(title: str, notices: Iterable[Notice]) -> list[Block]:
     """Warnings under a heading."""
-    return section(title, Bullets([f"{n.detail} ({n.code})" for n in notices], are_warnings=True))
+    return section(title, Bullets([notice.detail for notice in notices], are_warnings=True))
 
 
-def tabular(head: TableHead, rows: Sequence[dict[str, Cell]], rest: str = "") -> Tabular:
-    """Some first rows of a table, ready to print. `rest` says where to find what is cut."""
-    names = head.columns[:_WIDEST]
-    cells = {name: [row.get(name) for row in rows] for name in names}
-    texts = {
-        n: list(map(show_key, c)) if n in head.keys else show_column(n, c) for n, c in cells.items()
-    }
-    numeric = {
-        j for j, n in enumerate(names) if n not in head.keys and any(map(is_number, cells[n]))
-    }
-    notes = []
-    if {"estimate", "p_value"} <= set(names):
-        marks = map(stars, cells["p_value"])
-        texts["estimate"] = [
-            text + mark for text, mark in zip(texts["estimate"], marks, strict=True)
-        ]
-        notes.append(STARS_NOTE)
-    sizes = (("rows", len(rows), head.n_rows), ("columns", len(names), len(head.columns)))
-    if cuts := [f"{shown:,} of {whole:,} {what}" for what, shown, whole in sizes if shown < whole]:
-        notes.append(f"The first {' and '.join(cuts)}. {rest}".strip())
-    printed: list[list[Text]] = [list(row) for row in zip(*texts.values(), strict=True)]
-    return Tabular(names, printed, frozenset(numeric), notes=notes)
-
-
-def provenance_of(head: ResultHead) -> list[tuple[str, str]]:
+def provenance_of(head: ResultHead) -> list[tuple[Message, Message]]:
     """What it takes to get the same numbers again, line by line."""
     about = head.provenance
+    versions = ", ".join(f"{name} {version}" for name, version in about.versions.items())
     return [
-        *((f"data: {role}", describe_origin(origin)) for role, origin in about.data.items()),
-        ("seed", str(about.seed)),
-        ("versions", ", ".join(f"{name} {version}" for name, version in about.versions.items())),
-        ("computed in", f"{about.compute_seconds:.3g} s"),
+        (Message("Model"), Message("{text}", text=head.model)),
+        (Message("Result"), Message("{text}", text=head.id)),
+        *(
+            (Message("Data: {role}", role=role), describe_origin(origin))
+            for role, origin in about.data.items()
+        ),
+        (Message("Seed"), Message("{text}", text=str(about.seed))),
+        (Message("Versions"), Message("{text}", text=versions)),
+        (Message("Computed in"), Message("{seconds} seconds", seconds=about.compute_seconds)),
     ]
 
 
-def describe_origin(origin: DataOrigin) -> str:
+def describe_origin(origin: DataOrigin) -> Message:
     """Where a table came from, in words."""
+    source = Message("sent inline")
     if origin.dataset:
-        return f"dataset {origin.dataset}, version {origin.version}, sha256 {origin.sha256}"
-    source = f"table {origin.table} of result {origin.result}" if origin.result else "sent inline"
-    return f"{source}, sha256 {origin.sha256}"
+        source = Message("dataset {name}, version {n}", name=origin.dataset, n=origin.version)
+    elif origin.result and origin.table:
+        source = Message("table {name} of result {id}", name=origin.table, id=origin.result)
+    elif origin.result:
+        source = Message("result {id}", id=origin.result)
+    return Message("{source}, {digest}", source=source, digest=f"sha256 {origin.sha256}")
 
 
 def setting(value: Any) -> str:
     """A field of a spec, cut short if it is as long as a model file."""
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return text if len(text) <= 600 else f"{text[:600]}… (the JSON result has all of it)"
+    return text if len(text) <= _LONGEST_SETTING else f"{text[:_LONGEST_SETTING]}…"
 
 
-def _table(source: ResultSource, name: str) -> list[Block]:
-    head = source.head.tables[name]
-    longest = _LONGEST_ESTIMATES if name == "coefficients" else _LONGEST
-    rows = list(islice(source.rows(name), longest if head.n_rows <= longest else _CUT_TO))
-    rest = f"All of it is in the xlsx export and at /v1/results/{source.head.id}/tables/{name}.csv."
-    return [Heading(head.title, 3), tabular(head, rows, rest)] if rows else []
+def _opening(head: ResultHead, voice: Voice) -> Iterator[Block]:
+    if head.subject:
+        yield Paragraph(" ".join(map(voice.sentence, head.subject)), "lead")
+    if extent := sample(head):
+        yield Paragraph(voice.say(extent), "aside")
+    yield from map(Paragraph, voice.display.notes)
 
 
-def _method(head: ResultHead, model: ModelDescription) -> list[Block]:
+def _main_tables(head: ResultHead, voice: Voice) -> Sequence[MainTable]:
+    """Those of the layout. Without one, every table that is short enough to read."""
+    return voice.layout.main_tables or [
+        MainTable(table=name)
+        for name, table in head.tables.items()
+        if table.n_rows <= _LONGEST_UNPLANNED
+        and len(table.columns) <= 30
+        and "geometry" not in table.columns
+    ]
+
+
+def _method(head: ResultHead, model: ModelDescription, voice: Voice) -> list[Block]:
     given = {name: value for name, value in head.spec.items() if value not in (None, [], {})}
-    spec = Tabular(["spec", "as run"], [[name, setting(value)] for name, value in given.items()])
-    return [spec, Bullets([Prose(text) for text in (model.description, *model.conventions)])]
+    header = [voice.say(Message("Setting")), voice.say(Message("As run"))]
+    return [
+        Paragraph(Prose(voice.sentence(model.description))),
+        Bullets([Prose(voice.sentence(text)) for text in model.conventions]),
+        Tabular(header, [[name, setting(value)] for name, value in given.items()]),
+    ]

@@ -3,54 +3,88 @@
 from collections.abc import Callable
 from typing import Literal
 
-from schemas.catalogue import ModelDescription
+from schemas.display import Display
 from schemas.errors import NotFoundError
+from schemas.messages import Language
 from schemas.results import Comparison
-from services.models.catalogue import find_model
 from services.reports.comparison import comparison_document
 from services.reports.diff import diff
 from services.reports.diff_page import diff_document
-from services.reports.document import Document
+from services.reports.document import Block, Document, Picture, spoken
 from services.reports.formats.html import to_html
 from services.reports.formats.latex import to_latex
 from services.reports.formats.markdown import to_markdown
 from services.reports.formats.sheets import comparison_workbook, result_workbook
-from services.reports.report import report
-from services.results.reading import StoredResult
+from services.reports.report import answer, appendix, report
+from services.reports.source import ResultSource
+from services.reports.voice import Voice
+from services.results.telling import description_of, general_voice, told, voice_of
 
 _WRITERS: dict[str, Callable[[Document], str]] = {
     "html": to_html,
     "latex": to_latex,
     "markdown": to_markdown,
 }
+_PICTURE_KINDS: dict[str, Literal["svg", "png"]] = {"html": "svg", "docx": "png"}
 
 
-def export_result(result: StoredResult, kind: str) -> bytes:
+def export_result(
+    result: ResultSource, kind: str, language: Language = "en", display: Display | None = None
+) -> bytes:
     """A result's report, or its workbook."""
+    result = told(result)
+    voice = voice_of(result.head, language, display)
     if kind == "xlsx":
         return result_workbook(result)
-    from services.reports.figures.render import pictures  # Matplotlib stays out of the API.
-
-    model = _description(result.head.model)
-    return write(report(result, model, pictures(result) if kind == "html" else []), kind)
+    model = description_of(result.head.model)
+    return _written(report(result, model, voice, _pictures(result, voice, kind)), kind)
 
 
-def export_figure(result: StoredResult, number: int, kind: Literal["svg", "png"]) -> bytes:
+def result_blocks(
+    result: ResultSource,
+    kind: str,
+    language: Language = "en",
+    display: Display | None = None,
+    level: int = 2,
+) -> list[Block]:
+    """A result's report as part of a longer document, with its headings at `level`."""
+    result = told(result)
+    voice = voice_of(result.head, language, display)
+    return [
+        *answer(result, voice, _pictures(result, voice, kind), level),
+        *appendix(result, description_of(result.head.model), voice, level),
+    ]
+
+
+def export_figure(
+    result: ResultSource,
+    number: int,
+    kind: Literal["svg", "png"],
+    language: Language = "en",
+    display: Display | None = None,
+) -> bytes:
     """One of a result's figures, counted from 1."""
-    from services.reports.figures.render import image
+    from services.reports.figures.render import drawings, image
 
     figures = result.head.figures
     if not 1 <= number <= len(figures):
         raise NotFoundError(f"The result has figures 1 to {len(figures)}.", code="unknown_figure")
-    return image(result, figures[number - 1], kind)
+    return image(drawings(result, voice_of(result.head, language, display))[number - 1], kind)
 
 
 def export_diff(
-    old: StoredResult, new: StoredResult, significance: float, limit: int, kind: str
+    old: ResultSource,
+    new: ResultSource,
+    significance: float,
+    limit: int,
+    kind: str,
+    language: Language = "en",
 ) -> bytes:
     """What moved between two results."""
     found = diff(old, new, significance, limit)
-    return found.model_dump_json().encode() if kind == "json" else write(diff_document(found), kind)
+    if kind == "json":
+        return found.model_dump_json().encode()
+    return write(diff_document(found), kind, voice_of(new.head, language))
 
 
 def export_comparison(comparison: Comparison, kind: str) -> bytes:
@@ -64,21 +98,20 @@ def export_comparison(comparison: Comparison, kind: str) -> bytes:
     )
 
 
-def _description(name: str) -> ModelDescription:
-    """What is known of a model. A result outlives the package that added its model."""
-    try:
-        return ModelDescription.model_validate(find_model(name))
-    except NotFoundError:
-        return ModelDescription(
-            name=name,
-            title=name,
-            family=name.partition(".")[0],
-            description="This model is no longer installed.",
-            conventions=[],
-            references=[],
-        )
+def write(document: Document, kind: str, voice: Voice | Language = "en") -> bytes:
+    """A document in one of the formats, with its messages said in a voice or a language."""
+    return _written(
+        spoken(document, general_voice(voice) if isinstance(voice, str) else voice), kind
+    )
 
 
-def write(document: Document, kind: str) -> bytes:
-    """A document as `html`, `latex` or `markdown`."""
+def _written(document: Document, kind: str) -> bytes:
     return _WRITERS[kind](document).encode()
+
+
+def _pictures(result: ResultSource, voice: Voice, kind: str) -> list[Picture]:
+    if kind not in _PICTURE_KINDS:
+        return []
+    from services.reports.figures.render import pictures  # Matplotlib stays out of the API.
+
+    return pictures(result, voice, _PICTURE_KINDS[kind])

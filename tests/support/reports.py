@@ -22,8 +22,11 @@ class Source:
 
 
 def source_of(model, spec, **tables):
-    ran = run(model, spec, **tables)
-    found = ran.result
+    return source_from(run(model, spec, **tables))
+
+
+def source_from(ran):
+    found, model = ran.result, ran.model
     parts = {"summary": found.summary, "figures": found.figures, "warnings": found.warnings}
     parts |= {"subject": ran.told.subject, "findings": ran.told.findings}
     parts |= {"messages": stored_messages(found, ran.told), "display": {"labels": found.labels}}
@@ -34,10 +37,14 @@ def source_of(model, spec, **tables):
     return Source(head, {name: found.rows(name) for name in found.heads})
 
 
-def example_of(model):
+def example_result(model):
     example = find_model(model).example()
     tables = {role: source["columns"] for role, source in example.get("data", {}).items()}
-    return source_of(model, example["spec"], **tables)
+    return run(model, example["spec"], **tables)
+
+
+def example_of(model):
+    return source_from(example_result(model))
 
 
 def chromium(*arguments):

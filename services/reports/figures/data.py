@@ -1,24 +1,36 @@
-"""The rows behind a figure: chosen, split into panels and series, and placed on an axis."""
+"""The rows behind a figure: chosen, split into series, named and given their colours."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from schemas.base import Cell
-from schemas.figures import Figure
-from services.reports.figures.style import MOST_SERIES, label
+from schemas.figures import Bars, Estimates, Figure, Lines, Scatter
+from schemas.messages import Message
+from services.reports.figures.style import MOST_SERIES
 from services.reports.numbers import is_number
+from services.reports.ordering import Row, alphabetized
 from services.reports.source import ResultSource
+from services.reports.tables import Key, grouped
+from services.reports.voice import Voice
 
-Row = dict[str, Cell]
-Key = tuple[Cell, ...]
 Floats = NDArray[np.float64]
 
 _MOST_ROWS = 300_000
+
+
+@dataclass(frozen=True)
+class Series:
+    """The rows and the column that get one colour."""
+
+    name: str
+    style: int
+    column: str
+    rows: list[Row]
 
 
 @dataclass
@@ -26,63 +38,110 @@ class Drawing:
     """What all the panels of a figure share, and the notes on what had to be left out."""
 
     source: ResultSource
-    notes: dict[str, None] = field(default_factory=dict)
+    figure: Figure
+    voice: Voice = field(default_factory=Voice)
+    palette: dict[Key, int] = field(default_factory=dict)
+    """The style of each series, which is the same in all the figures of a result."""
+    panel_inches: float = 6.0
+    notes: dict[Message, None] = field(default_factory=dict)
     legend: dict[str, Any] = field(default_factory=dict)
-    extents: dict[str, tuple[float, float]] = field(default_factory=dict)
-    _styles: dict[str, int] = field(default_factory=dict)
+    orders: dict[frozenset[Key], list[Key]] = field(default_factory=dict)
+    """Panels that list the same labels list them in the order of the first."""
+    _tables: dict[str, list[Row]] = field(default_factory=dict)
+    _extents: dict[str, tuple[float, float]] = field(default_factory=dict)
+    _rows: list[Row] | None = None
 
-    def rows_of(self, figure: Figure) -> list[Row]:
-        """The rows that a figure asks for."""
-        chosen = (
-            row
-            for row in self.source.rows(figure.table)
-            if all(row[column] in values for column, values in figure.where.items())
-            and not any(row[column] in values for column, values in figure.unless.items())
-        )
-        rows = list(islice(chosen, _MOST_ROWS))
-        if len(rows) == _MOST_ROWS:
-            self.notes[f"the first {_MOST_ROWS:,} rows"] = None
-        return rows
+    @property
+    def rows(self) -> list[Row]:
+        """The rows that the figure asks for."""
+        if self._rows is None:
+            figure = self.figure
+            chosen = (
+                row
+                for row in self.source.rows(figure.table)
+                if all(row[column] in values for column, values in figure.where.items())
+                and not any(row[column] in values for column, values in figure.unless.items())
+            )
+            rows = list(islice(chosen, _MOST_ROWS))
+            if len(rows) == _MOST_ROWS:
+                self.notes[Message("the first {n} rows", n=_MOST_ROWS)] = None
+            keys = self.source.head.tables[figure.table].keys
+            self._rows = alphabetized(rows, figure.table, keys, self.voice)
+        return self._rows
 
-    def measure(self, rows: list[Row], *columns: str | None) -> None:
-        """Note the extents of columns that must look the same in every panel."""
-        for column in filter(None, columns):
-            values = numbers(rows, column)
+    def beside(self, table: str, panel: Row) -> list[Row]:
+        """The rows of another table that belong to the same panel as a row."""
+        if table not in self._tables:
+            is_there = table in self.source.head.tables
+            self._tables[table] = (
+                list(islice(self.source.rows(table), _MOST_ROWS)) if is_there else []
+            )
+        facets = {name: panel[name] for name in self.figure.facets}
+        return [r for r in self._tables[table] if all(r.get(n, v) == v for n, v in facets.items())]
+
+    def extent(self, column: str) -> tuple[float, float]:
+        """The least and the greatest value of a column that must look the same in every panel."""
+        if column not in self._extents:
+            values = numbers(self.rows, column)
             known = values[np.isfinite(values)]
-            self.extents[column] = (known.min(), known.max()) if len(known) else (0, 0)
+            self._extents[column] = (known.min(), known.max()) if len(known) else (0, 0)
+        return self._extents[column]
 
-    def first(self, items: Sequence[Any], most: int, what: str, which: str = "first") -> list[Any]:
+    def first(self, items: Sequence[Any], most: int, what: Message) -> list[Any]:
         """As many items as can be read, with a note if there are more."""
         if len(items) > most:
-            self.notes[f"the {which} {most} of {len(items):,} {what}"] = None
+            note = Message("{shown} of {whole} {what}", shown=most, whole=len(items), what=what)
+            self.notes[note] = None
         return list(items[:most])
 
-    def series(
-        self, rows: list[Row], by: Sequence[str], columns: Sequence[str]
-    ) -> list[tuple[str, int, str, list[Row]]]:
-        """Each series' name, style, column and rows. A name has the same style in every panel."""
-        found = [
-            (name_of([*key, *[column] * (len(columns) > 1)]), column, members)
-            for key, members in grouped(rows, by).items()
-            for column in columns
-        ]
-        return [
-            (name, self._styles.setdefault(name, len(self._styles)), column, members)
-            for name, column, members in self.first(found, MOST_SERIES, "series")
-        ]
+    def key(self, column: str, cell: Cell) -> str:
+        """A cell of the figure's table in words."""
+        return self.voice.key(self.figure.table, column, cell)
+
+    def name(self, columns: Sequence[str], key: Key) -> str:
+        """Some keys of the figure's table as one name."""
+        return self.voice.name(self.figure.table, dict(zip(columns, key, strict=True)))
+
+    def heading(self, column: str) -> str:
+        """A column of the figure's table in words."""
+        return self.voice.heading(column, self.figure.table)
+
+    def per_cent_scale(self, rows: list[Row], columns: Sequence[str]) -> float | None:
+        """What turns these columns into percentages, if that is how all of them are shown."""
+        if all(column.endswith("_pct") for column in columns):
+            return 1
+        table, some = self.figure.table, rows[:: len(rows) // 200 + 1]
+        are_fractions = all(self.voice.is_percent(table, c, row) for c in columns for row in some)
+        return 100 if rows and are_fractions else None
+
+    def series(self, rows: list[Row]) -> list[Series]:
+        """The series among some of the figure's rows."""
+        by, columns = _series_columns(self.figure)
+        found = []
+        groups = [(key, members, c) for key, members in grouped(rows, by).items() for c in columns]
+        for key, members, column in self.first(groups, MOST_SERIES, Message("series")):
+            names = [self.name(by, key)] if by else []
+            names += [self.heading(column)] if len(columns) > 1 else []
+            identity = _identity(key, column, columns)
+            style = self.palette.setdefault(identity, len(self.palette) if identity else 0)
+            found.append(Series(self.voice.translate(", ").join(names), style, column, members))
+        return found
 
 
-def grouped(rows: Iterable[Row], columns: Sequence[str]) -> dict[Key, list[Row]]:
-    """Rows by the values of some columns, in the order in which those first appear."""
-    groups: dict[Key, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(tuple(row[column] for column in columns), []).append(row)
-    return groups
-
-
-def name_of(key: Iterable[Cell]) -> str:
-    """Some labels as one."""
-    return ", ".join(label(cell) for cell in key if cell is not None).replace("all, all", "all")
+def share_palette(drawings: Sequence[Drawing]) -> None:
+    """Give each series one style for all of a result's figures, unlike any that it appears with."""
+    together = []
+    for drawing in drawings:
+        by, columns = _series_columns(drawing.figure)
+        keys = list(grouped(drawing.rows, by)) if by else [()]
+        identities = [_identity(key, column, columns) for key in keys for column in columns]
+        together.append(dict.fromkeys(identities[: 4 * MOST_SERIES]))
+    palette: dict[Key, int] = {}
+    for identity in dict.fromkeys(identity for group in together for identity in group):
+        taken = {palette.get(other) for group in together if identity in group for other in group}
+        palette[identity] = next(style for style in count() if style not in taken)
+    for drawing in drawings:
+        drawing.palette = palette
 
 
 def numbers(rows: Sequence[Row], column: str) -> Floats:
@@ -90,32 +149,14 @@ def numbers(rows: Sequence[Row], column: str) -> Floats:
     return np.array([row[column] if is_number(row[column]) else np.nan for row in rows], float)
 
 
-class Scale:
-    """Places on an axis: numbers as they are, and labels one step apart in their order."""
+def _series_columns(figure: Figure) -> tuple[list[str], list[str]]:
+    """The columns whose values part the series, and the columns that are drawn."""
+    if isinstance(figure, Lines | Bars):
+        return figure.series, figure.y
+    if isinstance(figure, Estimates):
+        return figure.series, [figure.value]
+    return (figure.series, [figure.y]) if isinstance(figure, Scatter) else ([], [])
 
-    def __init__(self, cells: Iterable[Cell], *, as_labels: bool = False) -> None:
-        self.cells = [cell for cell in dict.fromkeys(cells) if cell is not None]
-        self.is_numeric = not as_labels and all(map(is_number, self.cells))
-        if self.is_time:
-            self.cells.sort(key=str if isinstance(self.cells[0], str) else float)
-        self._places: dict[Cell, int] = {cell: place for place, cell in enumerate(self.cells)}
 
-    @property
-    def is_time(self) -> bool:
-        """Whether the labels have an order of their own, as numbers and periods do."""
-        are_periods = all(isinstance(cell, str) and cell[:4].isdecimal() for cell in self.cells)
-        return bool(self.cells) and (are_periods or all(map(is_number, self.cells)))
-
-    def places(self, rows: Sequence[Row], column: str) -> Floats:
-        """Where each row stands; NaN if nowhere."""
-        if self.is_numeric:
-            return numbers(rows, column)
-        return np.array([self._places.get(row[column], np.nan) for row in rows], float)
-
-    def mark(self, axis: Any, most: int) -> None:
-        """Give an axis at most so many labels."""
-        if not self.is_numeric:
-            places = range(0, len(self.cells), -(-len(self.cells) // most) or 1)
-            axis.set_ticks(places, [label(self.cells[place]) for place in places])
-        elif all(isinstance(cell, int) for cell in self.cells):
-            axis.get_major_locator().set_params(integer=True, nbins=most)
+def _identity(key: Key, column: str, columns: Sequence[str]) -> Key:
+    return (*key, column) if len(columns) > 1 else key

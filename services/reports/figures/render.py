@@ -1,21 +1,27 @@
-"""A declared figure as SVG or PNG: its grid of panels, its legend and its axis labels."""
+"""A declared figure as SVG or PNG: its panels, its legend and its axis labels."""
 
 import io
-import math
 import re
 import warnings
 from collections.abc import Callable
 from typing import Any, Literal
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
-from schemas.figures import Bars, Estimates, Figure, HeatMap, Lines, Scatter
+from schemas.figures import Bars, Estimates, HeatMap, Lines, Map, Scatter
 from services.reports.document import Picture
-from services.reports.figures import charts, relations
-from services.reports.figures.data import Drawing, Key, Row, Scale, grouped, name_of
-from services.reports.figures.style import SETTINGS, label
+from services.reports.figures import charts, maps, relations
+from services.reports.figures.axes import Numerals
+from services.reports.figures.data import Drawing, share_palette
+from services.reports.figures.panels import Sheet, panel_height, sheets
+from services.reports.figures.style import GREY, INCHES_A_LETTER, SETTINGS, fitted
+from services.reports.fonts import font_faces
 from services.reports.source import ResultSource
+from services.reports.voice import Voice
+
+Kind = Literal["svg", "png"]
 
 _DRAW: dict[str, Callable[..., None]] = {
     "estimates": charts.draw_estimates,
@@ -24,131 +30,172 @@ _DRAW: dict[str, Callable[..., None]] = {
     "scatter": charts.draw_scatter,
     "heat_map": relations.draw_heat_map,
     "network": relations.draw_network,
+    "map": maps.draw_map,
 }
-_WIDTH, _MOST_A_SIDE, _MOST_PANELS = 8.0, 6, 18
+_NARROW, _WIDE = 5.8, 7.4  # Inches, for one panel and for several abreast.
+_MOST_PIXELS_HIGH = 20_000
 _NO_METADATA = {
     "svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]),
     "png": {"Software": None},
 }
 
 
-def image(source: ResultSource, figure: Figure, kind: Literal["svg", "png"]) -> bytes:
-    """A figure as a file of its own, under its title."""
-    return _render(Drawing(source), figure, kind, titled=True)[1]
-
-
-def pictures(source: ResultSource) -> list[Picture]:
-    """All of a result's figures, for a page."""
-    found = []
-    for figure in source.head.figures:
-        caption, svg = _render(Drawing(source), figure, "svg", titled=False)
-        inline = svg[svg.index(b"<svg") :].decode()
-        found.append(Picture(caption, re.sub(r' xmlns(:xlink)?="[^"]*"', "", inline, count=2)))
+def drawings(source: ResultSource, voice: Voice) -> list[Drawing]:
+    """A result's figures, ready to be drawn in the same colours."""
+    found = [Drawing(source, figure, voice) for figure in source.head.figures]
+    share_palette(found)
     return found
 
 
-def _render(drawing: Drawing, figure: Figure, kind: str, *, titled: bool) -> tuple[str, bytes]:
+def image(drawing: Drawing, kind: Kind) -> bytes:
+    """A figure as a file of its own, under its title."""
     with mpl.rc_context(SETTINGS), warnings.catch_warnings(action="ignore"):
-        canvas = draw(drawing, figure)
-        caption = figure.title + (f" ({'; '.join(drawing.notes)})" if drawing.notes else "")
-        if titled:
-            canvas.suptitle(" ".join(map(label, caption.split())), fontweight="bold", wrap=True)
-        canvas.savefig(file := io.BytesIO(), format=kind, dpi=150, metadata=_NO_METADATA[kind])
-    return caption, file.getvalue()
+        (sheet,) = sheets(drawing, single=True)
+        canvas = draw(drawing, sheet)
+        # Above the canvas, where the layout cannot put the legend on it.
+        title = fitted(_caption(drawing, sheet), 70, 3)
+        canvas.text(0.5, 1, title, ha="center", va="bottom", fontweight="bold", fontsize=10)
+        content = _saved(canvas, kind, bbox_inches="tight")
+    if kind == "svg":
+        return content.replace(b"</style>", font_faces().encode() + b"</style>", 1)
+    return content
 
 
-def draw(drawing: Drawing, figure: Figure) -> Canvas:
-    """The panels of a figure, not yet laid out."""
-    rows = drawing.rows_of(figure)
-    if isinstance(figure, Scatter):
-        drawing.measure(rows, figure.colour, figure.size)
-    is_listed = isinstance(figure, Estimates) or (
-        isinstance(figure, Bars) and not Scale(row[figure.x] for row in rows).is_time
-    )
-    panels = grouped(rows, figure.facets)
-    sides = [len(set(values)) for values in zip(*panels, strict=True)]
-    is_grid = len(sides) == 2 and min(sides) > 1 and isinstance(figure, Lines)
-    grid = _crossed(panels, drawing) if is_grid else _wrapped(panels, figure, drawing)
-    height = _panel_height(figure, panels, len(grid[0]), is_listed=is_listed)
-    canvas = Canvas((_WIDTH, len(grid) * height + 0.6), layout="constrained")
-    for keys, line in zip(
-        grid, canvas.subplots(len(grid), len(grid[0]), squeeze=False), strict=True
-    ):
-        for key, axes in zip(keys, line, strict=True):
-            if key not in panels:
+def pictures(source: ResultSource, voice: Voice, kind: Kind = "svg") -> list[Picture]:
+    """All of a result's figures for a document, each on as many sheets as it takes."""
+    found = []
+    with mpl.rc_context(SETTINGS), warnings.catch_warnings(action="ignore"):
+        for drawing in drawings(source, voice):
+            figure = drawing.figure
+            is_bare = isinstance(figure, Map) and figure.outlines not in source.head.tables
+            for sheet in sheets(drawing) if drawing.rows and not is_bare else []:
+                content = _saved(draw(drawing, sheet), kind)
+                svg, png = (_inline(content), b"") if kind == "svg" else ("", content)
+                found.append(Picture(_caption(drawing, sheet), svg, png, len(sheet.lines[0]) > 1))
+    return found
+
+
+def draw(drawing: Drawing, sheet: Sheet) -> Canvas:
+    """The panels of a sheet, not yet laid out."""
+    figure, abreast = drawing.figure, len(sheet.lines[0])
+    width = _NARROW if abreast == 1 else _WIDE
+    drawing.panel_inches, drawing.legend = width / abreast, {}
+    height = panel_height(drawing, sheet)
+    canvas = Canvas((width, len(sheet.lines) * height + 0.4), layout="constrained")
+    grid = canvas.subplots(len(sheet.lines), abreast, squeeze=False)
+    letters = int(0.8 * drawing.panel_inches / INCHES_A_LETTER)
+    for n, (panels, line) in enumerate(zip(sheet.lines, grid, strict=True)):
+        for panel, axes in zip(panels, line, strict=True):
+            if panel and panel.rows:
+                _DRAW[figure.kind](axes, figure, panel.rows, drawing)
+            else:
                 axes.set_axis_off()
-                continue
-            _DRAW[figure.kind](axes, figure, panels[key], drawing)
-            axes.set_title(_panel_title(key, figure), y=1)
-            if len(grid[0]) > 2:
-                axes.tick_params(labelsize=6.5)
-                axes.yaxis.get_offset_text().set_fontsize(6.5)
-    if isinstance(figure, Scatter) and figure.colour and rows:
-        canvas.colorbar(canvas.axes[0].collections[0], ax=canvas.axes, label=figure.colour)
-    _finish(canvas, figure, drawing, is_listed=is_listed)
+            if panel and panel.title:
+                axes.set_title(fitted(panel.title, letters, 3), y=1)
+            if abreast > 2:
+                axes.tick_params(labelsize=7.5)
+        if sheet.sides:
+            line[0].set_ylabel(fitted(sheet.sides[n], int(0.85 * height / INCHES_A_LETTER), 3))
+        if charts.is_listed(figure, drawing.rows):
+            _list_names_once(list(line))
+    _add_colour_bar(canvas, drawing)
+    _label_axes(canvas, drawing, is_single=grid.size == 1)
+    _add_legend(canvas, drawing)
     return canvas
 
 
-def _crossed(panels: dict[Key, list[Row]], drawing: Drawing) -> list[list[Key | None]]:
-    down, across = (
-        drawing.first(list({key[side]: 0 for key in panels}), _MOST_A_SIDE, f"{what} of panels")
-        for side, what in enumerate(("rows", "columns"))
+def _saved(canvas: Canvas, kind: Kind, **options: Any) -> bytes:
+    dpi = min(200 if kind == "png" else 150, _MOST_PIXELS_HIGH / canvas.get_figheight())
+    canvas.savefig(
+        file := io.BytesIO(), format=kind, dpi=dpi, metadata=_NO_METADATA[kind], **options
     )
-    return [[(row, column) for column in across] for row in down]
+    return file.getvalue()
 
 
-def _wrapped(
-    panels: dict[Key, list[Row]], figure: Figure, drawing: Drawing
-) -> list[list[Key | None]]:
-    keys: list[Key | None] = drawing.first(list(panels), _MOST_PANELS, "panels") or [None]
-    is_long = max(map(len, panels.values()), default=0) > 400 and len(keys) <= 3
-    most = 1 if is_long else 3 if isinstance(figure, Lines) and len(keys) != 4 else 2
-    width = min(len(keys), most)
-    keys += [None] * (-len(keys) % width)
-    return [keys[start : start + width] for start in range(0, len(keys), width)]
+def _inline(svg: bytes) -> str:
+    return re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index(b"<svg") :].decode(), count=2)
 
 
-def _panel_height(
-    figure: Figure, panels: dict[Key, list[Row]], width: int, *, is_listed: bool
-) -> float:
-    if is_listed and isinstance(figure, Estimates | Bars):
-        by = figure.label if isinstance(figure, Estimates) else [figure.x]
-        sizes = [(len(grouped(rows, by)), len(rows)) for rows in panels.values()]
-        labels, marks = max(sizes, default=(1, 1))
-        spread = 1 if isinstance(figure, Bars) and figure.stacked else min(marks / labels, 6)
-        return 0.5 + min(labels, charts.MOST_LABELS) * (0.14 + 0.05 * spread)
-    is_square = not isinstance(figure, Lines | Bars) or (
-        isinstance(figure, Lines) and figure.diagonal
-    )
-    return (4.6 if is_square else 2.8 if len(panels) == 1 else 2.4) / math.sqrt(width) + 0.1
+def _caption(drawing: Drawing, sheet: Sheet) -> str:
+    voice = drawing.voice
+    caption = voice.sentence(drawing.figure.title) + (f". {sheet.title}" if sheet.title else "")
+    notes = voice.translate("; ").join(map(voice.say, drawing.notes))
+    return f"{caption} ({notes})" if notes else caption
 
 
-def _panel_title(key: Key, figure: Figure) -> str:
-    if figure.facets == ["response", "shock"]:
-        return f"{label(key[1])} → {label(key[0])}"
-    named = (
-        f"{f} {label(v)}" if isinstance(v, int | float) else v
-        for f, v in zip(figure.facets, key, strict=True)
-    )
-    return name_of(named)
+def _list_names_once(line: list[Axes]) -> None:
+    """Panels abreast that list the same names show them only at the left."""
+    names = [[label.get_text() for label in axes.get_yticklabels()] for axes in line]
+    for axes, own, before in zip(line[1:], names[1:], names, strict=False):
+        if own == before:
+            axes.tick_params("y", labelleft=False)
 
 
-def _finish(canvas: Canvas, figure: Figure, drawing: Drawing, *, is_listed: bool) -> None:
-    """The axis labels, which default to the names of the columns, and one legend for all panels."""
-    x: Any = None
-    y: Any = None
+def _add_colour_bar(canvas: Canvas, drawing: Drawing) -> None:
+    """One scale of colours for all the panels."""
+    figure = drawing.figure
+    column = figure.value if isinstance(figure, HeatMap | Map) else None
+    column = figure.colour if isinstance(figure, Scatter) else column
+    painted = (artist for axes in canvas.axes for artist in (*axes.images, *axes.collections))
+    artist = next((artist for artist in painted if artist.get_array() is not None), None)
+    if column and artist:
+        numerals = Numerals(drawing.voice, drawing.per_cent_scale(drawing.rows, [column]))
+        name = fitted(drawing.heading(column))
+        bar = canvas.colorbar(artist, ax=canvas.axes, label=name, format=numerals, shrink=0.7)
+        bar.ax.spines[:].set_visible(False)
+
+
+def _label_axes(canvas: Canvas, drawing: Drawing, *, is_single: bool) -> None:
+    """The axis labels, which default to the words for the columns."""
+    figure, is_listed = drawing.figure, charts.is_listed(drawing.figure, drawing.rows)
+    x: str | None = None
+    y: str | None = None
     if isinstance(figure, Scatter):
         x, y = figure.x, figure.y
-    elif isinstance(figure, HeatMap):
+    elif isinstance(figure, HeatMap) and figure.column != "other":
         x, y = figure.column, figure.row
     elif isinstance(figure, Lines | Bars):
         x, y = None if is_listed else figure.x, figure.y[0] if len(figure.y) == 1 else None
-    x, y = figure.x_label or x, figure.y_label or y
+    across, up = (
+        _axis_label(drawing, given, column)
+        for given, column in ((figure.x_label, x), (figure.y_label, y))
+    )
     if is_listed and isinstance(figure, Bars):
-        x, y = y, x
-    for put, text in ((canvas.supxlabel, x), (canvas.supylabel, y)):
-        if text and text != "value":
-            put(text, fontsize=8)
+        across, up = up, across
+    if isinstance(figure, Estimates) and not across:
+        across = _axis_label(drawing, None, figure.value)
+    first = canvas.axes[0]
+    look: dict[str, Any] = {"fontsize": 8.5, "color": GREY}
+    if across:
+        (first.set_xlabel if is_single else canvas.supxlabel)(fitted(across, 70, 2), **look)
+    if up:
+        letters = int(0.8 * canvas.get_figheight() / INCHES_A_LETTER)
+        (first.set_ylabel if is_single else canvas.supylabel)(fitted(up, letters, 2), **look)
+
+
+def _axis_label(drawing: Drawing, given: str | None, column: str | None) -> str:
+    if given:
+        return drawing.voice.sentence(given)
+    says_little = column in ("value", "time") and column not in drawing.voice.display.units
+    return drawing.heading(column) if column and not says_little else ""
+
+
+def _add_legend(canvas: Canvas, drawing: Drawing) -> None:
+    """One legend above all the panels, in as many columns as have room."""
     entries = {name: handle for name, handle in drawing.legend.items() if name}
-    if entries and (len(drawing.legend) > 1):
-        canvas.legend(list(entries.values()), list(entries), loc="outside right upper")
+    if not entries or (len(drawing.legend) == 1 and not isinstance(drawing.figure, Map)):
+        return
+    names = [fitted(name, 60) for name in entries]
+    longest = INCHES_A_LETTER * max(map(len, names)) + 0.55
+    columns = min(max(int(canvas.get_figwidth() / longest), 1), len(names))
+    lines = -(-len(names) // columns)
+    canvas.set_figheight(canvas.get_figheight() + 0.2 * lines + 0.1)
+    canvas.legend(
+        list(entries.values()),
+        names,
+        loc="outside upper center",
+        ncols=-(-len(names) // lines),
+        columnspacing=1.4,
+        handlelength=1.4,
+        markerfirst=drawing.voice.language != "fa",
+    )

@@ -8,6 +8,7 @@ from services.reports.document import (
     Bullets,
     Code,
     Document,
+    Fold,
     Heading,
     Paragraph,
     Picture,
@@ -15,7 +16,9 @@ from services.reports.document import (
     Tabular,
     Text,
     plain,
+    unfolded,
 )
+from services.reports.persian import without_marks
 
 _PREAMBLE = r"""% Compile with xelatex to see Persian and other scripts; pdflatex prints [?].
 \documentclass{article}
@@ -45,6 +48,7 @@ _SPECIAL = str.maketrans(
     | {
         "…": r"\ldots{}",
         "–": "--",
+        "−": "$-$",
         "—": "---",
         "’": "'",
         "²": "$^2$",
@@ -66,21 +70,21 @@ def to_latex(document: Document) -> str:
         rf"{{\LARGE {_text(document.title)}\par}}",
         rf"{{\small {_text(document.subtitle)}\par}}",
     ]
-    body = filter(None, map(_block, document.blocks))
+    body = filter(None, map(_block, unfolded(document.blocks)))
     return "\n\n".join([_PREAMBLE, r"\begin{document}", *top, *body, r"\end{document}"]) + "\n"
 
 
 def _block(block: Block) -> str:
     match block:
         case Heading(text, level):
-            return rf"\{'sub' * (level - 2)}section*{{{_text(text)}}}"
+            return rf"\{'sub' * min(level - 2, 2)}section*{{{_text(text)}}}"
         case Paragraph(text) | Code(text):
             return _text(text)
         case Bullets(items):
             return "\n".join(
                 [r"\begin{itemize}", *(rf"\item {_text(i)}" for i in items), r"\end{itemize}"]
             )
-        case Picture():
+        case Picture() | Fold():
             return ""
         case Tabular():
             notes = (rf"{{\footnotesize {_text(note)}\par}}" for note in block.notes)
@@ -138,7 +142,9 @@ def _text(text: Text) -> str:
 
 
 def _escaped(text: str) -> str:
-    printable = "".join(" " if unicodedata.category(c) in ("Cc", "Zl", "Zp") else c for c in text)
+    printable = "".join(
+        " " if unicodedata.category(c) in ("Cc", "Zl", "Zp") else c for c in without_marks(text)
+    )
     return _NOT_LATIN.sub(
         lambda m: rf"\{m.lastgroup or 'foreign'}{{{m[0]}}}", printable.translate(_SPECIAL)
     )

@@ -7,6 +7,7 @@ from services.reports.document import (
     Bullets,
     Code,
     Document,
+    Fold,
     Heading,
     Link,
     Paragraph,
@@ -14,6 +15,7 @@ from services.reports.document import (
     Prose,
     Tabular,
     Text,
+    unfolded,
 )
 
 # An underscore inside a word is no markup, and names are full of them.
@@ -24,7 +26,7 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 def to_markdown(document: Document) -> str:
     """The text."""
     top = [f"# {_text(document.title)}", _text(document.subtitle)]
-    return "\n\n".join(filter(None, [*top, *map(_block, document.blocks)])) + "\n"
+    return "\n\n".join(filter(None, [*top, *map(_block, unfolded(document.blocks))])) + "\n"
 
 
 def _block(block: Block) -> str:
@@ -37,7 +39,7 @@ def _block(block: Block) -> str:
             return "\n".join(f"- {_text(item)}" for item in items)
         case Code(text):
             return f"```json\n{text}\n```"
-        case Picture():
+        case Picture() | Fold():
             return ""
         case Tabular():
             return _table(block)
