@@ -23,9 +23,10 @@ from benchmarks.harness import Line, Timing, measure
 from benchmarks.ingest import peak_megabytes
 from services.models.catalogue import find_model
 from services.reports.figures import render
-from services.reports.figures.data import Drawing
+from services.reports.figures.panels import sheets
 from services.reports.figures.style import SETTINGS
 from services.results.exports import export_result
+from services.results.telling import voice_of
 from tests.support.reports import example_of
 from tests.support.stack import Stack
 
@@ -43,10 +44,13 @@ def lines() -> Iterator[Line]:
 def rendering() -> Line:
     """The whole page against its figures alone."""
     result = example_of(MODEL)
+    voice = voice_of(result.head)
 
     def figures_alone() -> float:
         with mpl.rc_context(SETTINGS):
-            canvases = [render.draw(Drawing(result), figure) for figure in result.head.figures]
+            canvases = [
+                render.draw(d, sheet) for d in render.drawings(result, voice) for sheet in sheets(d)
+            ]
             started = time.perf_counter()
             for canvas in canvases:
                 canvas.savefig(io.BytesIO(), format="svg")

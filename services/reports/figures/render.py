@@ -84,8 +84,10 @@ def draw(drawing: Drawing, sheet: Sheet) -> Canvas:
     canvas = Canvas((width, len(sheet.lines) * height + 0.4), layout="constrained")
     grid = canvas.subplots(len(sheet.lines), abreast, squeeze=False)
     letters = int(0.8 * drawing.panel_inches / INCHES_A_LETTER)
+    is_rtl = drawing.voice.language == "fa"
     for n, (panels, line) in enumerate(zip(sheet.lines, grid, strict=True)):
-        for panel, axes in zip(panels, line, strict=True):
+        in_reading_order = line[::-1] if is_rtl else line
+        for panel, axes in zip(panels, in_reading_order, strict=True):
             if panel and panel.rows:
                 _DRAW[figure.kind](axes, figure, panel.rows, drawing)
             else:
@@ -95,7 +97,9 @@ def draw(drawing: Drawing, sheet: Sheet) -> Canvas:
             if abreast > 2:
                 axes.tick_params(labelsize=7.5)
         if sheet.sides:
-            line[0].set_ylabel(fitted(sheet.sides[n], int(0.85 * height / INCHES_A_LETTER), 3))
+            side = fitted(sheet.sides[n], int(0.85 * height / INCHES_A_LETTER), 3)
+            in_reading_order[0].set_ylabel(side)
+            in_reading_order[0].yaxis.set_label_position("right" if is_rtl else "left")
         if charts.is_listed(figure, drawing.rows):
             _list_names_once(list(line))
     _add_colour_bar(canvas, drawing)
