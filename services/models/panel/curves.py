@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from schemas.names import quoted
+from schemas.messages import Message
 from schemas.terms import Node, Number, parse_term
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, keyed, stack
@@ -68,8 +68,11 @@ class Curves:
         if effect.moderator and parse_term(effect.moderator) not in self.terms.values():
             context.warn(
                 "missing_main_effect",
-                f"{quoted(effect.moderator)} enters only in products, which then also pick up "
-                "its own effect. Add it to `x` unless that is known to be 0.",
+                Message(
+                    "{term:label} enters only in products, which then also pick up its own "
+                    "effect. Add it to `x` unless that is known to be 0.",
+                    term=effect.moderator,
+                ),
             )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import find_name, fold, listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.data.groups import groups_of
@@ -31,8 +32,12 @@ def join_countries(data: Data, spec: EffectsSpec, context: Context) -> pd.DataFr
     if clashes := [name for name in joined if name in flows.columns]:
         raise ModelError(f"Joining `countries` would overwrite {listing(clashes)}. Rename these.")
     if unmatched:
-        when = " in some or all periods" if time else ""
-        detail = f"The table `countries` lacks {listing(sorted(unmatched), 20)}{when}."
+        absent = sorted(unmatched)
+        detail = Message("The table `countries` lacks {labels:quoted}.", labels=absent)
+        if time:
+            detail = Message(
+                "The table `countries` lacks {labels:quoted} in some or all periods.", labels=absent
+            )
         context.warn("unmatched_countries", detail)
     return flows.assign(**joined)
 

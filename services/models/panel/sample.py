@@ -6,17 +6,19 @@ import numpy as np
 
 from services.models.core.contract.context import Context, Data
 from services.models.core.data.design import Sample
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.panel.gravity import join_countries
 from services.models.panel.specs import EffectsSpec
 
 
-def complete_rows(
-    data: Data, spec: EffectsSpec, context: Context, further_terms: Iterable[str] = ()
-) -> Sample:
+def window_of(data: Data, spec: EffectsSpec, context: Context) -> Window:
+    """The main table, joined to any `countries`."""
+    return Window(join_countries(data, spec, context), spec, context, spec.entity)
+
+
+def complete_rows(window: Window, spec: EffectsSpec, further_terms: Iterable[str] = ()) -> Sample:
     """The rows in which everything that the spec uses is known and finite."""
-    rows = Observations(join_countries(data, spec, context), spec.entity, spec.time)
-    sample = Sample(rows, context)
+    sample = window.sample()
     sample.require(
         [spec.y, *spec.x, *further_terms], [*(spec.effects or []), *(spec.cluster or [])]
     )

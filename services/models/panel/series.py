@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.data.groups import Groups
 from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.estimation.linear import COLLINEAR
 from services.models.core.numerics.arrays import Floats, Integers, Labels, Mask
 
@@ -56,19 +57,28 @@ def unbroken_runs(table: Observations, known: Mask, what: str, context: Context)
     runs, owners = np.cumsum(starts) - 1, codes[starts]
     if len(owners) == len(whole):
         return whole
-    broken = listing(whole.entities.labels[np.bincount(owners) > 1])
-    context.warn("gaps", f"There are gaps in {what}, so the longest run was used for {broken}.")
+    detail = Message(
+        "There are gaps in {what}, so the longest run was used for {entities:quoted}.",
+        what=what,
+        entities=whole.entities.labels[np.bincount(owners) > 1],
+    )
+    context.warn("gaps", detail)
     ranked = np.lexsort((np.bincount(runs), owners))
     kept = np.isin(runs, ranked[np.diff(owners[ranked], append=-1) != 0])
     return Series(whole.rows[kept], whole.entities.take(kept))
 
 
-def warn_of_lost(table: Observations, kept: Labels, why: str, context: Context) -> None:
-    """Name the table's entities that are not among those kept."""
-    if len(kept) < len(table.entities):
-        known = set(kept)
-        lost = listing(label for label in table.entities.labels if label not in known)
-        context.warn("entities_dropped", f"{why}: {lost}.")
+def warn_of_lost(table: Window, kept: Labels, why: Message, context: Context) -> None:
+    """Name the entities that have rows from `start` to `end`, and are not among those kept."""
+    known = set(kept)
+    if lost := [label for label in entities_inside(table) if label not in known]:
+        detail = Message("{why}: {entities:quoted}.", why=why, entities=lost)
+        context.warn("entities_dropped", detail)
+
+
+def entities_inside(table: Window) -> Labels:
+    """The entities that have a row from `start` to `end`."""
+    return table.entities.take(table.inside & (table.entities.codes >= 0)).labels
 
 
 def less_period_means(table: Observations, values: Floats) -> Floats:

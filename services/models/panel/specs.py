@@ -9,8 +9,9 @@ from schemas.datasets import ColumnType
 from schemas.errors import InputError
 from schemas.limits import Limits
 from schemas.names import quoted
-from schemas.specs.base import Shapes, Spec
+from schemas.specs.base import Shapes
 from schemas.specs.fields import Column, ColumnSet, ColumnSets, Confidence, Term, Terms
+from schemas.specs.time import TimeSpec
 from schemas.terms import parse_term, walk
 
 
@@ -40,7 +41,7 @@ def check_marginal_effects(effects: list[MarginalEffect], x: list[str]) -> None:
                 raise ValueError(f"marginal_effects: {quoted(term)} is part of no term in `x`")
 
 
-class PanelSpec(Spec):
+class PanelSpec(TimeSpec):
     """A model that follows entities through time."""
 
     entity: ColumnSet
@@ -49,7 +50,7 @@ class PanelSpec(Spec):
     """The period, which lags follow."""
 
 
-class EffectsSpec(Spec):
+class EffectsSpec(TimeSpec):
     """One equation with absorbed effects, on a panel or on gravity data."""
 
     y: Term

@@ -53,6 +53,9 @@ DESCRIPTIVES = TableInfo(
         "max": "Its greatest value.",
     },
 )
+SAMPLE_DESCRIPTIVES = DESCRIPTIVES.model_copy(
+    update={"title": "Descriptive statistics of the estimation sample"}
+)
 IRF = TableInfo(
     title="Impulse responses",
     keys={"shock": "What moves.", "response": "What responds.", "horizon": "0 is impact."},

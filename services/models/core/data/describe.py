@@ -1,16 +1,25 @@
 """Descriptive statistics."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from schemas.terms import Node
 from services.models.core.contract.output import Columns, from_rows
+from services.models.core.data.design import Sample
 from services.models.core.numerics.arrays import Floats
 
 
 def descriptives(variables: Iterable[tuple[str, Floats]]) -> Columns:
     """The table `descriptives`, each variable on the rows in which it is finite."""
     return from_rows({"variable": name} | _describe(values) for name, values in variables)
+
+
+def sample_descriptives(sample: Sample, terms: Mapping[str, Node]) -> Columns:
+    """The table `sample_descriptives`: the same figures on the rows that were fitted."""
+    return descriptives(
+        (name, sample.rows.evaluate(tree)[sample.used]) for name, tree in terms.items()
+    )
 
 
 def _describe(values: Floats) -> dict[str, float]:

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -13,7 +12,7 @@ import pandas as pd
 from schemas.errors import ModelError
 from schemas.messages import Message
 from schemas.names import quoted
-from schemas.terms import Call, Name, Node, Number, Operation, Text, parse_term, walk
+from schemas.terms import Call, Name, Node, Number, Operation, Text, parse_term, substituted, walk
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
 from services.models.core.data.groups import Groups
@@ -109,30 +108,36 @@ class Sample:
         return matrix
 
     def report(self, advice: str = "") -> Columns:
-        """Warn of the rows lost, refuse an empty sample, and give the table `dropped_rows`.
+        """Refuse an empty sample, warn of the rows lost, and give the table `dropped_rows`."""
+        if not self.used.any():
+            losses = "; ".join(self._losses()) or "the table is empty"
+            raise ModelError(
+                f"No row is left to estimate on ({losses}). Check the terms; a lag needs the period "
+                "that lies that many steps earlier." + self.rows.step_advice,
+                code="too_few_rows",
+            )
+        return self.report_losses(advice)
+
+    def report_losses(self, advice: str = "") -> Columns:
+        """Warn of the rows lost, and give the table `dropped_rows`.
 
         The warning is routine if the only rows lost are those at the ends of each series, for which
         a lag or a lead cannot exist.
         """
-        losses = [_loss(why, n, list(self._causes[why])) for why, n in self._lost.items()]
-        if not self.used.any():
-            raise ModelError(
-                f"No row is left to estimate on ({'; '.join(losses) or 'the table is empty'}). "
-                "Check the terms; a lag needs the period that lies that many steps earlier."
-                + self.rows.step_advice,
-                code="too_few_rows",
-            )
-        if losses:
+        if self._lost:
             detail = Message(
                 "{lost} of {total} rows were dropped: {losses}.",
                 lost=self._lost.total(),
                 total=self._lost.total() + len(self),
-                losses=_joined(losses),
+                losses=_joined(self._losses()),
             )
             if advice:
                 detail = Message("{first} {second}", first=detail, second=advice)
             self._context.warn("rows_dropped", detail, routine=self._lost_only_to_lags())
         return {"reason": list(self._lost), "n_rows": list(self._lost.values())}
+
+    def _losses(self) -> list[Message]:
+        return [_loss(why, count, list(self._causes[why])) for why, count in self._lost.items()]
 
     def _lost_only_to_lags(self) -> bool:
         rows, (back, ahead) = self.rows, self._reach
@@ -204,13 +209,10 @@ def factors_of(tree: Node) -> list[Call]:
 
 def _with_levels(node: Node, levels: Mapping[Call, object]) -> Node:
     """A tree in which each `C(x)` has become the comparison of x with one level."""
-    match node:
-        case Call("C", Name() as column):
-            return Operation("==", column, Text(str(levels[node])))
-        case Call("C", argument):
-            return Operation("==", argument, Number(float(str(levels[node]))))
-        case Call(_, argument):
-            return replace(node, argument=_with_levels(argument, levels))
-        case Operation(operator, left, right):
-            return Operation(operator, _with_levels(left, levels), _with_levels(right, levels))
-    return node
+    return substituted(node, {factor: _is_level(factor, levels[factor]) for factor in levels})
+
+
+def _is_level(factor: Call, level: object) -> Node:
+    if isinstance(factor.argument, Name):
+        return Operation("==", factor.argument, Text(str(level)))
+    return Operation("==", factor.argument, Number(float(str(level))))

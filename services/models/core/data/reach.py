@@ -1,6 +1,6 @@
 """How far in time a term looks."""
 
-from schemas.terms import Call, Node, children
+from schemas.terms import ROLLING, Call, Node, children
 
 
 def reach(node: Node) -> tuple[int, int]:
@@ -11,6 +11,8 @@ def reach(node: Node) -> tuple[int, int]:
     match node:
         case Call(function="lag" | "diff"):
             back += node.periods
+        case Call(function) if function in ROLLING:
+            back += node.periods - 1
         case Call(function="lead"):
             ahead += node.periods
     return back, ahead

@@ -106,6 +106,9 @@ class Equation(BaseModel):
     """The fit explains the change in y by the changes in the terms; `const` is then a drift."""
     renamed: dict[str, str] = {}
     """The coefficient's name for a column that `Sample.expand` calls otherwise."""
+    variants: list[str] = []
+    """For several fits of one equation, such as at each quantile: the key that stands before each
+    one's coefficients."""
     trend: Trend | None = None
     censoring: Censoring | None = None
     spillovers: Spillovers | None = None

@@ -156,6 +156,14 @@ class Estimates:
         """F (k, m) with FF' = `covariance`."""
         return factor_of(self.covariance) if self.exact_factor is None else self.exact_factor
 
+    def in_terms_of(self, basis: Floats) -> "Estimates":
+        """The coefficients of X, from those of the well-conditioned X `basis`."""
+        values, factor = basis @ self.values, basis @ self.factor
+        if np.isfinite(factor).all():
+            return Estimates.from_factor(self.names, values, factor, self.df)
+        # Some covariances, such as Windmeijer's, need not be positive semi-definite.
+        return Estimates(self.names, values, basis @ self.covariance @ basis.T, self.df)
+
     def table(self, confidence: float, key: str = "term") -> Columns:
         """The table `coefficients`."""
         errors = np.sqrt(np.diag(self.covariance))

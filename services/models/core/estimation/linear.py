@@ -10,6 +10,7 @@ from services.models.core.numerics.arrays import Floats, Mask
 # A column that keeps less than this share of its norm is taken to hold nothing of its own.
 COLLINEAR = 1e-9
 _BLOCK_ROWS = 20_000
+_WELL_CONDITIONED = 1e3
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,20 @@ def independent_columns(x: Floats, norms: Floats | None = None) -> Mask:
             basis[:, rank], kept[position] = rest / length, True
             rank += 1
     return kept
+
+
+def conditioning_basis(x: Floats) -> Floats | None:
+    """R^-1, which makes nearly collinear columns orthonormal; None if they do not need it.
+
+    It is for estimators that form cross-products, and so square the condition number. The columns
+    must have full rank.
+    """
+    if x.shape[1] < 2:
+        return None
+    triangle = triangular_factor(x)
+    if np.linalg.cond(triangle / column_norms(triangle)) < _WELL_CONDITIONED:
+        return None
+    return np.asarray(linalg.solve_triangular(triangle, np.eye(x.shape[1])))
 
 
 def column_norms(x: Floats) -> Floats:

@@ -43,7 +43,8 @@ MODEL = Model(
         "n_obs": "The rows with profit, assets and equity.",
         "n_entities": "The banks among them.",
         "n_scores": "The rows that have a score.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "scores": TableInfo(
             title="Scores",
@@ -89,12 +90,15 @@ MODEL = Model(
         Bars(title="Mean Z-score by bank", table="entities", x="entity", y=["mean_z_score"]),
     ],
     warnings=vocabulary.warnings(
-        "rows_dropped", undefined_scores="Some windows are too short or have no variation."
+        "bound_outside_data",
+        "rows_dropped",
+        undefined_scores="Some windows are too short or have no variation.",
     ),
     conventions=[
         "The standard deviation has the divisor count - 1. The numerator is that of the period, "
         "not a mean over the window.",
-        "A rolling window counts calendar periods, so a missing year shortens it.",
+        "A rolling window counts calendar periods, so a missing year shortens it. No window "
+        "reaches outside `start` and `end`.",
         "A score that cannot be computed is null, never 0, and is in no rank, mean or count. "
         "Ties share the best rank.",
         "Scores can be negative, and their log then loses the weakest banks. In a regression, "

@@ -7,21 +7,21 @@ import pandas as pd
 from pandas.api.indexers import BaseIndexer
 
 from schemas.errors import ModelError
-from schemas.names import listing, quoted
+from schemas.messages import Message
+from schemas.names import quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
-from services.models.core.data.design import Sample
 from services.models.core.data.groups import Groups, column_of
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.panel.bank_stability.spec import BankStabilitySpec
 
 
 def estimate(data: Data, spec: BankStabilitySpec, context: Context) -> Output:
     """Score and rank every bank in every period."""
-    rows = Observations(data["main"], spec.entity, spec.time)
+    rows = Window(data["main"], spec, context, spec.entity)
     _refuse_empty_banks(rows, spec.assets)
-    sample = Sample(rows, context)
+    sample = rows.sample()
     sample.require([spec.profit, spec.assets, spec.equity])
     dropped_rows = sample.report()
     used = rows.order[sample.used[rows.order]]
@@ -34,8 +34,13 @@ def estimate(data: Data, spec: BankStabilitySpec, context: Context) -> Output:
     if (undefined := scores.z_score.isna().to_numpy()).any():
         context.warn(
             "undefined_scores",
-            f"{undefined.sum():,} scores are null, because the window has under {spec.min_periods} "
-            f"returns or these never vary: {listing(banks.take(undefined).labels)}.",
+            Message(
+                "{n} scores are null, because the window has under {least} returns or these never "
+                "vary: {banks:quoted}.",
+                n=undefined.sum(),
+                least=spec.min_periods,
+                banks=banks.take(undefined).labels,
+            ),
         )
     keys: Columns = {"entity": banks.labels[banks.codes], "time": periods.labels[periods.codes]}
     carried: Columns = {name: column_of(rows.frame, name).to_numpy()[used] for name in spec.carry}
@@ -46,11 +51,11 @@ def estimate(data: Data, spec: BankStabilitySpec, context: Context) -> Output:
         "dropped_rows": dropped_rows,
     }
     summary = {"n_obs": len(used), "n_entities": len(banks), "n_scores": int((~undefined).sum())}
-    return Output(summary, tables)
+    return Output(summary | rows.dates(used), tables)
 
 
-def _refuse_empty_banks(rows: Observations, term: str) -> None:
-    if (bad := np.flatnonzero(rows.indexed & (rows.values(term) <= 0))).size:
+def _refuse_empty_banks(rows: Window, term: str) -> None:
+    if (bad := np.flatnonzero(rows.indexed & rows.inside & (rows.values(term) <= 0))).size:
         where = ", ".join(rows.describe(row) for row in bad[:5])
         raise ModelError(
             f"The assets {quoted(term)} must be positive, and are not in {len(bad):,} of the rows: "

@@ -27,7 +27,7 @@ MODEL = Model(
     spec=CausalitySpec,
     example=_example,
     roles={"main": entries.PANEL},
-    summary={"n_entities": "The entities in the data.", "lags": "K."},
+    summary={"n_entities": "The entities in the data.", "lags": "K."} | vocabulary.SAMPLE_DATES,
     tables={
         "causality": TableInfo(
             title="Granger causality",
@@ -46,6 +46,7 @@ MODEL = Model(
             keys=_PAIR | {"entity": "The entity."},
             columns={"statistic": "K times the classical F.", "p_value": "From chi-square(K)."},
         ),
+        "dropped_rows": vocabulary.DROPPED["dropped_rows"],
     },
     figures=[
         Bars(
@@ -56,7 +57,9 @@ MODEL = Model(
             facets=["cause", "effect"],
         )
     ],
-    warnings=vocabulary.warnings("entities_dropped", "test_skipped"),
+    warnings=vocabulary.warnings(
+        "bound_outside_data", "rows_dropped", "entities_dropped", "test_skipped"
+    ),
     conventions=[
         "Lags follow the calendar, and every complete row is used. An entity needs more than "
         "2K + 5 of them, and series that vary.",

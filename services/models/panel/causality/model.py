@@ -6,35 +6,41 @@ import numpy as np
 from scipy import special
 
 from schemas.errors import ModelError
-from schemas.names import quoted
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, keyed, stack
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.panel.causality.spec import CausalitySpec
-from services.models.panel.series import Series, regress_each, warn_of_lost
+from services.models.panel.series import Series, entities_inside, regress_each, warn_of_lost
 
 
 def estimate(data: Data, spec: CausalitySpec, context: Context) -> Output:
     """Test every ordered pair of variables."""
-    table, k = Observations(data["main"], spec.entity, spec.time), spec.lags
+    table, k = Window(data["main"], spec, context, spec.entity), spec.lags
     pairs = list(itertools.permutations(spec.variables, 2))
     context.require("max_result_cells", 5 * len(pairs) * len(table.entities), "cells in the result")
-    lags = {
-        term: [table.shift(table.values(term), lag) for lag in range(1, k + 1)]
-        for term in spec.variables
-    }
-    rule = f"a series that is constant or has under {2 * k + 6} complete rows"
-    overall, by_entity = [], []
+    lags = {term: [f"lag({term}, {lag})" for lag in range(1, k + 1)] for term in spec.variables}
+    sample = table.sample()
+    sample.require([*spec.variables, *itertools.chain(*lags.values())])
+    advice = Message("Each test keeps all the rows that are complete for its own pair.")
+    dropped_rows = sample.report_losses(advice if len(spec.variables) > 2 else "")
+    rule = Message(
+        "a series that is constant, is fitted exactly or has under {n} complete rows", n=2 * k + 6
+    )
+    overall, by_entity, used = [], [], np.zeros(len(table), bool)
     for number, (cause, effect) in enumerate(pairs, start=1):
-        columns = [np.ones(len(table)), *lags[effect], *lags[cause], table.values(effect)]
+        columns = [np.ones(len(table)), *map(table.values, [*lags[effect], *lags[cause], effect])]
         series, wald = _wald_statistics(table, np.column_stack(columns), k)
-        pair = f"{quoted(cause)} to {quoted(effect)}"
+        pair = Message("from {cause:quoted} to {effect:quoted}", cause=cause, effect=effect)
         context.progress(number / len(pairs))
         if not len(series):
-            context.warn("test_skipped", f"The test from {pair} was skipped: all have {rule}.")
+            detail = Message("The test {pair} was skipped: all have {rule}.", pair=pair, rule=rule)
+            context.warn("test_skipped", detail)
             continue
-        warn_of_lost(table, series.entities.labels, f"From {pair}, left out for {rule}", context)
+        why = Message("Left out of the test {pair} for {rule}", pair=pair, rule=rule)
+        warn_of_lost(table, series.entities.labels, why, context)
+        used[series.rows] = True
         overall.append({"cause": cause, "effect": effect} | _combine(wald, series.lengths, k))
         own: Columns = {"statistic": wald, "p_value": special.chdtrc(k, wald)}
         by_entity.append(
@@ -42,14 +48,20 @@ def estimate(data: Data, spec: CausalitySpec, context: Context) -> Output:
         )
     if not overall:
         detail = f"Every entity has {rule}. Use fewer `lags`, or bring more periods."
-        raise ModelError(detail, code="too_few_rows")
-    tables = {"causality": from_rows(overall), "entities": stack(by_entity)}
-    return Output({"n_entities": len(table.entities), "lags": k}, tables)
+        raise ModelError(detail + table.step_advice, code="too_few_rows")
+    tables = {
+        "causality": from_rows(overall),
+        "entities": stack(by_entity),
+        "dropped_rows": dropped_rows,
+    }
+    return Output(
+        {"n_entities": len(entities_inside(table)), "lags": k} | table.dates(used), tables
+    )
 
 
-def _wald_statistics(table: Observations, columns: Floats, k: int) -> tuple[Series, Floats]:
+def _wald_statistics(table: Window, columns: Floats, k: int) -> tuple[Series, Floats]:
     """For each entity that allows it, the classical test of the last k regressors."""
-    series = Series.of(table, np.isfinite(columns.sum(axis=1)))
+    series = Series.of(table, np.isfinite(columns.sum(axis=1)) & table.inside)
     series = series.keep(series.lengths > 2 * k + 5)
     wald = np.empty(len(series))
     for members, rows in series.batches():

@@ -28,7 +28,8 @@ MODEL = Model(
         "n_obs": "The rows of the series that were tested.",
         "n_entities": "Their entities.",
         "bandwidth": "The lags of the Bartlett kernel.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "tests": vocabulary.extend(
             vocabulary.TESTS, columns={"tail": "The side that rejects: `left` or `right`."}
@@ -42,6 +43,7 @@ MODEL = Model(
     },
     figures=[Bars(title="Test statistics", table="tests", x="test", y=["statistic"])],
     warnings=vocabulary.warnings(
+        "bound_outside_data",
         "rows_dropped",
         "terms_dropped",
         "entities_dropped",

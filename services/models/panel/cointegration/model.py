@@ -7,11 +7,12 @@ import numpy as np
 from scipy import special
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
 from services.models.core.data.design import Sample, report_dropped_terms
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.estimation.collinearity import dependent_columns
 from services.models.core.estimation.covariance import usual_bandwidth
 from services.models.core.estimation.inference import HypothesisTest, run_tests, tabulate_tests
@@ -37,7 +38,8 @@ class _Levels:
 
 def estimate(data: Data, spec: CointegrationSpec, context: Context) -> Output:
     """Test the null that y and x are not cointegrated."""
-    sample = Sample(Observations(data["main"], spec.entity, spec.time), context)
+    window = Window(data["main"], spec, context, spec.entity)
+    sample = window.sample()
     sample.require([spec.y, *spec.x])
     dropped_rows = sample.report()
     levels, dropped_terms = _levels(sample, _long_series(sample, spec, context), spec)
@@ -52,8 +54,8 @@ def estimate(data: Data, spec: CointegrationSpec, context: Context) -> Output:
         vector = {"term": levels.names, "estimate": slopes}
     else:
         series, statistics = _pedroni(levels, spec, bandwidth)
-    why = "Left out for too few periods, or for variables that are constant or collinear"
-    warn_of_lost(sample.rows, series.entities.labels, why, context)
+    why = Message("Left out for too few periods, or for variables that are constant or collinear")
+    warn_of_lost(window, series.entities.labels, why, context)
     _warn_of_size(series, spec, context)
     results = run_tests({name: partial(_test, name, z) for name, z in statistics.items()}, context)
     tails: Columns = {"tail": ["right" if name == _RIGHT_TAILED else "left" for name in results]}
@@ -64,12 +66,12 @@ def estimate(data: Data, spec: CointegrationSpec, context: Context) -> Output:
         "dropped_terms": report_dropped_terms(dropped_terms, context),
     }
     summary = {"n_obs": len(series.rows), "n_entities": len(series), "bandwidth": bandwidth}
-    return Output(summary, tables)
+    return Output(summary | window.dates(series.rows), tables)
 
 
 def _long_series(sample: Sample, spec: CointegrationSpec, context: Context) -> Series:
     """The unbroken runs that leave each regression a degree of freedom."""
-    series = unbroken_runs(sample.rows, sample.used, "the complete rows", context)
+    series = unbroken_runs(sample.rows, sample.used, Message("the complete rows"), context)
     context.require("max_cells", len(series.rows) * (spec.lags + 2), "cells of lags")
     needed = spec.lags + 3
     if spec.method == "pedroni":
@@ -77,7 +79,7 @@ def _long_series(sample: Sample, spec: CointegrationSpec, context: Context) -> S
     if series.lengths.max() < needed:
         raise ModelError(
             f"No entity has the {needed} consecutive periods that these options need. Use fewer "
-            "`lags` or terms, or bring more periods.",
+            "`lags` or terms, or bring more periods." + sample.rows.step_advice,
             code="too_few_rows",
         )
     return series.keep(series.lengths >= needed)
@@ -130,23 +132,32 @@ def _pedroni(
 def _warn_of_size(series: Series, spec: CointegrationSpec, context: Context) -> None:
     length = series.lengths.mean()
     if length < SHORT_PANEL:
-        detail = f"With {length:.0f} periods on average the tests find cointegration too often."
+        detail = Message(
+            "With {n:.0f} periods on average the tests find cointegration too often.", n=length
+        )
         context.warn("short_panel", detail)
     if spec.method == "kao" and len(series) < MANY_ENTITIES:
         context.warn(
             "over_rejection",
-            f"With {len(series)} entities Kao's tests can reject a true null too often, most of "
-            "all the two modified ones.",
+            Message(
+                "With {n} entities Kao's tests can reject a true null too often, most of all the "
+                "two modified ones.",
+                n=len(series),
+            ),
         )
     # Each entity's statistic has a bias of order 1/T, which the panel's multiplies by sqrt(N).
     if spec.method == "pedroni" and length < 100 * np.sqrt(len(series)):
         context.warn(
             "over_rejection",
-            "At this length Pedroni's pp and rho tests can reject a true null too often. The adf "
-            "tests keep their size better.",
+            Message(
+                "At this length Pedroni's pp and rho tests can reject a true null too often. The "
+                "adf tests keep their size better."
+            ),
         )
 
 
 def _test(name: str, z: float) -> HypothesisTest:
     p_value = special.ndtr(-z if name == _RIGHT_TAILED else z)
-    return HypothesisTest(statistic=z, p_value=p_value, null_hypothesis="There is no cointegration")
+    return HypothesisTest(
+        statistic=z, p_value=p_value, null_hypothesis=Message("There is no cointegration")
+    )

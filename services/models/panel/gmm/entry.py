@@ -35,7 +35,8 @@ MODEL = Model(
         "n_entities": "The entities that have such a row.",
         "n_instruments": "The rank of the instruments.",
         "spectral_radius": "The largest modulus among the roots of the lags of y.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "coefficients": vocabulary.COEFFICIENTS,
         "tests": vocabulary.TESTS,
@@ -59,6 +60,7 @@ MODEL = Model(
             keys={"step": "From 1."},
             columns={"term": "The term removed.", "p_value": "Its p-value at the time."},
         ),
+        "sample_descriptives": vocabulary.SAMPLE_DESCRIPTIVES,
         **vocabulary.DROPPED,
     },
     figures=[
@@ -67,6 +69,7 @@ MODEL = Model(
         entries.CURVE_PLOT,
     ],
     warnings=vocabulary.warnings(
+        "bound_outside_data",
         "rows_dropped",
         "terms_dropped",
         "test_skipped",
@@ -90,6 +93,8 @@ MODEL = Model(
         "effects and the constant instrument the level equation only.",
         "`hansen` is the second step's criterion whatever `steps` is, and its degrees of freedom "
         "come from ranks. `ar1` and `ar2` always use first-differenced residuals.",
+        "`start` and `end` bound the complete rows, before they are transformed. Instruments "
+        "reach further back.",
         "Elimination keeps the rows of the full model. An exogenous term takes its instrument with "
         "it, and lagged instruments go with their variable's last term.",
     ],

@@ -10,8 +10,9 @@ from schemas.messages import Message
 from schemas.terms import Call, parse_term, spell, unlagged, walk
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Arrays, Columns, Output
+from services.models.core.data.describe import sample_descriptives
 from services.models.core.data.design import Sample, report_dropped_terms
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.estimation.equation import equation_of, period_dummies
 from services.models.core.estimation.inference import (
     Estimates,
@@ -32,7 +33,8 @@ from services.models.panel.gmm.spec import GmmSpec
 
 def estimate(data: Data, spec: GmmSpec, context: Context) -> Output:
     """Fit y_it = sum of a_j y_i,t-j + x_it'b + u_i + e_it by GMM."""
-    sample = Sample(Observations(data["main"], spec.entity, spec.time), context)
+    window = Window(data["main"], spec, context, spec.entity)
+    sample = window.sample()
     sample.require([spec.y, *spec.lag_terms, *spec.x])
     dropped_rows = sample.report(_advice_on_logs(sample, spec))
     panel = DynamicPanel(spec, sample, context)
@@ -48,10 +50,11 @@ def estimate(data: Data, spec: GmmSpec, context: Context) -> Output:
         **curves.tables(spec.marginal_effects, context),
         "instruments": instrument_table(fit.gmm.instruments),
         "elimination": removed,
+        "sample_descriptives": sample_descriptives(sample, {spec.y: parse_term(spec.y)} | terms),
         "dropped_rows": dropped_rows,
         "dropped_terms": report_dropped_terms(panel.dropped_terms, context),
     }
-    return Output(_summary(panel, fit), tables, kept=_kept(panel, fit))
+    return Output(_summary(panel, fit) | window.dates(sample.used), tables, kept=_kept(panel, fit))
 
 
 def _kept(panel: DynamicPanel, fit: GmmFit) -> Arrays:
@@ -160,7 +163,9 @@ def _tests(panel: DynamicPanel, fit: GmmFit) -> Columns:
         "sargan": partial(specification.sargan, gmm),
         "ar1": partial(serial, 1),
         "ar2": partial(serial, 2),
-        "wald": lambda: chi_square_test(estimates.wald(slopes), len(slopes), "All slopes are 0"),
+        "wald": lambda: chi_square_test(
+            estimates.wald(slopes), len(slopes), Message("All slopes are 0")
+        ),
     }
     if panel.equations.system:
         lagged = [s.equation == "level" and s.first_lag is not None for s in gmm.instruments.sets]

@@ -13,7 +13,7 @@ from services.models.core.estimation.inference import Estimates
 from services.models.core.estimation.linear import (
     COLLINEAR,
     column_norms,
-    factor_of,
+    conditioning_basis,
     independent_columns,
     least_squares,
     triangular_factor,
@@ -31,8 +31,6 @@ from services.models.panel.gmm.instruments import (
     size_check,
 )
 from services.models.panel.gmm.spec import GmmSpec
-
-_WELL_CONDITIONED = 1e3
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,7 @@ class DynamicPanel:
         if not self.equations.transformed.any():
             raise ModelError(
                 f"No entity has two complete periods in a row after {spec.lags} lags of y. "
-                "Use fewer lags, or bring more periods.",
+                "Use fewer lags, or bring more periods." + sample.rows.step_advice,
                 code="too_few_rows",
             )
         self.terms = sample.expand([*spec.lag_terms, *spec.x])
@@ -91,13 +89,10 @@ class DynamicPanel:
         if is_rounding_noise(plain.ssr, size, float(np.linalg.norm(levels - levels.mean()))):
             exact = Estimates.without_errors(list(names), plain.coefficients)
             return GmmFit(gmm, basis, exact.covariance, exact, is_perfect=True)
-        values = basis @ gmm.step(spec.steps).coefficients
         covariance = gmm.covariance(spec.steps, robust=spec.is_robust)
-        factor = basis @ factor_of(covariance)
-        if np.isfinite(factor).all():
-            estimates = Estimates.from_factor(list(names), values, factor)
-        else:  # Windmeijer's correction need not be positive semi-definite.
-            estimates = Estimates(list(names), values, basis @ covariance @ basis.T)
+        estimates = Estimates(
+            list(names), gmm.step(spec.steps).coefficients, covariance
+        ).in_terms_of(basis)
         return GmmFit(gmm, basis, covariance, estimates, is_perfect=False)
 
     def changes(self, fit: GmmFit) -> tuple[Floats, Floats]:
@@ -178,10 +173,10 @@ def _well_conditioned(columns: list[Floats]) -> list[Floats]:
         return columns
     triangle = triangular_factor(*(column.ravel() for column in columns))
     kept = independent_columns(triangle)
-    triangle = triangular_factor(triangle[:, kept])
-    if kept.sum() < 2 or np.linalg.cond(triangle / column_norms(triangle)) < _WELL_CONDITIONED:
+    basis = conditioning_basis(triangle[:, kept])
+    if basis is None:
         return columns
     turned = np.stack(columns, axis=-1)
-    turned[..., kept] = turned[..., kept] @ np.linalg.inv(triangle)
+    turned[..., kept] = turned[..., kept] @ basis
     turned[..., ~kept] = 0
     return list(np.moveaxis(turned, -1, 0))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
@@ -11,7 +12,7 @@ from services.models.core.estimation.inference import (
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.gmm.estimator import Gmm, Step, minimize
 
-_VALID = "The over-identifying restrictions hold"
+_VALID = Message("The over-identifying restrictions hold")
 
 
 def hansen(gmm: Gmm) -> HypothesisTest:
@@ -22,7 +23,8 @@ def hansen(gmm: Gmm) -> HypothesisTest:
 def sargan(gmm: Gmm) -> HypothesisTest:
     """Sargan's (1958) test: the first step's criterion over the error variance."""
     statistic = float(np.divide(gmm.first.criterion, gmm.error_variance))
-    return chi_square_test(statistic, _surplus(gmm), f"{_VALID} and the errors are homoskedastic")
+    null = Message("The over-identifying restrictions hold and the errors are homoskedastic")
+    return chi_square_test(statistic, _surplus(gmm), null)
 
 
 def difference_hansen(gmm: Gmm, tested: Mask) -> HypothesisTest:
@@ -30,8 +32,10 @@ def difference_hansen(gmm: Gmm, tested: Mask) -> HypothesisTest:
     rest = ~tested
     reduced = minimize(gmm.zx[rest], gmm.zy[rest], gmm.moment_covariance[np.ix_(rest, rest)])
     if reduced is None:
-        raise NotApplicableError("the model is not identified without the level instruments")
-    null = "The lagged differences are valid instruments for the level equation"
+        raise NotApplicableError(
+            Message("the model is not identified without the level instruments")
+        )
+    null = Message("The lagged differences are valid instruments for the level equation")
     return chi_square_test(_second(gmm).criterion - reduced.criterion, int(tested.sum()), null)
 
 
@@ -44,21 +48,25 @@ def serial_correlation(
     lagged, current = residuals[:-order], residuals[order:]
     products = np.sum(lagged * current, axis=0)
     if not products.any():
-        raise NotApplicableError(f"no entity has differenced residuals {order} periods apart")
+        raise NotApplicableError(
+            Message("no entity has differenced residuals {n} periods apart", n=order)
+        )
     slope = np.tensordot(lagged, x[order:], axes=2)
     moments = gmm.instruments.cross(gmm.residuals(step) * products)
     variance = (
         products @ products - 2 * slope @ step.influence @ moments + slope @ covariance @ slope
     )
     if not variance > 0:
-        raise NotApplicableError("its estimated variance is not positive")
-    null = f"The differenced errors have no serial correlation of order {order}"
+        raise NotApplicableError(Message("its estimated variance is not positive"))
+    null = Message(
+        "The differenced errors have no serial correlation of order {order}", order=order
+    )
     return normal_test(float(products.sum() / np.sqrt(variance)), null)
 
 
 def _second(gmm: Gmm) -> Step:
     if gmm.second is None:
-        raise NotApplicableError("there are too few entities for a second step")
+        raise NotApplicableError(Message("there are too few entities for a second step"))
     return gmm.second
 
 

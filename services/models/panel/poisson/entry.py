@@ -51,7 +51,8 @@ MODEL = Model(
         "iterations": "Newton steps taken.",
         "growth_compound": "(last total/first total)^(1/periods between) - 1.",
         "growth_mean": "The mean of the rates in `totals`.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "coefficients": vocabulary.extend(
             vocabulary.COEFFICIENTS,
@@ -65,11 +66,12 @@ MODEL = Model(
             title="Totals by period",
             keys={"time": "The period."},
             columns={
-                "total": "The sum of y over all rows in which it is known, used or not.",
+                "total": "The sum of y over all rows in which it is known, fitted or not.",
                 "growth": "The rate since the last total; across a gap, the rate a period.",
             },
         ),
         "effects": entries.EFFECTS,
+        "sample_descriptives": vocabulary.SAMPLE_DESCRIPTIVES,
         **vocabulary.DROPPED,
     },
     figures=[
@@ -77,6 +79,7 @@ MODEL = Model(
         Lines(title="Total by period", table="totals", x="time", y=["total"]),
     ],
     warnings=vocabulary.warnings(
+        "bound_outside_data",
         "rows_dropped",
         "terms_dropped",
         "test_skipped",

@@ -16,6 +16,7 @@ from schemas.errors import ModelError
 from services.models.core.estimation.absorb import Absorber
 from services.models.core.estimation.linear import LeastSquares, least_squares
 from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.halving import halve_step
 
 TOLERANCE = 1e-10
 MOST_ITERATIONS = 200
@@ -139,12 +140,15 @@ def _descend(
     data: Counts, log_mean: Floats, step: Floats, ceiling: float
 ) -> tuple[float, Floats, float]:
     """Halve a step until the deviance is under `ceiling`; its length, mean and deviance."""
-    for length in 0.5 ** np.arange(60):
-        trial = log_mean + length * step
+
+    def evaluate(trial: Floats) -> tuple[Floats, float]:
         mean = np.exp(trial)
-        if (deviance := data.deviance(trial, mean)) <= ceiling:
-            return length, mean, deviance
-    raise _not_converged("no step lowers the deviance")
+        return mean, data.deviance(trial, mean)
+
+    found = halve_step(log_mean, step, evaluate, lambda trial: trial.value[1] <= ceiling, 60)
+    if found is None:
+        raise _not_converged("no step lowers the deviance")
+    return found.length, *found.value
 
 
 def _not_converged(cause: str) -> ModelError:

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing
+from schemas.terms import parse_term
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
+from services.models.core.data.describe import sample_descriptives
 from services.models.core.data.design import CONST, Sample, report_dropped_terms
 from services.models.core.data.groups import Groups
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.estimation.absorb import Absorber
 from services.models.core.estimation.covariance import cluster_factor, count_clusters, robust_factor
 from services.models.core.estimation.equation import AbsorbedSet, equation_of
@@ -30,7 +33,7 @@ from services.models.panel.poisson.selection import select
 from services.models.panel.poisson.spec import PoissonSpec
 from services.models.panel.regression import model as regression
 from services.models.panel.regression.spec import RegressionSpec
-from services.models.panel.sample import complete_rows
+from services.models.panel.sample import complete_rows, window_of
 from services.models.panel.specs import EffectsSpec
 
 # The iterations stop short of rounding, so a perfect fit is one within this share of every y.
@@ -39,8 +42,9 @@ _PERFECT = 1e-7
 
 def estimate(data: Data, spec: PoissonSpec, context: Context) -> Output:
     """Fit E y = exp(x'b + effects + offset)."""
-    sample = complete_rows(data, spec, context, filter(None, [spec.offset]))
-    terms, dropped_terms = select(sample, spec, context)
+    window = window_of(data, spec, context)
+    sample = complete_rows(window, spec, filter(None, [spec.offset]))
+    terms, dropped_terms = select(sample, spec, window.inside, context)
     dropped_rows = sample.report()
     if not terms:
         raise ModelError(
@@ -58,12 +62,14 @@ def estimate(data: Data, spec: PoissonSpec, context: Context) -> Output:
     else:
         factor = _covariance_factor(fit, clusters, context)
         estimates = Estimates.from_factor(list(terms), fit.coefficients, factor)
-    totals, growth = _totals(sample.rows, spec.y)
+    totals, growth = _totals(window, spec.y)
+    described = {spec.y: parse_term(spec.y)} | {n: t for n, t in terms.items() if n != CONST}
     tables = {
         "coefficients": estimates.table(spec.confidence) | _effect_pct(estimates, counts.x),
         "tests": _tests(estimates, context, perfect_fit=is_perfect),
         "totals": totals,
         "log_linear": _log_linear(data, spec, context) if spec.compare_log_linear else {},
+        "sample_descriptives": sample_descriptives(sample, described),
         "dropped_rows": dropped_rows,
         "dropped_terms": report_dropped_terms(dropped_terms, context),
     }
@@ -90,7 +96,11 @@ def estimate(data: Data, spec: PoissonSpec, context: Context) -> Output:
         "r_squared": np.corrcoef(counts.y, np.exp(fit.log_mean))[0, 1] ** 2,
         "iterations": fit.iterations,
     }
-    return Output(summary | growth, tables, kept=keep_estimates(estimates) | equation.kept())
+    return Output(
+        summary | growth | window.dates(sample.used),
+        tables,
+        kept=keep_estimates(estimates) | equation.kept(),
+    )
 
 
 def _counts(sample: Sample, spec: PoissonSpec, x: Floats) -> Counts:
@@ -124,17 +134,19 @@ def _effect_pct(estimates: Estimates, x: Floats) -> Columns:
 def _tests(estimates: Estimates, context: Context, *, perfect_fit: bool) -> Columns:
     slopes = [name for name in estimates.names if name != CONST]
     tests = {
-        "wald": lambda: chi_square_test(estimates.wald(slopes), len(slopes), "All slopes are 0")
+        "wald": lambda: chi_square_test(
+            estimates.wald(slopes), len(slopes), Message("All slopes are 0")
+        )
     }
     return tabulate_tests(run_tests(tests, context, perfect_fit=perfect_fit))
 
 
-def _totals(rows: Observations, term: str) -> tuple[Columns, dict[str, Any]]:
+def _totals(rows: Window, term: str) -> tuple[Columns, dict[str, Any]]:
     """The table `totals` and the summary's growth rates, all for one period of the calendar."""
     if not rows.timeline:
         return {}, {}
     y = rows.values(term)
-    known = np.isfinite(y) & (rows.periods.codes >= 0)
+    known = np.isfinite(y) & (rows.periods.codes >= 0) & rows.inside
     periods = rows.periods.take(known)
     totals, steps = periods.sums(y[known]), periods.means(rows.positions[known].astype(float))
     rates = (totals[1:] / totals[:-1]) ** (1 / np.diff(steps)) - 1
@@ -153,6 +165,7 @@ def _log_linear(data: Data, spec: PoissonSpec, context: Context) -> Columns:
     try:
         output = regression.estimate(data, RegressionSpec(**options | {"y": y}), quiet)
     except ModelError as error:
-        context.warn("test_skipped", f"The log-linear comparison was skipped. {error.detail}")
+        detail = Message("The log-linear comparison was skipped. {reason}", reason=error.detail)
+        context.warn("test_skipped", detail)
         return {}
     return output.tables["coefficients"]

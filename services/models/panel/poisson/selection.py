@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import quoted
 from schemas.terms import Node, Number
 from services.models.core.contract.context import Context
@@ -12,17 +13,17 @@ from services.models.core.data.design import CONST, Sample
 from services.models.core.data.groups import Groups
 from services.models.core.estimation.absorb import Absorber
 from services.models.core.estimation.collinearity import dependent_columns
-from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.poisson.separation import PositiveRows
 from services.models.panel.poisson.spec import PoissonSpec
 from services.models.panel.sample import drop_singletons
 
 
 def select(
-    sample: Sample, spec: PoissonSpec, context: Context
+    sample: Sample, spec: PoissonSpec, inside: Mask, context: Context
 ) -> tuple[dict[str, Node], dict[str, str]]:
     """Drop rows until the estimate exists. Gives the terms kept, and why each other one went."""
-    _refuse_negative(sample, spec.y)
+    _refuse_negative(sample, spec.y, inside)
     _drop_uninformative(sample, spec)
     terms = ({} if spec.effects else {CONST: Number(1.0)}) | sample.expand(spec.x)
     dropped: dict[str, str] = {}
@@ -43,15 +44,18 @@ def select(
     if separated:
         context.warn(
             "separation",
-            f"The regressors and effects predict {separated:,} zeros perfectly, so no finite "
-            "estimate fits those rows. They were dropped, with any term that varied only there.",
+            Message(
+                "The regressors and effects predict {n} zeros perfectly, so no finite estimate "
+                "fits those rows. They were dropped, with any term that varied only there.",
+                n=separated,
+            ),
         )
     return terms, dropped
 
 
-def _refuse_negative(sample: Sample, term: str) -> None:
+def _refuse_negative(sample: Sample, term: str, inside: Mask) -> None:
     y = sample.rows.values(term)
-    if (bad := np.flatnonzero(sample.rows.indexed & np.isfinite(y) & (y < 0))).size:
+    if (bad := np.flatnonzero(sample.rows.indexed & inside & np.isfinite(y) & (y < 0))).size:
         raise ModelError(
             f"A Poisson outcome cannot be negative, and {quoted(term)} is in {len(bad):,} "
             f"of the rows, the first being {sample.rows.describe(bad[0])}. "

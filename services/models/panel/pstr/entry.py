@@ -62,7 +62,8 @@ MODEL = Model(
         "g_min": "The least g of the first transition.",
         "g_max": "Its greatest.",
         "share_high": "The share of rows in which it is above 0.5.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "coefficients": vocabulary.extend(
             vocabulary.COEFFICIENTS, keys={"equation": "`linear` for b0, `transition_1` for b1, .."}
@@ -99,6 +100,7 @@ MODEL = Model(
             keys={"entity": "The entity.", "time": "The period.", "term": "A term of `x`."},
             columns={"q": "The transition variable.", "g": "The first transition."} | _EFFECTS,
         ),
+        "sample_descriptives": vocabulary.SAMPLE_DESCRIPTIVES,
         **vocabulary.DROPPED,
     },
     figures=[
@@ -112,6 +114,7 @@ MODEL = Model(
         Estimates(title="Slopes by regime", table="regimes", series=["regime"]),
     ],
     warnings=vocabulary.warnings(
+        "bound_outside_data",
         "rows_dropped",
         "terms_dropped",
         "test_skipped",

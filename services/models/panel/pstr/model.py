@@ -17,6 +17,7 @@ from services.models.core.contract.output import (
     keyed,
     stack,
 )
+from services.models.core.data.describe import sample_descriptives
 from services.models.core.data.design import report_dropped_terms
 from services.models.core.estimation.equation import (
     AbsorbedSet,
@@ -48,6 +49,7 @@ def estimate(data: Data, spec: PstrSpec, context: Context) -> Output:
         fit.null, np.vstack([panel.z, fit.switched]), panel.periods.codes.astype(float)
     )
     parameters, kept = _parameter_tables(fit, spec.confidence)
+    described = {term: parse_term(term) for term in (spec.y, selection.variable)} | panel.terms
     tables = {
         **parameters,
         "linearity": by_variable(selection.linearity),
@@ -57,10 +59,11 @@ def estimate(data: Data, spec: PstrSpec, context: Context) -> Output:
             for stage in stages
             if (table := by_variable(stage.remaining))
         ),
-        "constancy": drift.joint("constancy", context).table(),
+        "constancy": drift.joint(Message("constancy"), context).table(),
         "selection": from_rows(_size(stage.fit) | stage.fit.criteria() for stage in stages),
         "transition_curve": _curve(fit),
         **_effect_tables(fit, selection.variable),
+        "sample_descriptives": sample_descriptives(panel.sample, described),
         "dropped_rows": panel.dropped_rows,
         "dropped_terms": report_dropped_terms(panel.dropped_terms | _redundant(fit), context),
     }
@@ -73,7 +76,7 @@ def estimate(data: Data, spec: PstrSpec, context: Context) -> Output:
     summary |= {"transition": selection.variable} | _size(fit) | fit.criteria()
     first = fit.g[0]
     summary |= {"g_min": first.min(), "g_max": first.max(), "share_high": np.mean(first > 0.5)}
-    return Output(summary, tables, kept=kept | _equation(fit, selection.variable))
+    return Output(summary | panel.dates, tables, kept=kept | _equation(fit, selection.variable))
 
 
 def _without_statistics(table: Columns) -> Columns:

@@ -5,8 +5,7 @@ import numpy as np
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
-from services.models.core.data.design import Sample
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.estimation.collinearity import dependent_columns
 from services.models.core.estimation.linear import COLLINEAR
 from services.models.core.numerics.arrays import Floats
@@ -20,11 +19,12 @@ class SwitchingPanel:
 
     def __init__(self, data: Data, spec: PstrSpec, context: Context) -> None:
         self.spec, self.context = spec, context
-        table = Observations(data["main"], spec.entity, spec.time)
-        sample = Sample(table, context)
+        table = Window(data["main"], spec, context, spec.entity)
+        sample = table.sample()
         sample.require([spec.y, *spec.x, *spec.candidates])
         drop_singletons(sample, [spec.entity])
         self.sample, self.dropped_rows = sample, sample.report()
+        self.dates = table.dates(sample.used)
         rows = table.order[sample.used[table.order]]
         self.periods, self.within = table.periods.take(rows), Within(table.entities.take(rows))
         self.y = table.values(spec.y)[rows]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.names import listing, quoted
+from schemas.messages import Message
+from schemas.names import quoted
 from services.models.core.numerics.optimize import Maximum
 from services.models.panel.pstr.fit import PstrFit
 from services.models.panel.pstr.problem import SwitchingPanel, standardized
@@ -32,8 +33,12 @@ class Selection:
         self.linearity, self.order_tests = {}, {}
         for term, q in panel.candidates.items():
             expansion = Expansion(panel.linear, panel.z, q)
-            self.linearity[term] = expansion.joint(f"linearity in {quoted(term)}", context)
-            self.order_tests[term] = expansion.stepwise(f"the power of {quoted(term)}", context)
+            self.linearity[term] = expansion.joint(
+                Message("linearity in {q:quoted}", q=term), context
+            )
+            self.order_tests[term] = expansion.stepwise(
+                Message("the power of {q:quoted}", q=term), context
+            )
         known = [Transition(t.gamma, tuple(sorted(t.c))) for t in spec.known_transitions or []]
         given = max((len(t.c) for t in known), default=spec.thresholds)
         order = given if isinstance(given, int) else ORDERS[-1]
@@ -45,8 +50,11 @@ class Selection:
         if evidence[self.variable][0] >= spec.significance:
             context.warn(
                 "linearity_not_rejected",
-                f"The tests do not reject a linear model in {quoted(self.variable)}, so gamma and "
-                "c may not be identified and their errors mislead.",
+                Message(
+                    "The tests do not reject a linear model in {q:label}, so gamma and c may not "
+                    "be identified and their errors mislead.",
+                    q=self.variable,
+                ),
             )
         self.stages = [self._stage(known, known=True)] if known else list(self._search())
 
@@ -58,11 +66,12 @@ class Selection:
         panel = self._panel
         panel.require_rows(len(transitions) * len(panel.z))
         fit = PstrFit(panel, panel.candidates[self.variable], transitions, known=known)
-        name = f"non-linearity after {len(transitions)} transitions in"
-        remaining = {
-            term: Expansion(fit.null, panel.z, q).joint(f"{name} {quoted(term)}", panel.context)
-            for term, q in panel.candidates.items()
-        }
+        remaining = {}
+        for term, q in panel.candidates.items():
+            name = Message(
+                "non-linearity after {n} transitions in {q:quoted}", n=len(transitions), q=term
+            )
+            remaining[term] = Expansion(fit.null, panel.z, q).joint(name, panel.context)
         return Stage(fit, remaining)
 
     def _search(self) -> Iterator[Stage]:
@@ -105,11 +114,16 @@ class Selection:
         if edges:
             context.warn(
                 "parameter_at_bound",
-                f"The estimate of {listing(edges)} is on the edge of its range, so its error "
-                "misleads. The largest gamma is a sharp threshold; `trim` sets the range of c.",
+                Message(
+                    "The estimate of {names:quoted} is on the edge of its range, so its error "
+                    "misleads. The largest gamma is a sharp threshold; `trim` sets the range of "
+                    "c.",
+                    names=edges,
+                ),
             )
         if found.fault:
-            context.warn("not_converged", f"The search found no clear minimum: {found.fault}.")
+            detail = Message("The search found no clear minimum: {reason}.", reason=found.fault)
+            context.warn("not_converged", detail)
 
 
 class _Rising:

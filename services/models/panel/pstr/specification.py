@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, keyed, stack
 from services.models.core.estimation.inference import (
@@ -72,8 +73,16 @@ class Expansion:
         added = wider.basis[len(null.basis) :]
         n, d, gain = len(null.y), len(added), np.divide(null.ssr - wider.ssr, null.ssr)
         if not d or wider.df_residual < 1:
-            reason = "too few rows are left" if d else "it adds no column to the model"
-            context.warn("test_skipped", f"The test {name} of order {order} was skipped: {reason}.")
+            reason = (
+                Message("too few rows are left") if d else Message("it adds no column to the model")
+            )
+            detail = Message(
+                "The test {name} of order {order} was skipped: {reason}.",
+                name=name,
+                order=order,
+                reason=reason,
+            )
+            context.warn("test_skipped", detail)
             return {}
         tests = {
             "lm": lambda: chi_square_test(n * gain, d, ""),
@@ -81,16 +90,21 @@ class Expansion:
             "f": lambda: f_test(gain * wider.df_residual / d, d, wider.df_residual, ""),
             "robust_lm": lambda: _robust(null, added),
         }
-        suffix = f" for {name} at order {order}"
-        results = run_tests({form + suffix: test for form, test in tests.items()}, context)
-        return {form.removesuffix(suffix): result for form, result in results.items()}
+        forms: dict[str, str] = {
+            Message(
+                "{form:word} for {name} at order {order}", form=form, name=name, order=order
+            ): form
+            for form in tests
+        }
+        results = run_tests({told: tests[form] for told, form in forms.items()}, context)
+        return {forms[told]: result for told, result in results.items()}
 
 
 def _robust(null: NullModel, added: Floats) -> HypothesisTest:
     """s'(sum s_i s_i')^-1 s, where s_i is an entity's sum of added columns times residuals."""
     scores = null.within.sums(added * null.residuals)
     if scores.shape[1] < len(added):
-        raise NotApplicableError("there are fewer entities than columns to test")
+        raise NotApplicableError(Message("there are fewer entities than columns to test"))
     return chi_square_test(wald_statistic(scores.sum(axis=1), scores @ scores.T), len(added), "")
 
 

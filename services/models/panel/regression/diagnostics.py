@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.specs.fields import set_name
 from services.models.core.contract.output import Columns
 from services.models.core.estimation.absorb import Absorber
@@ -26,7 +27,7 @@ def tests(problem: Regression) -> Columns:
     spec = problem.spec
     chosen: dict[str, Callable[[], HypothesisTest]] = {"wald": partial(_wald, problem)}
     if spec.method in ("fixed", "random"):
-        null = "The effects are all equal"
+        null = Message("The effects are all equal")
         chosen["limer_f"] = partial(specification.effects_f, problem.pooled, problem.within, null)
         if spec.has_entity_effects_only() and not spec.weight:
             chosen |= _random_effects_tests(problem)
@@ -50,16 +51,18 @@ def effect_tests(problem: Regression) -> Columns:
 
 def _wald(problem: Regression) -> HypothesisTest:
     estimates = problem.estimates
-    slopes = [name for name in estimates.names if name in problem.terms]
+    slopes = [name for name in estimates.names if name in problem.slopes]
     statistic = estimates.wald(slopes) / len(slopes)
-    return f_test(statistic, len(slopes), problem.small_sample[1], "All slopes are 0")
+    return f_test(statistic, len(slopes), problem.small_sample[1], Message("All slopes are 0"))
 
 
 def _without_set(problem: Regression, index: int) -> HypothesisTest:
     others = [groups for position, groups in enumerate(problem.effects.sets) if position != index]
     data = problem.data
     restricted = fits.fixed(data, Absorber(others, data.weights)) if others else problem.pooled
-    return specification.effects_f(restricted, problem.within, "The set's effects are all equal")
+    return specification.effects_f(
+        restricted, problem.within, Message("The set's effects are all equal")
+    )
 
 
 def _pesaran_cd(problem: Regression) -> HypothesisTest:
@@ -76,17 +79,21 @@ def _random_effects_tests(problem: Regression) -> dict[str, Callable[[], Hypothe
         try:
             return problem.random
         except ModelError:
-            raise NotApplicableError("random effects cannot be estimated on these rows") from None
+            raise NotApplicableError(
+                Message("random effects cannot be estimated on these rows")
+            ) from None
 
     def textbook() -> HypothesisTest:
         if result := specification.hausman_textbook(problem.within, random()):
             return result
         problem.context.warn(
             "hausman_indefinite",
-            "The textbook Hausman test has no value, since its difference of covariances is not "
-            "positive definite. Read `hausman` or `hausman_robust`.",
+            Message(
+                "The textbook Hausman test has no value, since its difference of covariances is "
+                "not positive definite. Read `hausman` or `hausman_robust`."
+            ),
         )
-        raise NotApplicableError("its difference of covariances is not positive definite")
+        raise NotApplicableError(Message("its difference of covariances is not positive definite"))
 
     return {
         "hausman": lambda: specification.hausman(problem.within, random()),

@@ -46,7 +46,8 @@ MODEL = Model(
         "sigma_error": "The root of SSR/(n - K); for `random`, that of the within fit.",
         "sigma_entity": "The standard deviation of the random effects.",
         "bandwidth": "The lags of the Driscoll-Kraay kernel.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "coefficients": vocabulary.COEFFICIENTS,
         "tests": vocabulary.TESTS,
@@ -58,6 +59,7 @@ MODEL = Model(
             columns={k: v for k, v in vocabulary.TEST.items() if k != "null_hypothesis"},
         ),
         "descriptives": vocabulary.DESCRIPTIVES,
+        "sample_descriptives": vocabulary.SAMPLE_DESCRIPTIVES,
         "means": TableInfo(
             title="Means by group",
             keys={"by": "A column of `describe_by`.", "group": "Its value.", "variable": "A term."},
@@ -67,6 +69,7 @@ MODEL = Model(
     },
     figures=[vocabulary.COEFFICIENT_PLOT, entries.CURVE_PLOT],
     warnings=vocabulary.warnings(
+        "bound_outside_data",
         "rows_dropped",
         "terms_dropped",
         "test_skipped",
@@ -88,6 +91,10 @@ MODEL = Model(
         "`fixed` reports no constant. Rows alone in a level are dropped, repeatedly, as in "
         "`reghdfe`; `xtreg` and `plm` keep them.",
         "Of collinear terms the later goes. `C(x)` leaves out its first level among the rows used.",
+        "`descriptives` and `means` use every row from `start` to `end` in which a term is known, "
+        "and `sample_descriptives` only the complete rows. All three are unweighted and in levels.",
+        "`first_difference` differences the rows from `start` on, so its first change is a period "
+        "later.",
         "`random` uses Swamy and Arora's variance components with the harmonic mean of T_i.",
         "`hausman` scales both covariances by the within variance and is never negative; "
         "`hausman_textbook` uses each fit's own; `hausman_robust` is Mundlak's test, clustered by "

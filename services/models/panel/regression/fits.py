@@ -130,10 +130,6 @@ def between(data: Variables, entities: Groups, intercept: bool) -> Fit:
 def first_difference(data: Variables, previous: Integers, intercept: bool) -> Fit:
     """Least squares on changes. `previous` is each row's row a period earlier, or -1."""
     rows = np.flatnonzero(previous >= 0)
-    if not len(rows):
-        raise ModelError(
-            "No entity has two consecutive periods to difference.", code="too_few_rows"
-        )
     changes = Variables(
         data.y[rows] - data.y[previous[rows]], data.x[rows] - data.x[previous[rows]]
     )

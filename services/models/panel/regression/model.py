@@ -5,26 +5,29 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from schemas.specs.fields import set_name
-from schemas.terms import parse_term
+from schemas.terms import Node, parse_term
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
-from services.models.core.data.describe import descriptives
+from services.models.core.data.describe import descriptives, sample_descriptives
 from services.models.core.data.design import report_dropped_terms
-from services.models.core.estimation.equation import Equation, equation_of
+from services.models.core.data.windows import Window
+from services.models.core.estimation.equation import Equation, Trend, equation_of
 from services.models.core.estimation.kept import keep_estimates
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.curves import Curves
 from services.models.panel.effects import are_unique, effects_table, kept_effects
 from services.models.panel.regression import diagnostics
 from services.models.panel.regression.problem import Regression
-from services.models.panel.regression.spec import RegressionSpec
-from services.models.panel.sample import complete_rows, drop_singletons
+from services.models.panel.regression.spec import TREND, RegressionSpec
+from services.models.panel.sample import complete_rows, drop_singletons, window_of
 
 
 def estimate(data: Data, spec: RegressionSpec, context: Context) -> Output:
     """Fit y = x'b + effects + error by least squares."""
-    sample = complete_rows(data, spec, context)
+    window = window_of(data, spec, context)
+    sample = complete_rows(window, spec)
     if spec.method == "fixed" and spec.drop_singletons:
         drop_singletons(sample, spec.effects or [])
     dropped_rows = sample.report()
@@ -33,29 +36,44 @@ def estimate(data: Data, spec: RegressionSpec, context: Context) -> Output:
     context.progress(0.5)
     terms = {name: tree for name, tree in problem.terms.items() if name in estimates.names}
     curves = Curves(estimates, terms, sample, spec.confidence)
+    variables = {spec.y: parse_term(spec.y)} | problem.terms
     tables = {
         "coefficients": estimates.table(spec.confidence),
         "tests": diagnostics.tests(problem),
         **curves.tables(spec.marginal_effects, context),
         **_effect_tables(problem),
-        "descriptives": descriptives(_variables(problem)),
-        "means": stack(_means(problem)),
+        "descriptives": descriptives(
+            (name, window.evaluate(tree)[window.inside]) for name, tree in variables.items()
+        ),
+        "sample_descriptives": sample_descriptives(sample, variables),
+        "means": stack(_means(window, variables, spec.describe_by)),
         "dropped_rows": dropped_rows,
         "dropped_terms": report_dropped_terms(problem.dropped_terms, context),
     }
     equation = _equation(problem, tables.get("effects", {}))
-    return Output(_summary(problem), tables, kept=keep_estimates(estimates) | equation.kept())
+    fitted_rows = np.flatnonzero(sample.used)
+    if spec.method == "first_difference":
+        fitted_rows = fitted_rows[problem.fit.rows]
+    return Output(
+        _summary(problem) | window.dates(fitted_rows),
+        tables,
+        kept=keep_estimates(estimates) | equation.kept(),
+    )
 
 
 def _equation(problem: Regression, effects: Columns) -> Equation:
     """What `fit.predict` needs. Random effects are left out of it, at their mean of 0."""
     spec = problem.spec
     is_fixed = spec.method == "fixed"
+    trend = None
+    if spec.deterministic == "trend":
+        trend = Trend(name=TREND, last_value=problem.data.x[:, -1].max())
     return equation_of(
         problem.sample,
         spec,
         y=spec.y,
         x=spec.x,
+        trend=trend,
         differenced=spec.method == "first_difference",
         effects=kept_effects(spec.effects or [], problem.effects, effects) if is_fixed else [],
         unique=not problem.dropped_terms and (not is_fixed or are_unique(problem.effects)),
@@ -117,8 +135,10 @@ def _effect_tables(problem: Regression) -> dict[str, Columns]:
     if not problem.effects.rank.exact:
         context.warn(
             "approximate_df",
-            "The effects have too many levels for their exact rank to be found. An upper bound is "
-            "used, so the errors may be slightly too large.",
+            Message(
+                "The effects have too many levels for their exact rank to be found. An upper "
+                "bound is used, so the errors may be slightly too large."
+            ),
         )
     return {
         "effects": effects_table(spec.effects or [], problem.effects, remainder, context),
@@ -130,7 +150,9 @@ def _predicted_effects(problem: Regression, remainder: Floats) -> Columns:
     """The best linear predictor of each random effect: its mean residual, shrunk towards 0."""
     random, entities = problem.random, problem.entities
     if random.entity_variance == 0:
-        detail = "The variance of the entity effects is estimated at 0, so this is the pooled fit."
+        detail = Message(
+            "The variance of the entity effects is estimated at 0, so this is the pooled fit."
+        )
         problem.context.warn("zero_entity_variance", detail)
     signal = entities.counts * random.entity_variance
     estimates = signal / (signal + random.error_variance) * entities.means(remainder)
@@ -138,17 +160,12 @@ def _predicted_effects(problem: Regression, remainder: Floats) -> Columns:
     return keyed({"level": entities.labels, "estimate": estimates}, effect=name)
 
 
-def _variables(problem: Regression) -> Iterator[tuple[str, Floats]]:
-    """The outcome and each regressor, in all the rows of the table."""
-    trees = {problem.spec.y: parse_term(problem.spec.y)} | problem.terms
-    return ((name, problem.sample.rows.evaluate(tree)) for name, tree in trees.items())
-
-
-def _means(problem: Regression) -> Iterator[Columns]:
-    for column in problem.spec.describe_by:
-        everyone = problem.sample.rows.groups(column)
-        for name, values in _variables(problem):
-            known = np.isfinite(values) & (everyone.codes >= 0)
+def _means(window: Window, variables: dict[str, Node], columns: list[str]) -> Iterator[Columns]:
+    for column in columns:
+        everyone = window.groups(column)
+        for name, tree in variables.items():
+            values = window.evaluate(tree)
+            known = np.isfinite(values) & (everyone.codes >= 0) & window.inside
             groups = everyone.take(known)
             table: Columns = {"n_obs": groups.counts, "mean": groups.means(values[known])}
             yield keyed({"group": groups.labels} | table, by=column, variable=name)

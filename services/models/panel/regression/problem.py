@@ -22,7 +22,7 @@ from services.models.core.estimation.inference import Estimates
 from services.models.core.estimation.perfect_fit import warn_of_perfect_fit
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.panel.regression import fits
-from services.models.panel.regression.spec import RegressionSpec
+from services.models.panel.regression.spec import TREND, RegressionSpec
 
 
 class Regression:
@@ -32,11 +32,15 @@ class Regression:
         self.spec, self.sample, self.context = spec, sample, context
         self.terms = sample.expand(spec.x)
         weights = sample.values(spec.weight) if spec.weight else None
-        self.data = fits.Variables(
-            sample.values(spec.y), sample.matrix(self.terms.values()), weights
-        )
+        x = sample.matrix(self.terms.values())
+        self.slopes = list(self.terms)
+        if spec.deterministic == "trend":
+            positions = sample.rows.positions[sample.used]
+            x = np.column_stack([x, positions - positions.min() + 1.0])
+            self.slopes.append(TREND)
+        self.data = fits.Variables(sample.values(spec.y), x, weights)
         self.intercept = spec.intercept and spec.method != "fixed"
-        self.names = [CONST] * self.intercept + list(self.terms)
+        self.names = [CONST] * self.intercept + self.slopes
 
     @cached_property
     def entities(self) -> Groups:
@@ -179,4 +183,8 @@ class Regression:
     def _previous_rows(self) -> Integers:
         used = self.sample.used
         numbers = np.where(used, np.cumsum(used) - 1, np.nan)
-        return np.nan_to_num(self.sample.rows.shift(numbers, 1)[used], nan=-1).astype(np.int64)
+        previous = self.sample.rows.shift(numbers, 1)[used]
+        if np.isnan(previous).all():
+            detail = "No entity has two consecutive periods to difference."
+            raise ModelError(detail + self.sample.rows.step_advice, code="too_few_rows")
+        return np.nan_to_num(previous, nan=-1).astype(np.int64)

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from schemas.specs.fields import Columns, Lags, columns_of
 from services.models.panel.specs import EffectsSpec, MarginalEffect, check_marginal_effects
 
+TREND = "trend"
+
 
 class RegressionSpec(EffectsSpec):
     """A linear regression on a panel, a cross-section or a single series."""
@@ -19,6 +21,9 @@ class RegressionSpec(EffectsSpec):
     """Lags of the Driscoll-Kraay kernel. Default: floor(4 (T/100)^(2/9))."""
     intercept: bool = True
     """Include `const`. The method `fixed` never has one."""
+    deterministic: Literal["none", "constant", "trend"] | None = None
+    """The common word for `intercept`, which it sets. `trend` adds a term `trend` as well, which
+    counts the periods from 1 at the first that is used."""
     describe_by: Columns = []
     """Columns by which the table `means` is broken down."""
     marginal_effects: list[MarginalEffect] = Field([], max_length=100)
@@ -26,12 +31,26 @@ class RegressionSpec(EffectsSpec):
 
     @model_validator(mode="after")
     def _settle(self) -> Self:
+        self._settle_deterministic()
         self._settle_method()
         self._settle_covariance()
         check_marginal_effects(self.marginal_effects, self.x)
-        if not self.x and (self.method == "fixed" or not self.intercept):
+        has_terms = self.x or self.deterministic == "trend"
+        if not has_terms and (self.method == "fixed" or not self.intercept):
             raise ValueError("There is nothing to estimate: `x` is empty and there is no `const`")
         return self
+
+    def _settle_deterministic(self) -> None:
+        if self.deterministic is None:
+            return
+        wanted = self.deterministic != "none"
+        if "intercept" in self.model_fields_set and self.intercept != wanted:
+            raise ValueError(
+                f"`intercept` contradicts the `deterministic` '{self.deterministic}'; give only one"
+            )
+        self.intercept = wanted
+        if self.deterministic == "trend" and TREND in self.x:
+            raise ValueError("`deterministic` adds a term 'trend'; write that of `x` as (trend)")
 
     def _settle_method(self) -> None:
         usual = self.usual_effects() if self.effects is None else self.effects

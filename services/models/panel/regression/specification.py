@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.data.groups import Groups
 from services.models.core.estimation.covariance import robust_factor
 from services.models.core.estimation.inference import (
@@ -17,7 +18,7 @@ from services.models.core.numerics.arrays import Floats
 from services.models.panel.regression.fits import Fit, RandomFit
 
 MOST_CD_ENTITIES = 2_000
-_UNCORRELATED = "The entity effects are uncorrelated with the regressors"
+_UNCORRELATED = Message("The entity effects are uncorrelated with the regressors")
 _NEGLIGIBLE = 1e-9
 
 
@@ -51,7 +52,9 @@ def _contrast(within: Fit, gls: Fit, gls_variance: float) -> tuple[Floats, Float
     shared = np.zeros(gls.x.shape[1], bool)
     shared[len(shared) - within.x.shape[1] :] = within.solution.kept
     if not shared.any() or not gls.solution.kept[shared].all():
-        raise NotApplicableError("the two fits have no slopes in common that vary within entities")
+        raise NotApplicableError(
+            Message("the two fits have no slopes in common that vary within entities")
+        )
     chosen = shared[gls.solution.kept]
     whiten = np.linalg.qr(within.x[:, within.solution.kept], mode="r") / within.error_variance**0.5
     factor = whiten @ gls.solution.root[chosen]
@@ -69,7 +72,7 @@ def mundlak(within: Fit, random: RandomFit, entities: Groups) -> HypothesisTest:
     solution = least_squares(x, random.fit.y, column_norms(x))
     n, k, g = len(x), len(solution.coefficients), len(entities)
     if n <= k:
-        raise NotApplicableError("there are too few rows")
+        raise NotApplicableError(Message("there are too few rows"))
     added = np.flatnonzero(solution.kept) >= random.fit.x.shape[1]
     scores = entities.sums(x[:, solution.kept] * solution.residuals[:, None])
     factor = robust_factor(solution.root, scores) * np.sqrt(g / (g - 1) * (n - 1) / (n - k))
@@ -85,15 +88,15 @@ def breusch_pagan(pooled: Fit, entities: Groups) -> HypothesisTest:
     residuals, n = pooled.solution.residuals, len(pooled.y)
     ratio = np.sum(entities.sums(residuals) ** 2) / (residuals @ residuals)
     statistic = n**2 / (2 * (np.sum(entities.counts**2) - n)) * (ratio - 1) ** 2
-    return chi_square_test(float(statistic), 1, "The entity effects have no variance")
+    return chi_square_test(float(statistic), 1, Message("The entity effects have no variance"))
 
 
 def pesaran_cd(residuals: Floats, entities: Groups, periods: Groups) -> HypothesisTest:
     """Pesaran's (2004) CD = sum of sqrt(T_ij) r_ij over sqrt(P), for the P pairs with T_ij >= 3."""
     if len(entities) > MOST_CD_ENTITIES:
-        raise NotApplicableError(f"there are over {MOST_CD_ENTITIES:,} entities")
+        raise NotApplicableError(Message("there are over {n} entities", n=MOST_CD_ENTITIES))
     if len(entities) * len(periods) > max(20 * len(residuals), 10**7):
-        raise NotApplicableError("the entities have too few periods in common")
+        raise NotApplicableError(Message("the entities have too few periods in common"))
     errors, present = np.zeros((2, len(entities), len(periods)))
     errors[entities.codes, periods.codes] = residuals
     present[entities.codes, periods.codes] = 1
@@ -102,7 +105,7 @@ def pesaran_cd(residuals: Floats, entities: Groups, periods: Groups) -> Hypothes
     varies = spread > 1e-12 * (squares + np.mean(residuals**2) * 1e-12)
     pairs = np.triu((common >= 3) & varies & varies.T, 1)
     if not pairs.any():
-        raise NotApplicableError("no two entities have 3 periods in common")
+        raise NotApplicableError(Message("no two entities have 3 periods in common"))
     correlations = (errors @ errors.T - sums * sums.T / common) / np.sqrt(spread * spread.T)
     statistic = np.sum(np.sqrt(common[pairs]) * correlations[pairs]) / np.sqrt(pairs.sum())
-    return normal_test(float(statistic), "The errors are uncorrelated across entities")
+    return normal_test(float(statistic), Message("The errors are uncorrelated across entities"))

@@ -33,7 +33,7 @@ MODEL = Model(
     spec=UnitRootSpec,
     example=_example,
     roles={"main": entries.PANEL},
-    summary={"n_entities": "The entities in the data."},
+    summary={"n_entities": "The entities in the data."} | vocabulary.SAMPLE_DATES,
     tables={
         "unit_root": TableInfo(
             title="Unit-root tests",
@@ -70,6 +70,8 @@ MODEL = Model(
         )
     ],
     warnings=vocabulary.warnings(
+        "bound_outside_data",
+        "rows_dropped",
         "entities_dropped",
         "test_skipped",
         "short_panel",

@@ -9,22 +9,28 @@ import pandas as pd
 from scipy import special
 
 from schemas.errors import ModelError
-from schemas.names import listing, quoted
+from schemas.messages import Message
+from schemas.names import listing
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, keyed, stack
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
     tabulate_tests,
 )
 from services.models.core.numerics.arrays import Floats
-from services.models.panel.series import less_period_means, unbroken_runs, warn_of_lost
+from services.models.panel.series import (
+    entities_inside,
+    less_period_means,
+    unbroken_runs,
+    warn_of_lost,
+)
 from services.models.panel.unit_root import pooled
 from services.models.panel.unit_root.entities import entity_statistics
 from services.models.panel.unit_root.spec import Test, UnitRootSpec
 
-_UNUSABLE = "constant, fitted exactly, or shorter than 2 lags + 7 periods"
+_UNUSABLE = Message("constant, fitted exactly, or shorter than 2 lags + 7 periods")
 
 
 @dataclass(frozen=True)
@@ -38,10 +44,14 @@ class _Tested:
 
 def estimate(data: Data, spec: UnitRootSpec, context: Context) -> Output:
     """Test each variable, and its difference."""
-    table = Observations(data["main"], spec.entity, spec.time)
+    table = Window(data["main"], spec, context, spec.entity)
     tested: list[_Tested] = []
-    orders = []
+    orders, used = [], np.zeros(len(table), bool)
     for number, variable in enumerate(spec.variables, start=1):
+        sample = table.sample()
+        sample.require([variable])
+        sample.report_losses()
+        used |= sample.used
         values = table.values(variable)
         values = less_period_means(table, values) if spec.demean else values
         series = [values, values - table.shift(values, 1)][: spec.max_difference + 1]
@@ -52,7 +62,7 @@ def estimate(data: Data, spec: UnitRootSpec, context: Context) -> Output:
     if not tested:
         raise ModelError(
             f"Every entity's series of {listing(spec.variables)} is {_UNUSABLE}. Use fewer `lags`, "
-            "or bring more periods.",
+            "or bring more periods." + table.step_advice,
             code="too_few_rows",
         )
     _warn_of_size(tested, spec, context)
@@ -61,23 +71,27 @@ def estimate(data: Data, spec: UnitRootSpec, context: Context) -> Output:
         "integration": from_rows(orders),
         "entities": stack(keyed(_entity_table(one, spec), **one.keys) for one in tested),
     }
-    return Output({"n_entities": len(table.entities)}, tables)
+    return Output({"n_entities": len(entities_inside(table))} | table.dates(used), tables)
 
 
 def _test(
-    table: Observations,
+    table: Window,
     values: Floats,
     variable: str,
     difference: int,
     spec: UnitRootSpec,
     context: Context,
 ) -> _Tested:
-    what = "the difference of " * difference + quoted(variable)
+    what = Message("{variable:quoted}", variable=variable)
+    if difference:
+        what = Message("the difference of {what}", what=what)
     entities = entity_statistics(
-        unbroken_runs(table, np.isfinite(values), what, context), values, spec
+        unbroken_runs(table, np.isfinite(values) & table.inside, what, context), values, spec
     )
     if len(entities):
-        why = f"Left out of the tests of {what}, being {_UNUSABLE}"
+        why = Message(
+            "Left out of the tests of {what}, being {unusable}", what=what, unusable=_UNUSABLE
+        )
         warn_of_lost(table, entities.entity.to_numpy(), why, context)
     results: dict[str, HypothesisTest] = {}
     for test in spec.tests or get_args(Test):
@@ -87,13 +101,21 @@ def _test(
             if spec.tests and not difference:
                 detail = f"The test {test} does not apply to {what}: {reason}. Change `tests`."
                 raise ModelError(detail, code="test_not_applicable") from None
-            context.warn("test_skipped", f"The test {test} of {what} was skipped: {reason}.")
+            context.warn(
+                "test_skipped",
+                Message(
+                    "The test {test:word} of {what} was skipped: {reason}.",
+                    test=test,
+                    what=what,
+                    reason=reason.args[0],
+                ),
+            )
     return _Tested({"variable": variable, "difference": difference}, entities, results)
 
 
 def _run(test: str, entities: pd.DataFrame, deterministic: str) -> dict[str, HypothesisTest]:
     if not len(entities):
-        raise NotApplicableError(f"every entity's series is {_UNUSABLE}")
+        raise NotApplicableError(Message("every entity's series is {unusable}", unusable=_UNUSABLE))
     if test.startswith("fisher_"):
         kind = test.removeprefix("fisher_")
         return {
@@ -120,18 +142,26 @@ def _warn_of_size(tested: list[_Tested], spec: UnitRootSpec, context: Context) -
     for test in ("llc", "ips"):
         used = [one.entities for one in tested if test in one.results]
         if any(pooled.is_below_table(test, entities, spec.deterministic) for entities in used):
-            detail = f"The series are shorter than the table of {test}, whose first row was used."
+            detail = Message(
+                "The series are shorter than the table of {test:word}, whose first row was used.",
+                test=test,
+            )
             context.warn("short_panel", detail)
     if spec.deterministic != "none" and any("llc" in one.results for one in tested):
         context.warn(
             "over_rejection",
-            "LLC rejects a true unit root too often in samples of ordinary length, most with a "
-            "trend. Trust its rejection only where `ips` agrees.",
+            Message(
+                "LLC rejects a true unit root too often in samples of ordinary length, most with "
+                "a trend. Trust its rejection only where `ips` agrees."
+            ),
         )
     if any("hadri" in one.results for one in tested):
         context.warn(
             "over_rejection",
-            "Hadri's test rejects stationarity too often in series that are short or persistent.",
+            Message(
+                "Hadri's test rejects stationarity too often in series that are short or "
+                "persistent."
+            ),
         )
 
 

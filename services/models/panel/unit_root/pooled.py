@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.polynomial.polynomial import polyval
 from scipy import special
 
+from schemas.messages import Message
 from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
@@ -13,7 +14,8 @@ from services.models.core.estimation.inference import (
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.published import constants
 
-UNIT_ROOTS, STATIONARY = "Every entity has a unit root", "Every entity is stationary"
+UNIT_ROOTS = Message("Every entity has a unit root")
+STATIONARY = Message("Every entity is stationary")
 _HADRI_MOMENTS = {"constant": (1 / 6, 1 / 45), "trend": (1 / 15, 11 / 6300)}
 
 
@@ -25,7 +27,13 @@ def llc(entities: pd.DataFrame, deterministic: str) -> HypothesisTest:
     """
     if entities.n_obs.nunique() > 1:
         least, most = entities.n_obs.min(), entities.n_obs.max()
-        raise NotApplicableError(f"it needs series of one length, and these have {least} to {most}")
+        raise NotApplicableError(
+            Message(
+                "it needs series of one length, and these have {least} to {most}",
+                least=least,
+                most=most,
+            )
+        )
     rows, precision = adf_rows(entities), entities.precision.sum()
     slope = entities.slope @ entities.precision / precision
     variance = 1 + (entities.slope - slope) ** 2 @ entities.precision / rows.sum()
@@ -91,7 +99,7 @@ def is_below_table(test: str, entities: pd.DataFrame, deterministic: str) -> boo
 
 def _require_constant(deterministic: str) -> None:
     if deterministic == "none":
-        raise NotApplicableError("it needs a constant")
+        raise NotApplicableError(Message("it needs a constant"))
 
 
 def _left_tail(z: float) -> HypothesisTest:

@@ -43,7 +43,8 @@ MODEL = Model(
         "stable": "Whether every root lies inside the unit circle.",
         "spectral_radius": "The largest modulus among the roots.",
         "n_instruments": "The rank of the instruments of one equation.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "coefficients": vocabulary.extend(
             vocabulary.COEFFICIENTS, keys={"equation": "The variable explained."}
@@ -79,6 +80,7 @@ MODEL = Model(
         Scatter(title="Roots", table="roots", x="real", y="imaginary", x_rule=0, y_rule=0),
     ],
     warnings=vocabulary.warnings(
+        "bound_outside_data",
         "rows_dropped",
         "terms_dropped",
         "entities_dropped",

@@ -7,21 +7,24 @@ from typing import Any
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, grid
 from services.models.core.data.design import CONST, report_dropped_terms
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.estimation import responses
 from services.models.core.estimation.dynamics import Dynamics
 from services.models.core.estimation.inference import (
+    Estimates,
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
-    inference,
     run_tests,
     tabulate_tests,
     wald_statistic,
 )
+from services.models.core.estimation.kept import keep_estimates
+from services.models.core.numerics.arrays import Floats
 from services.models.panel.gmm.instruments import instrument_table
 from services.models.panel.var.bands import drawn_responses
 from services.models.panel.var.gmm import VarGmm
@@ -35,7 +38,7 @@ LONG_PANEL = 30
 
 def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
     """Fit y_it = mu_i + sum of A_j y_i,t-j + B x_it + e_it, and trace its shocks."""
-    table = Observations(data["main"], spec.entity, spec.time)
+    table = Window(data["main"], spec, context, spec.entity)
     lags, selection = _choose_order(table, spec, context)
     panel = PanelVar(table, spec, lags, context)
     gmm = panel.gmm(panel.system) if spec.method == "gmm" else None
@@ -44,8 +47,9 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
     impact = responses.impact_matrix(fit.sigma, spec.identification)
     dynamics = Dynamics(spec.variables, lag_matrices(fit.coefficients, lags), fit.sigma, impact)
     width = len(spec.variables) * (len(gmm.instruments) if gmm else len(fit.system.names))
+    keys, estimates = _estimates(fit, panel.basis, spec)
     tables = {
-        "coefficients": _coefficients(fit, spec),
+        "coefficients": keys | estimates.table(spec.confidence),
         "granger": _granger(fit, spec.variables, context),
         **(_gmm_tables(gmm, spec, context) if gmm else {}),
         "lag_selection": selection,
@@ -54,10 +58,11 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
         "dropped_terms": report_dropped_terms(panel.dropped_terms, context),
     }
     _warn_of_bias(fit, spec, context)
-    return Output(_summary(fit, gmm, dynamics.spectral_radius, context), tables)
+    summary = _summary(fit, gmm, dynamics.spectral_radius, context) | table.dates(fit.system.rows)
+    return Output(summary, tables, kept=keep_estimates(estimates, **keys))
 
 
-def _choose_order(table: Observations, spec: VarSpec, context: Context) -> tuple[int, Columns]:
+def _choose_order(table: Window, spec: VarSpec, context: Context) -> tuple[int, Columns]:
     """The order to fit, and the table `lag_selection`, whose own lost rows are not reported."""
     selection: Columns = {}
     if spec.max_lags:
@@ -67,7 +72,8 @@ def _choose_order(table: Observations, spec: VarSpec, context: Context) -> tuple
         except ModelError as error:
             if isinstance(spec.lags, str):
                 raise
-            context.warn("test_skipped", f"The table lag_selection was skipped. {error.detail}")
+            detail = Message("The table lag_selection was skipped. {reason}", reason=error.detail)
+            context.warn("test_skipped", detail)
         for notice in quiet.warnings:
             if notice.code in ("test_skipped", "lags_discard_data"):
                 context.warn(notice.code, notice.detail)
@@ -75,15 +81,19 @@ def _choose_order(table: Observations, spec: VarSpec, context: Context) -> tuple
         return spec.lags, selection
     lags = best_order(selection, spec.lags)
     if lags == spec.max_lags:
-        context.warn("lags_at_maximum", f"The criterion chose {lags} lags. Raise `max_lags`.")
+        detail = Message("The criterion chose {lags} lags. Raise `max_lags`.", lags=lags)
+        context.warn("lags_at_maximum", detail)
     return lags, selection
 
 
-def _coefficients(fit: VarFit, spec: VarSpec) -> Columns:
-    terms = [*fit.system.names, CONST][: fit.coefficients.shape[1]]
-    errors = np.sqrt(np.diag(fit.covariance))
-    table = inference(fit.coefficients.ravel(), errors, spec.confidence, fit.df_inference)
-    return grid(equation=spec.variables, term=terms) | table
+def _estimates(fit: VarFit, basis: Floats, spec: VarSpec) -> tuple[Columns, Estimates]:
+    """The keys of the table `coefficients`, and the estimates for the terms as they were typed."""
+    size, width = fit.coefficients.shape
+    keys = grid(equation=spec.variables, term=[*fit.system.names, CONST][:width])
+    found = Estimates(
+        list(keys["term"]), fit.coefficients.ravel(), fit.covariance, fit.df_inference
+    )
+    return keys, found.in_terms_of(np.kron(np.eye(size), basis[:width, :width]))
 
 
 def _granger(fit: VarFit, names: list[str], context: Context) -> Columns:
@@ -103,8 +113,8 @@ def _granger(fit: VarFit, names: list[str], context: Context) -> Columns:
     for equation, effect in enumerate(names if len(names) > 1 else []):
         others = [j for j in range(len(names)) if j != equation]
         for cause, causes in ({names[j]: [j] for j in others} | {"all": others}).items():
-            tests = {f"from {cause} to {effect}": partial(test, equation, causes)}
-            for result in run_tests(tests, context).values():
+            pair = Message("from {cause:quoted} to {effect:quoted}", cause=cause, effect=effect)
+            for result in run_tests({pair: partial(test, equation, causes)}, context).values():
                 figures = {
                     "statistic": result.statistic,
                     "df": result.df,
@@ -117,20 +127,24 @@ def _granger(fit: VarFit, names: list[str], context: Context) -> Columns:
 def _gmm_tables(gmm: VarGmm, spec: VarSpec, context: Context) -> dict[str, Columns]:
     def hansen() -> HypothesisTest:
         if gmm.second is None:
-            raise NotApplicableError("there are too few entities for a second step")
-        null = "The over-identifying restrictions hold"
+            raise NotApplicableError(Message("there are too few entities for a second step"))
+        null = Message("The over-identifying restrictions hold")
         return chi_square_test(gmm.second.criterion, gmm.surplus, null)
 
     size, n_entities = len(spec.variables), len(gmm.system.entities)
     if size * gmm.n_instruments >= n_entities:
         context.warn(
             "too_many_instruments",
-            f"{size * gmm.n_instruments} moments for {n_entities} entities bias the estimates and "
-            "weaken Hansen's test. Set `collapse`, lower `max_instrument_lag`, or drop a variable.",
+            Message(
+                "{moments} moments for {entities} entities bias the estimates and weaken Hansen's "
+                "test. Set `collapse`, lower `max_instrument_lag`, or drop a variable.",
+                moments=size * gmm.n_instruments,
+                entities=n_entities,
+            ),
         )
     rank = gmm.second.weights_rank if gmm.second else size * gmm.n_instruments
     if rank < size * len(gmm.instruments):
-        detail = "A weighting matrix is singular, and its pseudo-inverse was used."
+        detail = Message("A weighting matrix is singular, and its pseudo-inverse was used.")
         context.warn("singular_weights", detail)
     return {
         "tests": tabulate_tests(run_tests({"hansen": hansen}, context)),
@@ -141,16 +155,27 @@ def _gmm_tables(gmm: VarGmm, spec: VarSpec, context: Context) -> dict[str, Colum
 def _warn_of_bias(fit: VarFit, spec: VarSpec, context: Context) -> None:
     length = fit.system.entities.counts.mean()
     if spec.method == "pooled":
-        detail = "If the entities have effects of their own, pooling overstates persistence."
-        context.warn("short_panel_bias", f"{detail} The method 'gmm' allows for them.")
+        detail = Message(
+            "If the entities have effects of their own, pooling overstates persistence. The "
+            "method 'gmm' allows for them."
+        )
+        context.warn("short_panel_bias", detail)
     elif spec.method != "gmm" and length < LONG_PANEL:
-        detail = f"With {length:.0f} rows an entity, '{spec.method}' understates persistence."
-        context.warn("short_panel_bias", f"{detail} The method 'gmm' has no such bias.")
+        detail = Message(
+            "With {n:.0f} rows an entity, '{method}' understates persistence. The method 'gmm' "
+            "has no such bias.",
+            n=length,
+            method=spec.method,
+        )
+        context.warn("short_panel_bias", detail)
 
 
 def _summary(fit: VarFit, gmm: VarGmm | None, radius: float, context: Context) -> dict[str, Any]:
     if radius >= 1:
-        detail = f"The system has a root of modulus {radius:.3f}, so its responses do not fade."
+        detail = Message(
+            "The system has a root of modulus {radius:.3f}, so its responses do not fade.",
+            radius=radius,
+        )
         context.warn("unstable_dynamics", detail)
     summary = {
         "n_obs": gmm.n_rows if gmm else len(fit.residuals),

@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing
 from services.models.core.contract.context import Context
-from services.models.core.data.design import Sample
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.estimation.collinearity import dependent_columns
+from services.models.core.estimation.linear import conditioning_basis
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.gmm.equations import Equations
 from services.models.panel.gmm.grid import Grid
@@ -34,8 +35,8 @@ class _Moments:
 class PanelVar:
     """The rows that are complete at some order, ready to be fitted at that order or a lower one."""
 
-    def __init__(self, table: Observations, spec: VarSpec, lags: int, context: Context) -> None:
-        self.spec, self.context, self.sample = spec, context, Sample(table, context)
+    def __init__(self, table: Window, spec: VarSpec, lags: int, context: Context) -> None:
+        self.spec, self.context, self.sample = spec, context, table.sample(context)
         lagged = {
             f"lag({term}, {lag})": (term, lag)
             for lag in range(1, lags + 1)
@@ -48,8 +49,13 @@ class PanelVar:
         if 2 * len(self.sample) < n_known:
             context.warn(
                 "lags_discard_data",
-                f"With {lags} lags only {len(self.sample):,} of {n_known:,} rows are complete. If "
-                "the data skip periods, number those that they have.",
+                Message(
+                    "With {lags} lags only {complete} of {known} rows are complete. If the data "
+                    "skip periods, set `time_step` or number those that they have.",
+                    lags=lags,
+                    complete=len(self.sample),
+                    known=n_known,
+                ),
             )
         self._levels = {term: self._centred(table.values(term)) for term in spec.variables}
         columns = {
@@ -62,6 +68,7 @@ class PanelVar:
         system = System(stacked.T, list(columns), lags, table.entities.take(rows), rows)
         self.dropped_terms = self._dependent(system, list(lagged))
         self.system = system.keep_regressors(~np.isin(system.names, list(self.dropped_terms)))
+        self.basis = self._condition()
         if spec.method == "mean_group":
             self._drop_short_entities()
 
@@ -86,7 +93,7 @@ class PanelVar:
         equations = Equations(grid.complete, spec.transformation == "orthogonal")
         if not equations.transformed.any():
             detail = f"No entity has two complete periods after {system.lags} lags. Use fewer."
-            raise ModelError(detail, code="too_few_rows")
+            raise ModelError(detail + self.sample.rows.step_advice, code="too_few_rows")
         lags, sets = (2, spec.max_instrument_lag), []
         for term, values in self._levels.items():
             sets += lagged_sets(
@@ -120,12 +127,33 @@ class PanelVar:
             )
         return dropped
 
+    def _condition(self) -> Floats:
+        """Make nearly collinear exogenous terms, such as powers of the year, orthonormal in place.
+
+        Every method removes a constant, so they can be centred first. Gives the matrix that turns
+        an equation's coefficients, with a constant last, into those of the terms as they were.
+        """
+        system = self.system
+        exogenous = slice(system.y.shape[1] * system.lags, len(system.names))
+        basis = np.eye(len(system.names) + 1)
+        means = system.columns[:, exogenous].mean(axis=0)
+        centred = system.columns[:, exogenous] - means
+        root = conditioning_basis(centred)
+        if root is not None:
+            system.columns[:, exogenous] = centred @ root
+            basis[exogenous, exogenous], basis[-1, exogenous] = root, -means @ root
+        return basis
+
     def _drop_short_entities(self) -> None:
         system, kept = self.system, estimable_alone(self.system)
         if not kept.all():
             self.context.warn(
                 "entities_dropped",
-                f"These have at most {len(system.names) + 1} complete rows, or collinear "
-                f"regressors: {listing(system.entities.labels[~kept])}.",
+                Message(
+                    "These have at most {n} complete rows, or collinear regressors: "
+                    "{entities:quoted}.",
+                    n=len(system.names) + 1,
+                    entities=system.entities.labels[~kept],
+                ),
             )
             self.system = system.keep_entities(kept)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from services.models.core.contract.output import Columns, from_rows
 from services.models.core.estimation.criteria import CRITERIA, penalty, system_criteria
 from services.models.panel.var.problem import PanelVar
@@ -18,7 +19,10 @@ def lag_selection(panel: PanelVar) -> Columns:
         except ModelError as error:
             if lags == 1 or error.code == "limit_exceeded":
                 raise
-            panel.context.warn("test_skipped", f"The order {lags} was skipped. {error.detail}")
+            detail = Message(
+                "The order {lags} was skipped. {reason}", lags=lags, reason=error.detail
+            )
+            panel.context.warn("test_skipped", detail)
             rows.append({"lags": lags})
     return from_rows(rows)
 

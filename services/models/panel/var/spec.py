@@ -43,6 +43,8 @@ class VarSpec(PanelSpec):
     """Generalized shocks do not depend on the order of `variables`."""
     bootstrap: Draws = 200
     """Draws behind the bands; 0 for no bands."""
+    draws: Draws | None = None
+    """The common word for `bootstrap`, which it sets."""
     bands: Literal["entities", "monte_carlo"] = "entities"
     """Resample whole entities and refit, or draw the parameters from their estimated laws."""
     horizon: Horizon = 10
@@ -62,6 +64,10 @@ class VarSpec(PanelSpec):
 
     @model_validator(mode="after")
     def _settle(self) -> Self:
+        if self.draws is not None:
+            if "bootstrap" in self.model_fields_set and self.bootstrap != self.draws:
+                raise ValueError("`draws` contradicts `bootstrap`; give only one")
+            self.bootstrap = self.draws
         if isinstance(self.lags, str):
             self.max_lags = self.max_lags or 3
         gmm = {"transformation": "orthogonal", "steps": 2, "collapse": True}

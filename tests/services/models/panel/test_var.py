@@ -67,7 +67,7 @@ def test_one_variable_is_panel_gmm(panel, transformation):
 def test_a_draw_is_a_refit_on_the_entities_drawn(panel, options):
     spec = SPEC | options | {"x": ["x"]}
     drawn = fit(spec | {"bootstrap": 1}, panel, seed=5)["irf"]
-    picks = np.random.default_rng(5).integers(40, size=40)
+    picks = np.random.default_rng(5).spawn(1)[0].integers(40, size=40)
     resampled = pd.concat(panel[panel.id == old].assign(id=new) for new, old in enumerate(picks))
     assert drawn.lower.tolist() == pytest.approx(fit(spec, resampled)["irf"].value.tolist(), 1e-5)
 
