@@ -4,8 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from schemas.terms import parse_term
 from services.models.core.contract.context import Context, Data
 from services.models.core.data.design import Sample
+from services.models.core.data.term_labels import warn_of_unknown_labels
 from services.models.core.data.windows import Window
 from services.models.panel.gravity import join_countries
 from services.models.panel.specs import EffectsSpec
@@ -13,7 +15,10 @@ from services.models.panel.specs import EffectsSpec
 
 def window_of(data: Data, spec: EffectsSpec, context: Context) -> Window:
     """The main table, joined to any `countries`."""
-    return Window(join_countries(data, spec, context), spec, context, spec.entity)
+    frame = join_countries(data, spec, context)
+    if "countries" in data:  # The runner looks for labels only in the tables as they were given.
+        warn_of_unknown_labels(map(parse_term, spec.terms_on_data()), [frame], context)
+    return Window(frame, spec, context, spec.entity)
 
 
 def complete_rows(window: Window, spec: EffectsSpec, further_terms: Iterable[str] = ()) -> Sample:

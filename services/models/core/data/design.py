@@ -112,8 +112,8 @@ class Sample:
         if not self.used.any():
             losses = "; ".join(self._losses()) or "the table is empty"
             raise ModelError(
-                f"No row is left to estimate on ({losses}). Check the terms; a lag needs the period "
-                "that lies that many steps earlier." + self.rows.step_advice,
+                f"No row is left to estimate on ({losses}). Check the terms; a lag needs the "
+                "period that lies that many steps earlier." + self.rows.step_advice,
                 code="too_few_rows",
             )
         return self.report_losses(advice)

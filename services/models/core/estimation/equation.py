@@ -67,7 +67,7 @@ class Spillovers(BaseModel):
     rho: str | None = None
     """The name of the coefficient of Wy."""
     lagged: dict[str, str] = {}
-    """For the name of each coefficient of a Wx, the name of that x."""
+    """For the name of each coefficient of a Wx, the name of that x before `renamed`."""
 
 
 class Switch(BaseModel):
@@ -80,7 +80,7 @@ class Switch(BaseModel):
     gamma: float
     c: list[float]
     switched: dict[str, str]
-    """For the name of each coefficient of a g x, the name of that x."""
+    """For the name of each coefficient of a g x, the name of that x before `renamed`."""
 
 
 class Trend(BaseModel):
@@ -115,6 +115,8 @@ class Equation(BaseModel):
     switches: list[Switch] = []
     unique: bool = True
     """False if terms were dropped or the effects are one of many solutions."""
+    refusal: str | None = None
+    """Why this fit cannot predict, with the remedy, if it cannot."""
     history: dict[str, list[Any]] = {}
     """The last periods of the fit's table, so that lags in new rows can reach back into it."""
     last_period: Any = None

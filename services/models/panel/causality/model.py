@@ -47,8 +47,8 @@ def estimate(data: Data, spec: CausalitySpec, context: Context) -> Output:
             keyed({"entity": series.entities.labels} | own, cause=cause, effect=effect)
         )
     if not overall:
-        detail = f"Every entity has {rule}. Use fewer `lags`, or bring more periods."
-        raise ModelError(detail + table.step_advice, code="too_few_rows")
+        cause = f"Every entity has {rule}. Use fewer `lags`, or bring more periods."
+        raise ModelError(cause + table.step_advice, code="too_few_rows")
     tables = {
         "causality": from_rows(overall),
         "entities": stack(by_entity),

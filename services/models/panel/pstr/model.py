@@ -99,7 +99,7 @@ def _equation(fit: PstrFit, variable: str) -> Arrays:
             q=variable,
             gamma=transition.gamma,
             c=list(transition.c),
-            switched={f"transition_{number}:{name}": f"linear:{name}" for name in panel.switching},
+            switched={f"transition_{number}:{name}": name for name in panel.switching},
         )
         for number, transition in enumerate(fit.transitions, start=1)
     ]

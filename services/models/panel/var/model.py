@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from schemas.errors import ModelError
 from schemas.messages import Message
@@ -93,7 +94,7 @@ def _estimates(fit: VarFit, basis: Floats, spec: VarSpec) -> tuple[Columns, Esti
     found = Estimates(
         list(keys["term"]), fit.coefficients.ravel(), fit.covariance, fit.df_inference
     )
-    return keys, found.in_terms_of(np.kron(np.eye(size), basis[:width, :width]))
+    return keys, found.in_terms_of(linalg.block_diag(*[basis[:width, :width]] * size))
 
 
 def _granger(fit: VarFit, names: list[str], context: Context) -> Columns:

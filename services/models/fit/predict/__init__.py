@@ -1,0 +1,1 @@
+"""`fit.predict`: predictions of a stored regression for new rows."""

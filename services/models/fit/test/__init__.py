@@ -1,0 +1,1 @@
+"""`fit.test`: Wald tests and the delta method on the coefficients of a stored result."""
