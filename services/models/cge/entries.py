@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from schemas.catalogue import TableInfo
+from services.models.core.contract import vocabulary
 
 SAM_ROLE = (
     "A social accounting matrix, matched by label. The cell (row, column) is a payment from the "
@@ -28,7 +29,10 @@ SAM = TableInfo(
     columns={},
     further_columns="The accounts that pay.",
 )
-WARNINGS = {"sam_balanced": "The SAM did not balance, and was scaled as `balance` asked."}
+WARNINGS = {
+    "sam_balanced": "The SAM did not balance, and was scaled as `balance` asked.",
+    **vocabulary.TOTAL_WARNINGS,
+}
 CONVENTIONS = [
     "Benchmark prices are 1, so quantities are in the SAM's unit. A nest with value shares th has "
     "the price P = (sum th p^(1-s))^(1/(1-s)) and the demands x = x0 (Z/Z0) (P/p)^s. s = 1 is "
@@ -36,6 +40,7 @@ CONVENTIONS = [
     "An account whose totals differ by more than 1e-6 of the larger is refused with its gap, and "
     "so is a cell that the model has no flow for. `balance` multiplies positive cells by "
     "d_row / d_column and negative ones by its inverse.",
+    vocabulary.TOTALS,
     "Every equation is solved to 1e-10 by Newton's method with exact sparse derivatives, in steps "
     "of the shock if need be. A scenario without a solution, or with a negative budget, fails the "
     "job by name.",

@@ -1,6 +1,6 @@
 """A social accounting matrix: reading it, checking it, and finding a model's flows in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,8 @@ from schemas.names import listing, quoted
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
 from services.models.core.data.matrix import Axis, Sheet, wide
+from services.models.core.data.sheet_totals import SheetTotals
+from services.models.core.data.totals import KEEP, Known
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.core.numerics.balancing import balance_accounts
 
@@ -38,16 +40,21 @@ class Sam:
     cells: Floats
 
     @classmethod
-    def read(cls, frame: pd.DataFrame, *, partial: bool = False) -> "Sam":
-        """The role `sam`. With `partial`, an account may lack its row or its column."""
+    def read(
+        cls, frame: pd.DataFrame, real: Sequence[str], context: Context, *, partial: bool = False
+    ) -> "Sam":
+        """The role `sam` without its totals, which the accounts in `real` never are.
+
+        With `partial`, an account may lack its row or its column.
+        """
         sheet = Sheet(frame, "sam")
-        rows, columns = sheet.labelled_rows(), sheet.columns.labels
+        rows, columns = _without_totals(sheet, real, context)
         only_columns = [label for label in columns if label not in sheet.rows]
-        lone = Axis(rows).unpaired(sheet.columns)
+        lone = Axis(rows).unpaired(Axis(columns))
         if lone and not partial:
             raise ModelError(
                 f"In `sam`, {listing(lone)} must each be both a row and a column. Correct the "
-                "spelling, and leave out totals.",
+                "spelling, and leave out whatever is no account.",
                 code="unknown_label",
             )
         accounts = Axis([*rows, *only_columns], "account")
@@ -115,3 +122,16 @@ class Sam:
     def table(self) -> Columns:
         """The table `sam`."""
         return wide("account", self.accounts.labels, self.accounts.labels, self.cells)
+
+
+def _without_totals(
+    sheet: Sheet, real: Sequence[str], context: Context
+) -> tuple[list[str], list[str]]:
+    """The labels of the rows and of the columns."""
+    rows, columns = sheet.labelled_rows(), sheet.columns.labels
+    paired = [label for label in columns if label in sheet.rows]
+    down, across = SheetTotals(sheet, columns, paired, paired, Known(real)).find()
+    totals = down | across
+    totals.warn(context, sheet.role, KEEP)
+    dropped = totals.dropped
+    return [x for x in rows if x not in dropped], [x for x in columns if x not in dropped]

@@ -7,7 +7,7 @@ from pydantic import Field
 from schemas.base import Contract
 from schemas.specs.base import Spec
 from schemas.specs.fields import distinct
-from schemas.specs.labels import Label
+from schemas.specs.labels import Label, LabelList
 
 BASELINE = "baseline"
 
@@ -36,5 +36,7 @@ class SamSpec(Spec):
 
     balance: bool = False
     """Scale an unbalanced SAM until every account balances, where it would be refused."""
+    keep: LabelList = []
+    """Accounts that are no totals, though they add up or are labelled as such."""
     numeraire_value: float = Field(1, ge=1e-12, le=1e12)
     """The price level. Prices and money values scale with it, and nothing real does."""

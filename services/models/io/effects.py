@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, grid
 from services.models.core.data.matrix import Axis
 from services.models.core.numerics.arrays import Floats
@@ -25,11 +26,13 @@ class Shocks:
     """(scenario): the change in households' exogenous income."""
 
 
-def read_shocks(frame: pd.DataFrame, sectors: Axis, *, households: bool = False) -> Shocks:
+def read_shocks(
+    frame: pd.DataFrame, sectors: Axis, context: Context, *, households: bool = False
+) -> Shocks:
     """The scenarios of a table with a column for each. A sector's label beats `households`."""
     extra = (HOUSEHOLDS,) if households and HOUSEHOLDS not in sectors else ()
-    side = Side(frame, "shocks", sectors, partial=True, extra=extra)
-    scenarios = side.numeric_columns(totals=True)
+    side = Side(frame, "shocks", context, sectors, partial=True, extra=extra)
+    scenarios = side.scenarios()
     income = side.sheet.block([x for x in extra if x in side.sheet.rows], scenarios).sum(axis=0)
     return Shocks(scenarios, side.matrix(scenarios).T, income)
 

@@ -3,12 +3,13 @@
 from typing import Any
 
 from schemas.catalogue import Role
+from services.models.core.contract import vocabulary
 
 TABLE = Role(
     description="An input-output table as it is published: row labels in the first column, a "
     "square block of sectors, final demand to its right, other rows below, in any order. The "
-    "spec's `layout` says which is which. A blank cell is 0, and labels that begin with 'total' "
-    "are skipped."
+    "spec's `layout` says which is which. A blank cell is 0, totals and subtotals are skipped, "
+    "and a column of names beside the codes labels the report."
 )
 IMPORT_MATRIX = Role(
     description="The imports within each cell of a total table, under the same labels. Absent "
@@ -61,6 +62,9 @@ WARNINGS = {
     "by less than the layout's `tolerance`; or the import matrix misses the imports.",
     "empty_sectors": "Sectors have no output. They stay, with zero coefficients.",
     "re_exports": "Exports exceed output, and the excess was taken off exports and imports.",
+    "not_symmetric": "Sectors' costs differ from their sales in both directions, as in a use "
+    "table of commodities by industries.",
+    **vocabulary.TOTAL_WARNINGS,
 }
 NEGATIVE_VALUE_ADDED = {"negative_value_added": "Deflation leaves a sector negative value added."}
 
@@ -71,7 +75,7 @@ NOTATION = (
 READING = (
     "Everything is matched by label. A table with a gap above `tolerance` is refused, and none is "
     "ever rebalanced: output is kept, and the rows' gaps become the final demand `discrepancy`. "
-    "Then imports are separated, and then sectors are merged."
+    "Then imports are separated, and then sectors are merged. " + vocabulary.TOTALS
 )
 SEPARATION = (
     "Without an import matrix, re-exports min(m, max(0, e - x)) come off exports and imports, and "

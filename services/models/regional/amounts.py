@@ -1,5 +1,7 @@
 """A long table of amounts by period, entity and item (a sector or a product)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -8,8 +10,12 @@ from schemas.names import quoted
 from schemas.terms import SHIFTS, Call, parse_term, walk
 from services.models.core.contract.context import Context
 from services.models.core.data.groups import Groups, groups_of
+from services.models.core.data.matrix import Axis
 from services.models.core.data.observations import Observations
-from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.data.totals import KEEP, Known, find_totals, suggests_total
+from services.models.core.numerics.arrays import Floats, Integers, Mask
+
+_ENOUGH_CELLS = 3
 
 
 class Amounts:
@@ -43,6 +49,28 @@ class Amounts:
             context.warn("rows_summed", f"{repeats:,} rows repeat their keys, and were added up.")
         return values
 
+    def drop_totals(
+        self, values: Floats, keep: Sequence[str], context: Context, nation: str | None = None
+    ) -> tuple[Mask, Mask]:
+        """Take the totals out of `rows`, and say which entities and which items are left."""
+        entities, items = (Axis(map(str, groups.labels)) for groups in (self.entities, self.items))
+        Axis(dict.fromkeys([*entities, *items]), "label in `keep`").places(keep)
+        shape = len(entities), len(items)
+        context.require("max_cells", shape[0] * shape[1], "pairs of an entity and an item")
+        codes = self.entities.codes[self.rows], self.items.codes[self.rows]
+        cells = cross_table(np.nan_to_num(values[self.rows]), codes, shape)
+        # Where two totals cross there may be no row, so the nation is left out of the comparison.
+        is_nation = entities.among(filter(None, [nation]))
+        is_plain = ~is_nation & np.array([not suggests_total(label) for label in entities])
+        is_item = _not_totals(items, cells[is_plain], Known(keep), context)
+        known = Known(keep, ignored=entities.where(is_nation))
+        is_entity = _not_totals(entities, cells[:, is_item].T, known, context)
+        if not (is_entity.all() and is_item.all()):
+            self.rows = self.rows[is_entity[codes[0]] & is_item[codes[1]]]
+        if not len(self.rows):
+            raise ModelError("The data hold nothing but totals. List the real lines in `keep`.")
+        return is_entity, is_item
+
     def values(self, term: str) -> Floats:
         """A term in every row. Only one that looks along time needs a calendar and unique keys."""
         calls = {node.function for node in walk(parse_term(term)) if isinstance(node, Call)}
@@ -54,6 +82,15 @@ class Amounts:
         """A row as a message names it."""
         keys = (self.entities, self.items, self.periods)[: 3 if self._time else 2]
         return ", ".join(quoted(groups.labels[groups.codes[row]]) for groups in keys)
+
+
+def _not_totals(lines: Axis, cells: Floats, known: Known, context: Context) -> Mask:
+    # Sorting has put the labels side by side, and among sparse counts a few would add up by chance.
+    sparse = lines.where(np.count_nonzero(cells, axis=0) < min(_ENOUGH_CELLS, max(len(cells), 2)))
+    real = [*known.real, *(label for label in sparse if not suggests_total(label))]
+    totals = find_totals(lines.labels, cells, Known(real, ignored=known.ignored))
+    totals.warn(context, "main", KEEP)
+    return ~lines.among(totals.dropped)
 
 
 def cross_table(values: Floats, codes: tuple[Integers, ...], shape: tuple[int, ...]) -> Floats:

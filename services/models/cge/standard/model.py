@@ -26,7 +26,8 @@ _CHANGES = (
 
 def calibrate(data: Data, spec: StandardSpec, context: Context) -> tuple[StandardEconomy, Sam]:
     """The model, and the SAM as it was used."""
-    sam = Sam.read(data["sam"])
+    sam = Sam.read(data["sam"], [*spec.named_accounts(), *spec.keep], context)
+    sam.accounts.places(spec.keep)
     sets = find_sets(sam, spec.accounts)
     payments = flows(sam, sets, spec.accounts)
     sam.check_flows(payments)

@@ -102,6 +102,16 @@ class StandardSpec(SamSpec):
     )
     """The experiments, beside `baseline`."""
 
+    def named_accounts(self) -> list[str]:
+        """The accounts that any field names."""
+        maps = self.armington_elasticity, self.transformation_elasticity, self.factor_elasticity
+        shocks = [shock for scenario in self.scenarios for shock in scenario.shocks]
+        return [
+            *self.accounts.labels(),
+            *(label for given in maps if isinstance(given, dict) for label in given),
+            *(label for shock in shocks for label in shock.accounts or []),
+        ]
+
     @model_validator(mode="after")
     def _refuse_unknown_numeraire(self) -> Self:
         known = ["consumer_prices", "exchange_rate", *self.accounts.factors]

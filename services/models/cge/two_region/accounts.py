@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import fold, listing
 from services.models.cge.sam import Flow, Sam
-from services.models.cge.two_region.spec import Completion
-from services.models.core.data.matrix import Axis
+from services.models.cge.two_region.spec import Completion, TwoRegionSpec
+from services.models.core.data.matrix import Axis, labels_of
 from services.models.core.numerics.arrays import Integers
 
 WORLD = "world"
@@ -31,6 +32,13 @@ class Sets:
     def places(self, sam: Sam, *names: str) -> Integers:
         """(region, name): where they stand."""
         return np.array([sam.place(label) for label in self.accounts(*names)]).reshape(2, -1)
+
+
+def named_accounts(frame: pd.DataFrame, spec: TwoRegionSpec) -> list[str]:
+    """The labels of a SAM that the model or the spec has a name for."""
+    names = Axis([WORLD, *_REQUIRED, *_OPTIONAL, spec.transport, *spec.increasing_returns])
+    labels = [*labels_of(frame.iloc[:, 0]), *frame.columns[1:]]
+    return [label for label in labels if label.rpartition(":")[2] in names]
 
 
 def find_sets(sam: Sam) -> Sets:

@@ -24,7 +24,9 @@ _CHANGES = (
 
 def calibrate(data: Data, spec: TwoRegionSpec, context: Context) -> tuple[TwoRegionEconomy, Sam]:
     """The model, and the SAM as it was used."""
-    sam = Sam.read(data["sam"], partial=spec.complete is not None)
+    real = [*accounts.named_accounts(data["sam"], spec), *spec.keep]
+    sam = Sam.read(data["sam"], real, context, partial=spec.complete is not None)
+    sam.accounts.places(spec.keep)
     sets = accounts.find_sets(sam)
     if spec.complete:
         sam = accounts.completed(sam, sets, spec.complete)

@@ -94,6 +94,17 @@ NEIGHBOURS = TableInfo(
     keys={"entity": "The row of W.", "neighbour": "The column."},
     columns={"weight": "The weight that was used."},
 )
+TOTALS = (
+    "A line is left out as a total if it is, within 0.1%, the sum of a run of two or more lines "
+    "beside it, of the sectors, or of all the others; if its label has a word such as جمع or کل, "
+    "within 2%; and if its label is only such a word or begins with 'total', whatever its cells. "
+    "A label that is both a row and a column must be a sum both ways. A line stays if the spec "
+    "names it, or if a wider total counts it together with its parts."
+)
+TOTAL_WARNINGS = {
+    "totals_dropped": "Rows or columns were left out as totals; the detail says which and why.",
+    "possible_total": "A row or column looks like a total, but was kept.",
+}
 NEIGHBOUR_WARNINGS = {
     "neighbours_dropped": "Labels that the data lack were removed from W.",
     "asymmetric_neighbours": "A table of neighbours differs between the two directions.",

@@ -1,5 +1,6 @@
 """Matrices whose rows and columns are matched by label, never by position."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
@@ -15,6 +16,8 @@ from services.models.core.contract.output import Columns
 from services.models.core.numerics.arrays import Floats, Integers, Mask
 
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+# An amount with a mark or a note: "(12)", "1,200*", "400 est.".
+_MARKED_NUMBER = re.compile(r"\W*\d[\d,.]*([a-z]|\s*\W+|\s*\(\w+\)|\s+[^A-Z\s\d]+)?")
 _LARGEST = 1e100  # Products of a few such cells still fit in a float.
 
 
@@ -39,7 +42,7 @@ class Axis:
         self.labels = list(labels)
         self.kind = kind
         self._key = key
-        keys = [key(label) for label in self.labels]
+        self._keys = keys = [key(label) for label in self.labels]
         self._places = {key: place for place, key in enumerate(keys)}
         self._doubled = {key for key, count in Counter(keys).items() if count > 1}
 
@@ -71,6 +74,11 @@ class Axis:
     def find(self, labels: Iterable[str]) -> Integers:
         """Likewise, with -1 for a label that is absent."""
         return np.array([self.place(x) if x in self else -1 for x in labels], np.int64)
+
+    def among(self, labels: Iterable[str]) -> Mask:
+        """Which places have one of these labels."""
+        wanted = set(map(self._key, labels))
+        return np.array([key in wanted for key in self._keys], bool)
 
     def repeated(self) -> list[str]:
         """The labels that occur more than once, each once."""
@@ -125,6 +133,13 @@ class Sheet:
         cells[empty] = blank
         return cells
 
+    def amounts(self, rows: Integers, columns: Integers) -> Floats:
+        """A copy of the cells at some places, with 0 for all that is no usable number."""
+        cells: Floats = self._numbers[_picker(rows, columns)].copy(order="K")
+        if not -_LARGEST < cells.min(initial=0) <= cells.max(initial=0) < _LARGEST:
+            cells[~(np.abs(cells) < _LARGEST)] = 0
+        return cells
+
     def labelled_rows(self) -> list[str]:
         """The labels of all rows but the blank ones. Numbers without a label are refused."""
         for place, label in enumerate(self.rows):
@@ -136,15 +151,35 @@ class Sheet:
         return [label for label in self.rows if label]
 
     def numeric_columns(self, rows: Iterable[str]) -> list[str]:
-        """The columns that are not text in these rows.
+        """The columns that are meant to hold numbers in these rows.
 
-        One that is mostly numbers counts, so that a stray word in it is refused and does not make
-        the whole column vanish.
+        One number is enough, and so are amounts with marks such as "400 est.". Their text is then
+        refused when it is read, where skipping the column would turn it into zeros.
         """
-        cells = self._numbers[np.ix_(self.rows.places(rows), np.flatnonzero(self._is_text))]
-        numeric = ~self._is_text
-        numeric[self._is_text] = np.isinf(cells).sum(axis=0) <= np.isfinite(cells).sum(axis=0)
+        down, numeric = np.flatnonzero(self.rows.among(rows)), ~self._is_text
+        for column in np.flatnonzero(self._is_text):
+            cells = self._numbers[down, column]
+            texts = labels_of(self._body.iloc[down[np.isinf(cells)], column])
+            marked = sum(bool(_MARKED_NUMBER.fullmatch(text)) for text in texts)
+            numeric[column] = np.isfinite(cells).any() or 2 * marked >= len(texts)
         return self.columns.where(numeric)
+
+    def names(self, sectors: Axis) -> dict[str, str]:
+        """The words beside the row labels and beneath the column labels, where a sheet has any.
+
+        They stand in the first column, and the first row, that is text for every sector.
+        """
+        rows, columns = self.rows.places(sectors), self.columns.places(sectors)
+        names: dict[str, str] = {}
+        if self._is_text[columns].all():
+            for row in np.flatnonzero(np.isinf(self._numbers[:, columns]).all(axis=1)):
+                if names := _distinct(self.columns, self._body.iloc[row], columns):
+                    break
+        for column in np.flatnonzero(self._is_text):
+            is_text = np.isinf(self._numbers[rows, column]).all()
+            if is_text and (beside := _distinct(self.rows, self._body.iloc[:, column], rows)):
+                return names | beside
+        return names
 
     def _unusable(self, row: int, column: int, *, may_be_blank: bool) -> ModelError:
         number = self._numbers[row, column]
@@ -164,11 +199,6 @@ def labels_of(values: pd.Series) -> list[str]:
     return [_label(value) for value in values.tolist()]
 
 
-def is_total(label: str) -> bool:
-    """Whether a label stands for a sum of other rows or columns."""
-    return label.lower().startswith("total")
-
-
 def wide(key: str, rows: Sequence[str], columns: Sequence[str], cells: Floats) -> Columns:
     """A matrix as a result's table, which another job can read as it is."""
     names = [key, *columns]
@@ -178,6 +208,14 @@ def wide(key: str, rows: Sequence[str], columns: Sequence[str], cells: Floats) -
             code="duplicate_label",
         )
     return {key: list(rows)} | dict(zip(columns, cells.T, strict=True))
+
+
+def _distinct(axis: Axis, cells: pd.Series, sectors: Integers) -> dict[str, str]:
+    """A name for each label, unless sectors share one, as they do in a line of units."""
+    texts = labels_of(cells)
+    if len({texts[place] for place in sectors}) < len(sectors):
+        return {}
+    return {label: text for label, text in zip(axis, texts, strict=True) if label and text}
 
 
 def _picker(*axes: Integers) -> Any:

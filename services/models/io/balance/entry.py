@@ -4,6 +4,7 @@ from typing import Any
 
 from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars
+from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.io import entries
 from services.models.io.balance.spec import BalanceSpec
@@ -33,7 +34,7 @@ MODEL = Model(
     roles={
         "main": Role(
             description="The seed: any matrix with its row labels in the first column. Text "
-            "columns and labels that begin with 'total' are dropped."
+            "columns, totals and subtotals are dropped."
         ),
         "row_totals": Role(
             description="Each row's label and `target`. With `sam` it is optional: an account's "
@@ -77,7 +78,7 @@ MODEL = Model(
     figures=[
         Bars(title="Multipliers", table="margins", x="label", y=["multiplier"], facets=["side"])
     ],
-    warnings={"negative_cells": "RAS was applied to negative cells."},
+    warnings={"negative_cells": "RAS was applied to negative cells."} | vocabulary.TOTAL_WARNINGS,
     conventions=[
         "RAS gives r_i seed_ij s_j. GRAS divides negative cells by r_i s_j instead, so every sign "
         "is kept, also in a line of negative cells only. Without negative cells the two agree.",
@@ -85,6 +86,7 @@ MODEL = Model(
         "zeros stay zero, and a zero target empties a line of one sign.",
         "Refused, with the lines named: a target that a line's signs cannot reach, and no "
         "convergence. The two sums of targets may differ by 1e-9 of their size.",
+        f"{vocabulary.TOTALS} So does one whose target is not the sum of its parts' targets.",
     ],
     references=[
         "Junius and Oosterhaven (2003), The solution of updating or regionalizing a matrix with "

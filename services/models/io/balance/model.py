@@ -1,38 +1,26 @@
 """`io.balance`: a matrix fitted to the sums of its rows and columns."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
-from schemas.names import fold, listing, quoted
+from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
 from services.models.core.data.groups import column_of
-from services.models.core.data.matrix import Axis, Sheet, is_total, labels_of, wide
+from services.models.core.data.matrix import labels_of, wide
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.balancing import Margin, fit_margins
 from services.models.core.numerics.ratios import ratio
+from services.models.io.balance.seed import Seed, read_seed, read_targets
 from services.models.io.balance.spec import BalanceSpec
-from services.models.io.table.aggregation import Concordance
-from services.models.io.table.side import Side
-
-
-@dataclass(frozen=True)
-class Seed:
-    """The matrix to start from."""
-
-    rows: Axis
-    columns: Axis
-    cells: Floats
 
 
 def estimate(data: Data, spec: BalanceSpec, context: Context) -> Output:
     """The fitted matrix and its multipliers."""
-    seed = _seed(data, spec)
+    seed = read_seed(data, spec, context)
     row_targets, column_targets = (
-        _sam_targets(data, seed) if spec.sam else _targets(data, seed, spec)
+        _sam_targets(data, seed, context) if spec.sam else _targets(data, seed, spec, context)
     )
     fixed = _fixed(data["fixed"], seed) if "fixed" in data else np.full_like(seed.cells, np.nan)
     free, fixed = np.where(np.isnan(fixed), seed.cells, 0), np.nan_to_num(fixed)
@@ -80,34 +68,9 @@ def _less(targets: Floats, fixed: Floats) -> Floats:
     return np.where(np.abs(left) <= 1e-13 * np.abs(fixed).sum(axis=1), 0, left)
 
 
-def _seed(data: Data, spec: BalanceSpec) -> Seed:
-    sheet, ignored = Sheet(data["main"], "main"), Axis(spec.ignore)
-    Axis(dict.fromkeys(map(fold, [*sheet.rows, *sheet.columns]))).places(ignored)
-
-    def kept(labels: list[str], kind: str) -> Axis:
-        return Axis((x for x in labels if x not in ignored and not is_total(x)), kind)
-
-    rows = kept(sheet.labelled_rows(), "row")
-    columns = kept(sheet.numeric_columns(rows), "column")
-    if not (len(rows) and len(columns)):
-        raise ModelError("`main` has no numbers beside its first column, which holds the labels.")
-    cells = sheet.block(rows, columns)
-    if "aggregation" not in data:
-        return Seed(rows, columns, cells)
-    concordance = Concordance(data["aggregation"], [*rows, *columns])
-    down, across = concordance.merger(rows), concordance.merger(columns)
-    return Seed(down.groups, across.groups, across(down(cells).T).T)
-
-
-def _totals(data: Data, role: str, lines: Axis) -> Floats:
-    side = Side(data[role], role, lines)
-    columns = side.numeric_columns(totals=True)
-    return side[columns[0] if len(columns) == 1 else "target"]
-
-
-def _targets(data: Data, seed: Seed, spec: BalanceSpec) -> tuple[Floats, Floats]:
-    rows = _totals(data, "row_totals", seed.rows)
-    columns = _totals(data, "column_totals", seed.columns)
+def _targets(data: Data, seed: Seed, spec: BalanceSpec, context: Context) -> tuple[Floats, Floats]:
+    rows = read_targets(data, "row_totals", context, seed.rows)
+    columns = read_targets(data, "column_totals", context, seed.columns)
     if spec.rescale != "none" and rows.sum() * columns.sum() > 0:
         if spec.rescale == "rows":
             return rows * (columns.sum() / rows.sum()), columns
@@ -121,7 +84,7 @@ def _targets(data: Data, seed: Seed, spec: BalanceSpec) -> tuple[Floats, Floats]
     return rows, columns
 
 
-def _sam_targets(data: Data, seed: Seed) -> tuple[Floats, Floats]:
+def _sam_targets(data: Data, seed: Seed, context: Context) -> tuple[Floats, Floats]:
     rows, columns = seed.rows, seed.columns
     if lone := rows.unpaired(columns):
         raise ModelError(
@@ -129,7 +92,7 @@ def _sam_targets(data: Data, seed: Seed) -> tuple[Floats, Floats]:
             code="unknown_label",
         )
     if "row_totals" in data:
-        targets = _totals(data, "row_totals", rows)
+        targets = read_targets(data, "row_totals", context, rows)
     else:
         targets = (seed.cells.sum(axis=1) + seed.cells.sum(axis=0)[columns.places(rows)]) / 2
     return targets, targets[rows.places(columns)]
@@ -139,7 +102,9 @@ def _fixed(frame: pd.DataFrame, seed: Seed) -> Floats:
     """The values of the fixed cells, and NaN in the others."""
     rows, columns = (labels_of(column_of(frame, name)) for name in ("row", "column"))
     down, across = seed.rows.places(rows), seed.columns.places(columns)
-    for place in np.flatnonzero(pd.Index(down * len(seed.columns) + across).duplicated())[:1]:
+    twice = pd.Index(down * len(seed.columns) + across).duplicated()
+    if twice.any():
+        place = int(twice.argmax())
         raise ModelError(
             f"`fixed` gives the cell ({quoted(rows[place])}, {quoted(columns[place])}) twice.",
             code="duplicate_label",

@@ -21,6 +21,8 @@ class BalanceSpec(Spec):
     """Scale these targets to the sum of the others."""
     ignore: LabelList = []
     """Rows and columns to leave out, besides totals and text."""
+    keep: LabelList = []
+    """Rows and columns that are no totals, though they add up or are labelled as such."""
     tolerance: float = Field(1e-10, ge=1e-15, lt=1)
     """The gap that a line may keep, as a share of the sum of its absolute cells."""
     max_iterations: int = Field(10_000, ge=1, le=10_000_000)

@@ -52,7 +52,7 @@ class Year:
 def estimate(data: Data, spec: DecompositionSpec, context: Context) -> Output:
     """The effects of each factor, by sector."""
     start, end = _years(data, spec, context)
-    output = Output({"n_sectors": len(start.table.sectors)})
+    output = Output({"n_sectors": len(start.table.sectors)}, labels=start.table.names)
     if spec.y == "productivity":
         effects = _productivity_effects(start, end, spec, context)
         output.summary |= _correlations(start) | _correlations(end)
@@ -76,7 +76,7 @@ def _years(data: Data, spec: DecompositionSpec, context: Context) -> list[Year]:
         )
     tables = {"start": start, "end": merged(end, Merger(sectors, sectors.places(end.sectors)))}
     if "prices" in data:
-        prices = Prices(data["prices"], sectors)
+        prices = Prices(data["prices"], sectors, context)
         other = "end" if spec.price_base == "start" else "start"
         tables[other] = prices.deflate(tables[other], other, spec.price_base, context)
     else:

@@ -30,7 +30,7 @@ def national_capital(
     data: Data, table: IoTable, nation: Side | None, spec: DynamicSpec, context: Context
 ) -> Capital:
     """The role `capital`, and the other two forms as far as they follow from it."""
-    given = _read(data, table.sectors)
+    given = _read(data, table.sectors, context)
     stock, flow = None, given
     if spec.capital_kind == "stock":
         stock = given + _inventories(table, nation)
@@ -44,9 +44,9 @@ def national_capital(
     return Capital(stock, flow, None if growth is None else ratio(flow, growth))
 
 
-def _read(data: Data, sectors: Axis) -> Floats:
-    side = Side(data["capital"], "capital", sectors, partial=True)
-    holders = side.numeric_columns()
+def _read(data: Data, sectors: Axis, context: Context) -> Floats:
+    side = Side(data["capital"], "capital", context, sectors, partial=True)
+    holders = side.numeric_columns(real=sectors.labels)
     cells = np.zeros((len(sectors), len(sectors)))
     cells[:, Axis(sectors, "sector in `capital`").places(holders)] = side.matrix(holders)
     return cells

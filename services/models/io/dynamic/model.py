@@ -55,10 +55,10 @@ def estimate(data: Data, spec: DynamicSpec, context: Context) -> Output:
     table = prepare_table(data, spec, context)
     context.require("max_result_cells", 5 * table.flows.size, "cells in `capital`")
     technology = Technology.of(table)
-    nation = Side(data["nation"], "nation", table.sectors) if "nation" in data else None
+    nation = Side(data["nation"], "nation", context, table.sectors) if "nation" in data else None
     held = capital.national_capital(data, table, nation, spec, context)
     matrices = {"stock": held.stock, "flow": held.flow, "coefficient": held.coefficients}
-    output = Output(describe(table, technology), {"capital": {}})
+    output = Output(describe(table, technology), {"capital": {}}, labels=table.names)
     if held.flow is not None:
         whole = Area(
             held.flow,
@@ -69,7 +69,7 @@ def estimate(data: Data, spec: DynamicSpec, context: Context) -> Output:
         )
         areas = {"nation": whole}
         if "region" in data:
-            side = Side(data["region"], "region", table.sectors)
+            side = Side(data["region"], "region", context, table.sectors)
             quotients = capital.investment_quotients(nation, side)
             region = _region(table, side, whole, held, quotients, spec)
             areas |= {"region": region, "rest": _rest(table, whole, region, context)}
@@ -182,7 +182,7 @@ def _projection(
     spec: DynamicSpec,
     context: Context,
 ) -> Columns:
-    periods, demand = read_demand(data["demand"], table.sectors)
+    periods, demand = read_demand(data["demand"], table.sectors, context)
     path = project(technology.coefficients, coefficients, demand, spec.terminal_growth)
     if negative := table.sectors.where((path < -ROUNDING * np.abs(path).max()).any(axis=0)):
         context.warn(

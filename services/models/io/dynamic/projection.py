@@ -8,16 +8,18 @@ from scipy.linalg import lapack, lu_solve
 
 from schemas.errors import ModelError
 from schemas.names import listing
+from services.models.core.contract.context import Context
 from services.models.core.data.matrix import Axis
 from services.models.core.numerics.arrays import Floats
 from services.models.io.table.side import Side
 
 
-def read_demand(frame: pd.DataFrame, sectors: Axis) -> tuple[list[int], Floats]:
+def read_demand(frame: pd.DataFrame, sectors: Axis, context: Context) -> tuple[list[int], Floats]:
     """The periods in order, and the demand by (period, sector)."""
-    side = Side(frame, "demand", sectors)
-    columns = side.numeric_columns()
-    if all(re.fullmatch(r"-?\d{1,9}", label) for label in columns):
+    side = Side(frame, "demand", context, sectors)
+    whole = [label for label in side.sheet.columns if re.fullmatch(r"-?\d{1,9}", label)]
+    columns = side.numeric_columns(real=whole)
+    if columns == whole:
         columns.sort(key=int)
         periods = [int(label) for label in columns]
         if (np.diff(periods) == 1).all():

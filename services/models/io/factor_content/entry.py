@@ -105,7 +105,7 @@ MODEL = Model(
             facets=["factor"],
         ),
     ],
-    warnings={code: entries.WARNINGS[code] for code in ("unbalanced_table", "empty_sectors")}
+    warnings={code: text for code, text in entries.WARNINGS.items() if code != "re_exports"}
     | entries.NEGATIVE_VALUE_ADDED
     | {
         "allocated_by_output": "Regional contents rest on shares of output, not on trade.",

@@ -22,7 +22,7 @@ def estimate(data: Data, spec: FactorContentSpec, context: Context) -> Output:
     table, factors = prepare_table(data, spec, context), spec.factors or []
     regions, outputs = _regional_outputs(data, table, context)
     if "prices" in data:
-        prices = Prices(data["prices"], table.sectors)
+        prices = Prices(data["prices"], table.sectors, context)
         table = prices.deflate(table, "end", "start", context)
         outputs = outputs * prices.relatives("end", "start")
     technology, sectors = Technology.of(table), table.sectors.labels
@@ -49,15 +49,15 @@ def estimate(data: Data, spec: FactorContentSpec, context: Context) -> Output:
             "content": (table.per_output(outputs)[:, None] * content).ravel()
         }
     if "endowments" in data:
-        tables["regions"] = _observed_endowments(data, factors)
-    return Output(describe(table, technology), tables)
+        tables["regions"] = _observed_endowments(data, factors, context)
+    return Output(describe(table, technology), tables, labels=table.names)
 
 
 def _regional_outputs(data: Data, table: IoTable, context: Context) -> tuple[list[str], Floats]:
     """The regions, if any, and their outputs by (region, sector)."""
     if "regions" not in data:
         return [], np.empty((0, len(table.sectors)))
-    side = Side(data["regions"], "regions", table.sectors)
+    side = Side(data["regions"], "regions", context, table.sectors)
     regions = side.numeric_columns()
     outputs = np.array([side.amounts(region) for region in regions])
     context.require("max_result_cells", 4 * outputs.size * len(table.rows), "regional contents")
@@ -90,8 +90,8 @@ def _contents(table: IoTable, effect: Floats) -> Columns:
     }
 
 
-def _observed_endowments(data: Data, factors: list[str]) -> Columns:
-    side = Side(data["endowments"], "endowments")
+def _observed_endowments(data: Data, factors: list[str], context: Context) -> Columns:
+    side = Side(data["endowments"], "endowments", context)
     gdp, endowments = side.amounts("gdp"), side.matrix(factors)
     if not gdp.any():
         raise ModelError("In `endowments`, no region has any 'gdp'.")

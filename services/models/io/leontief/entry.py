@@ -117,7 +117,11 @@ MODEL = Model(
         "price_indices": TableInfo(
             title="Price indices of final demand",
             keys=_PRICE_SCENARIO | {"column": "A column of final demand."},
-            columns={"change": "The sectors' changes, weighted by the column's cells."},
+            columns={
+                "change": "The sectors' changes, weighted by the column's domestic cells.",
+                "purchaser_change": "The change in all that the column pays, with its own imports "
+                "and product taxes. For households it is the change in the cost of living.",
+            },
         ),
     },
     figures=[
@@ -154,7 +158,13 @@ MODEL = Model(
         ),
         Bars(title="Price changes", table="prices", x="sector", y=["change"], series=["scenario"]),
     ],
-    warnings=entries.WARNINGS,
+    warnings=entries.WARNINGS
+    | {
+        "imports_not_repriced": "`prices` sets the price of a product that is mostly imported, and "
+        "`import_prices` leaves those imports as they were.",
+        "final_imports_excluded": "Final demand buys imports whose price moved. `change` leaves "
+        "them out, and `purchaser_change` has them.",
+    },
     conventions=[
         entries.NOTATION,
         entries.READING,
@@ -166,7 +176,9 @@ MODEL = Model(
         "`effect` is per unit of final demand and `multiplier` per unit of the direct effect, as "
         "the UK's Office for National Statistics uses the words. pymrio's M is our `effect`.",
         "Prices follow dp_j = sum_i dp_i A_ij + r_j, where r_j sums each input's rate times its "
-        "direct coefficient. Costs are passed on in full, and quantities do not react.",
+        "direct coefficient, and each of `import_prices` times the imports that were separated "
+        "from that product's cell, per unit of output. Costs are passed on in full, and "
+        "quantities do not react.",
     ],
     references=[
         entries.MILLER_BLAIR,

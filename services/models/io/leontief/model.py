@@ -8,7 +8,7 @@ from services.models.core.numerics.ratios import ranks, ratio
 from services.models.io import effects
 from services.models.io.inverse import Technology, describe
 from services.models.io.leontief.chains import Chains, find_chains
-from services.models.io.leontief.prices import price_changes
+from services.models.io.leontief.prices import price_tables
 from services.models.io.leontief.spec import LeontiefSpec
 from services.models.io.linkages import Linkage, above_mean, complete_extraction
 from services.models.io.table.accounts import IoTable
@@ -24,9 +24,11 @@ def estimate(data: Data, spec: LeontiefSpec, context: Context) -> Output:
     n = len(table.sectors)
     with_matrices = n <= _MATRICES_UP_TO if spec.matrices is None else spec.matrices
     context.require("max_result_cells", 9 * n**2 * with_matrices, "cells in `matrices`")
-    shocks = effects.read_shocks(data["shocks"], table.sectors) if "shocks" in data else None
+    shocks = (
+        effects.read_shocks(data["shocks"], table.sectors, context) if "shocks" in data else None
+    )
     technology = Technology.of(table)
-    output = Output(describe(table, technology))
+    output = Output(describe(table, technology), labels=table.names)
     output.tables = {
         "multipliers": _multipliers(table, technology),
         "linkages": _linkages(table, technology, spec),
@@ -39,7 +41,7 @@ def estimate(data: Data, spec: LeontiefSpec, context: Context) -> Output:
     if shocks:
         output.tables["impacts"] = _impacts(table, technology, shocks, context)
     if spec.price_scenarios:
-        output.tables |= _prices(table, technology, spec)
+        output.tables |= price_tables(table, technology, spec.price_scenarios, context)
     return output
 
 
@@ -134,14 +136,3 @@ def _impacts(
     sectors = effects.sectors_and_total(table)
     keys = grid(scenario=shocks.scenarios, measure=list(table.direct), sector=sectors)
     return keys | {"direct": direct, "indirect": effect - direct, "effect": effect}
-
-
-def _prices(table: IoTable, technology: Technology, spec: LeontiefSpec) -> dict[str, Columns]:
-    names, demand = [scenario.name for scenario in spec.price_scenarios], table.demand
-    changes = np.array([price_changes(table, technology, s) for s in spec.price_scenarios])
-    indices = ratio(changes @ demand.cells, demand.cells.sum(axis=0), np.nan)
-    return {
-        "prices": grid(scenario=names, sector=table.sectors.labels) | {"change": changes.ravel()},
-        "price_indices": grid(scenario=names, column=demand.columns.labels)
-        | {"change": indices.ravel()},
-    }

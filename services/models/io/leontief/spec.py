@@ -21,7 +21,10 @@ class PriceScenario(Contract):
     inputs: dict[Label, Rate] = {}
     """The rise in the price of a row that the layout names, or of a measure."""
     prices: dict[Label, Rate] = {}
-    """Sectors whose prices change by exactly this rate, whatever their costs do."""
+    """Sectors whose prices change by exactly this rate, whatever their costs do. It is the price
+    of domestic output alone."""
+    import_prices: dict[Label, Rate] = {}
+    """Products whose imports become dearer by this rate. The imports must be separated."""
 
 
 class LeontiefSpec(TableSpec):

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
-from services.models.core.contract.context import Data
-from services.models.core.data.matrix import Axis
+from services.models.core.contract.context import Context, Data
+from services.models.core.data.matrix import Axis, labels_of
+from services.models.core.data.totals import suggests_total
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.ratios import shares
 from services.models.io.table.accounts import IoTable
@@ -42,10 +43,11 @@ class Households:
         return np.asarray(1 - self.consumption.sum(axis=0) - self.import_rates - self.tax_rates)
 
 
-def read_groups(data: Data, table: IoTable) -> Households:
+def read_groups(data: Data, table: IoTable, context: Context) -> Households:
     """The roles `groups` and `spending`, joined to the table's consumption."""
-    spending = _split_by_survey(data, table) if "spending" in data else _own_columns(table)
-    side, income = Side(data["groups"], "groups", spending.groups), table.measures["income"].sum()
+    spending = _split_by_survey(data, table, context) if "spending" in data else _own_columns(table)
+    side = Side(data["groups"], "groups", context, spending.groups)
+    income = table.measures["income"].sum()
     if income <= 0:
         raise ModelError("The `income` rows add up to 0 or less, so there is nothing to share.")
     given = side.get("income_share")
@@ -73,13 +75,15 @@ def read_groups(data: Data, table: IoTable) -> Households:
 def _own_columns(table: IoTable) -> Spending:
     demand, labels = table.demand, table.layout.consumption
     own = demand.columns.places(labels)
-    imports = demand.imported_inputs + demand.separated.sum(axis=0)
-    return Spending(Axis(labels, "group"), demand.cells[:, own], imports[own], demand.taxes[own])
+    return Spending(
+        Axis(labels, "group"), demand.cells[:, own], demand.imports[own], demand.taxes[own]
+    )
 
 
-def _split_by_survey(data: Data, table: IoTable) -> Spending:
-    side, demand = Side(data["spending"], "spending", table.sectors), table.demand
-    groups, own = side.numeric_columns(), demand.among(table.layout.consumption)
+def _split_by_survey(data: Data, table: IoTable, context: Context) -> Spending:
+    side, demand = Side(data["spending"], "spending", context, table.sectors), table.demand
+    listed = [x for x in labels_of(data["groups"].iloc[:, 0]) if not suggests_total(x)]
+    groups, own = side.numeric_columns(real=listed), demand.among(table.layout.consumption)
     split = shares(np.column_stack([side.amounts(group) for group in groups]), axis=1)
     domestic, separated = demand.cells[:, own].sum(axis=1), demand.separated[:, own].sum(axis=1)
     table.sectors.refuse(

@@ -24,7 +24,7 @@ from services.models.io.table.side import Side
 def estimate(data: Data, spec: RedistributionSpec, context: Context) -> Output:
     """Output, incomes and aggregates after each step of each transfer."""
     table = prepare_table(data, spec, context)
-    technology, groups = Technology.of(table), read_groups(data, table)
+    technology, groups = Technology.of(table), read_groups(data, table, context)
     if dissaving := groups.names.where(groups.saving_rates < -1e-12):
         context.warn("negative_saving", f"{listing(dissaving)} spend more than their income.")
     scenarios, shares = _shares(data, groups, spec.steps, len(table.sectors), context)
@@ -62,15 +62,19 @@ def estimate(data: Data, spec: RedistributionSpec, context: Context) -> Output:
         "incomes": changes(groups.incomes, incomes, group=groups.names.labels),
         "outputs": changes(table.output, outputs, sector=table.sectors.labels),
     }
-    return Output(describe(table, technology) | {"income_multiplier": base_multiplier}, tables)
+    return Output(
+        describe(table, technology) | {"income_multiplier": base_multiplier},
+        tables,
+        labels=table.names,
+    )
 
 
 def _shares(
     data: Data, groups: Households, steps: int, n_sectors: int, context: Context
 ) -> tuple[list[str], Floats]:
     """The scenarios, and the income shares by (scenario, step, group)."""
-    side = Side(data["transfers"], "transfers", groups.names, partial=True)
-    scenarios = Axis(side.numeric_columns(totals=True))
+    side = Side(data["transfers"], "transfers", context, groups.names, partial=True)
+    scenarios = Axis(side.scenarios())
     cells = 7 * len(scenarios) * steps * (n_sectors + len(groups.names))
     context.require("max_result_cells", cells, "cells in the result")
     transfers = side.matrix(scenarios.labels).T
@@ -94,7 +98,7 @@ def _aggregates(
     """The totals that go with outputs (..., sector) and incomes (..., group)."""
     totals = {name: output @ direct for name, direct in table.direct.items()}
     demand, other = table.demand, ~table.demand.among(table.layout.consumption)
-    fixed_imports = (demand.imported_inputs + demand.separated.sum(axis=0))[other].sum()
+    fixed_imports = demand.imports[other].sum()
     fixed_imports += table.product_imports.sum()
     imports = totals.pop("imported_inputs", 0) + incomes @ groups.import_rates + fixed_imports
     taxes = totals.pop("taxes", 0) + incomes @ groups.tax_rates + demand.taxes[other].sum()

@@ -75,7 +75,7 @@ def estimate(data: Data, spec: RegionalizeSpec, context: Context) -> Output:
     table = prepare_table(data, spec, context)
     context.require("max_result_cells", 5 * table.flows.size, "cells in `matrices`")
     summary = describe(table, Technology.of(table))
-    region = read_region(Side(data["region"], "region", table.sectors), table, spec)
+    region = read_region(Side(data["region"], "region", context, table.sectors), table, spec)
     if spec.by_quotients:
         local = _by_quotients(table, region, spec)
     elif spec.method == "charm":
@@ -91,7 +91,8 @@ def estimate(data: Data, spec: RegionalizeSpec, context: Context) -> Output:
         leontief=technology.leontief,
     )
     sectors = _sectors(table, region, local, technology)
-    return Output(summary, {"sectors": sectors, "matrices": matrices, **local.tables})
+    tables = {"sectors": sectors, "matrices": matrices, **local.tables}
+    return Output(summary, tables, labels=table.names)
 
 
 def _by_quotients(table: IoTable, region: Region, spec: RegionalizeSpec) -> Local:

@@ -42,9 +42,9 @@ def estimate(data: Data, spec: SemiClosedSpec, context: Context) -> Output:
         output.figures = [states_figure(spec.state)]
     if table is None:
         return output
-    technology = Technology.of(table)
+    technology, output.labels = Technology.of(table), table.names
     consumption = {"closed": _average_consumption(table, spec, context)}
-    if (endogenous := _endogenous_consumption(data, table, spec, states)) is not None:
+    if (endogenous := _endogenous_consumption(data, table, spec, states, context)) is not None:
         consumption["semi_closed"] = _capped(
             endogenous, consumption["closed"], table, spec, context
         )
@@ -60,7 +60,7 @@ def estimate(data: Data, spec: SemiClosedSpec, context: Context) -> Output:
     output.tables["consumption"] = {"sector": table.sectors.labels, **consumption}
     output.tables["multipliers"] = _multipliers(table, closures)
     if "shocks" in data:
-        shocks = effects.read_shocks(data["shocks"], table.sectors, households=True)
+        shocks = effects.read_shocks(data["shocks"], table.sectors, context, households=True)
         context.require("max_result_cells", 24 * shocks.demand.size * len(table.direct), "impacts")
         output.tables["impacts"] = _impacts(table, closures, shocks)
     return output
@@ -81,13 +81,14 @@ def _average_consumption(table: IoTable, spec: SemiClosedSpec, context: Context)
 
 
 def _endogenous_consumption(
-    data: Data, table: IoTable, spec: SemiClosedSpec, states: Floats | None
+    data: Data, table: IoTable, spec: SemiClosedSpec, states: Floats | None, context: Context
 ) -> Floats | None:
     if "endogenous" in data:
-        return Side(data["endogenous"], "endogenous", table.sectors, partial=True)["coefficient"]
+        side = Side(data["endogenous"], "endogenous", context, table.sectors, partial=True)
+        return side["coefficient"]
     if states is None:
         return None
-    side = Side(data["bridge"], "bridge", table.sectors, partial=True)
+    side = Side(data["bridge"], "bridge", context, table.sectors, partial=True)
     bridge = np.column_stack([side.amounts(name) for name in spec.variables])
     Axis(spec.variables).refuse(
         bridge.sum(axis=0) > 1 + 1e-6, "In `bridge`, the shares of {} add up to more than 1."

@@ -29,6 +29,13 @@ class FinalDemand:
     """(k): what the sheet's own rows of imports hold under these columns."""
     taxes: Floats
     """(k)"""
+    rows: dict[str, Floats]
+    """(k) each: the rows that add up to those two, under their own labels."""
+
+    @property
+    def imports(self) -> Floats:
+        """(k): all that each column buys abroad."""
+        return np.asarray(self.imported_inputs + self.separated.sum(axis=0))
 
     def among(self, labels: Iterable[str]) -> Mask:
         """Which columns have one of these labels."""
@@ -48,6 +55,7 @@ class FinalDemand:
             np.column_stack([self.separated, np.zeros_like(gaps)]),
             np.append(self.imported_inputs, 0),
             np.append(self.taxes, 0),
+            {label: np.append(row, 0) for label, row in self.rows.items()},
         )
 
 
@@ -66,6 +74,10 @@ class IoTable:
     """`output`, `value_added`, and whichever others the layout gives."""
     rows: dict[str, Floats]
     """The rows that the layout names, under their own labels."""
+    names: dict[str, str]
+    """The words that the sheet has beside its codes."""
+    separated: Floats | None = None
+    """(n, n): the imports that were taken out of the flows, if any were."""
 
     @property
     def output(self) -> Floats:

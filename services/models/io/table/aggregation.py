@@ -54,11 +54,15 @@ class Concordance:
 def merged(table: IoTable, merge: Merger) -> IoTable:
     """A table with its amounts summed by group."""
     demand = table.demand
+    # A group that takes over the code of one of its members does not take its name.
+    joined = Axis(merge.groups.where(np.bincount(merge.codes) > 1))
     return replace(
         table,
         sectors=merge.groups,
         flows=merge(merge(table.flows).T).T,
         demand=replace(demand, cells=merge(demand.cells), separated=merge(demand.separated)),
+        separated=None if table.separated is None else merge(merge(table.separated).T).T,
+        names={code: name for code, name in table.names.items() if code not in joined},
         imports=None if table.imports is None else merge(table.imports),
         measures={name: merge(amounts) for name, amounts in table.measures.items()},
         rows={label: merge(amounts) for label, amounts in table.rows.items()},

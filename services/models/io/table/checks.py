@@ -34,7 +34,8 @@ def check_table(table: IoTable, role: str, context: Context) -> None:
     if faults := describe_gaps(table, gaps, max(table.layout.tolerance, ROUNDING)):
         raise ModelError(
             f"`{role}` does not balance. Output less the sum of the cells is: {faults}. Correct "
-            "the cells or the layout, raise its `tolerance`, or fit the table with io.balance.",
+            "the cells or the layout, raise its `tolerance`, or fit the table with io.balance. A use "
+            "table, of commodities by industries, must first be made symmetric.",
             code="unbalanced_table",
         )
     if faults := describe_gaps(table, gaps, most=5):

@@ -20,9 +20,9 @@ _COSTS = ("taxes", "imported_inputs")
 class Prices:
     """The role `prices`: an index for each sector in the years `start` and `end`."""
 
-    def __init__(self, frame: pd.DataFrame, sectors: Axis) -> None:
+    def __init__(self, frame: pd.DataFrame, sectors: Axis, context: Context) -> None:
         own = tuple(name for name in _COSTS if name not in sectors)
-        self._side = Side(frame, "prices", sectors, extra=own)
+        self._side = Side(frame, "prices", context, sectors, extra=own)
         self._costs = [name for name in own if name in self._side.sheet.rows]
         labels = Axis([*sectors, *self._costs])
         indices = self._side.sheet.block(labels, ["start", "end"])

@@ -59,5 +59,6 @@ def _less(table: IoTable, imported: ImportMatrix) -> IoTable:
         flows=table.flows - imported.flows,
         demand=demand,
         imports=None,
+        separated=imported.flows,
         measures=table.measures | {"imported_inputs": inputs},
     )

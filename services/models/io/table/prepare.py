@@ -12,6 +12,7 @@ from services.models.io.table.aggregation import Concordance, merged
 from services.models.io.table.checks import check_table
 from services.models.io.table.imports import separate_by_matrix, separate_in_proportion
 from services.models.io.table.reading import Published
+from services.models.io.table.symmetry import check_symmetry
 
 
 def prepare_table(data: Data, spec: TableSpec, context: Context) -> IoTable:
@@ -31,12 +32,14 @@ def prepare_tables(data: Data, spec: TableSpec, context: Context, *roles: str) -
 
 
 def _checked(data: Data, role: str, spec: TableSpec, context: Context) -> IoTable:
-    published, imports_role = Published(data[role], role, spec.layout), IMPORT_ROLES[role]
+    published = Published(data[role], role, spec.layout, context)
+    imports_role = IMPORT_ROLES[role]
     imported = None
     if imports_role in data:
         imported = published.import_matrix(data[imports_role], imports_role)
     table = published.table(imported)
     check_table(table, role, context)
+    check_symmetry(table, published.costs(table), role, context)
     if table.imports is None or not spec.separates_imports():
         return table.closed()
     if imported:

@@ -7,11 +7,14 @@ import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import fold, listing
-from services.models.core.data.matrix import Axis, Sheet, is_total
+from services.models.core.contract.context import Context
+from services.models.core.data.matrix import Axis, Sheet
+from services.models.core.data.totals import suggests_total
 from services.models.core.numerics.arrays import Floats
 from services.models.io.inverse import leontief_inverse, require_productive
 from services.models.io.table.accounts import FinalDemand, IoTable
 from services.models.io.table.layout import Layout
+from services.models.io.table.totals import table_totals
 
 
 @dataclass(frozen=True)
@@ -30,13 +33,17 @@ class ImportMatrix:
 class Published:
     """A sheet, with the labels of its sectors and of its final demand."""
 
-    def __init__(self, frame: pd.DataFrame, role: str, layout: Layout) -> None:
+    def __init__(self, frame: pd.DataFrame, role: str, layout: Layout, context: Context) -> None:
         self.sheet, self.layout = Sheet(frame, role), layout
         self._renamed = _drop_prefixes(self.sheet, layout)
         ignored = [self._renamed.get(label, label) for label in layout.ignore]
         Axis(dict.fromkeys(map(fold, [*self.sheet.rows, *self.sheet.columns]))).places(ignored)
         self._reserved = Axis([*ignored, *layout.imports, *filter(None, [layout.output])])
-        self.sectors = Axis(self._find_sectors(), "sector")
+        paired = self._paired_labels()
+        self._totals = table_totals(self.sheet, layout, paired, ignored, context)
+        self.sectors = Axis((x for x in paired if x not in self._totals), "sector")
+        if not len(self.sectors):
+            raise self._no_sectors()
         self.columns = Axis(self._find_final_demand(), "column of final demand")
 
     def table(self, imported: ImportMatrix | None) -> IoTable:
@@ -57,11 +64,20 @@ class Published:
             flows, beneath = flows * output, beneath * output
         rows = dict(zip(named, beneath, strict=True))
         measures = {"output": output} | _measures(layout, rows)
-        table = IoTable(layout, self.sectors, flows, demand, imports, measures, rows)
+        names = self.sheet.names(self.sectors)
+        table = IoTable(layout, self.sectors, flows, demand, imports, measures, rows, names)
         if layout.value_added:
             return table
         residual = {"output": output, "value_added": table.residual_value_added()}
         return replace(table, measures=residual | measures)
+
+    def costs(self, table: IoTable) -> Floats:
+        """(row, sector): the rows beneath the sectors that may hold costs or their totals."""
+        layout, rows = self.layout, self.sheet.rows
+        in_other_units = [*filter(None, [layout.employment]), *layout.satellites]
+        chosen = np.flatnonzero(~rows.among([*self.sectors, *in_other_units, *layout.imports]))
+        cells = self.sheet.amounts(chosen, self.sheet.columns.places(self.sectors))
+        return cells * table.output if layout.coefficients else cells
 
     def import_matrix(self, frame: pd.DataFrame, role: str) -> ImportMatrix:
         """A second sheet with this one's labels, in which absent cells are 0."""
@@ -72,7 +88,7 @@ class Published:
             (other.labelled_rows(), self.sheet.rows),
             (other.numeric_columns(rows), self.sheet.columns),
         ):
-            if strange := [x for x in labels if x not in known and not is_total(x)]:
+            if strange := [x for x in labels if x not in known and not suggests_total(x)]:
                 raise ModelError(
                     f"`{role}` has the labels {listing(strange)}, which `{self.sheet.role}` lacks.",
                     code="unknown_label",
@@ -88,19 +104,23 @@ class Published:
 
         return ImportMatrix(under(self.sectors), under(self.columns))
 
-    def _find_sectors(self) -> list[str]:
+    def _paired_labels(self) -> list[str]:
+        """The labels that may be sectors."""
         layout, sheet = self.layout, self.sheet
         if layout.sectors:
-            return [self._renamed.get(label, label) for label in layout.sectors]
+            listed = [self._renamed.get(label, label) for label in layout.sectors]
+            sheet.rows.places(listed)
+            return listed
         taken = Axis([*self._reserved, *layout.named_rows(), *layout.named_columns(), ""])
-        found = [x for x in sheet.rows if x in sheet.columns and x not in taken and not is_total(x)]
-        if not found:
-            raise ModelError(
-                f"No label of `{sheet.role}` is both a row and a column, so it has no sectors. Put "
-                "the row labels in the first column, or give `row_prefix` or `column_prefix`.",
-                code="unknown_label",
-            )
-        return found
+        return list(dict.fromkeys(x for x in sheet.rows if x in sheet.columns and x not in taken))
+
+    def _no_sectors(self) -> ModelError:
+        return ModelError(
+            f"No label of `{self.sheet.role}` is both a row and a column, so it has no sectors. "
+            "Put the row labels in the first column, or give `row_prefix` or `column_prefix`. A "
+            "use table, of commodities by industries, must first be made symmetric.",
+            code="unknown_label",
+        )
 
     def _find_final_demand(self) -> list[str]:
         if self.layout.final_demand is not None:
@@ -108,15 +128,22 @@ class Published:
         named = Axis(self.layout.named_columns())
         numeric = set(self.sheet.numeric_columns(self.sectors))
         unnamed = numeric - {x for x in numeric if x in self.sectors or x in self._reserved}
-        return [x for x in self.sheet.columns if x in named or (x in unnamed and not is_total(x))]
+        return [
+            x for x in self.sheet.columns if x in named or (x in unnamed and x not in self._totals)
+        ]
 
     def _final_demand(self) -> FinalDemand:
         cells = self.sheet.block(self.sectors, self.columns)
+        layout = self.layout
+        rows = {
+            label: self.sheet.block([label], self.columns).ravel()
+            for label in [*layout.imported_inputs, *layout.taxes]
+        }
         imported, taxes = (
-            self.sheet.block(rows, self.columns).sum(axis=0)
-            for rows in (self.layout.imported_inputs, self.layout.taxes)
+            sum((rows[label] for label in labels), np.zeros(len(self.columns)))
+            for labels in (layout.imported_inputs, layout.taxes)
         )
-        return FinalDemand(self.columns, cells, np.zeros_like(cells), imported, taxes)
+        return FinalDemand(self.columns, cells, np.zeros_like(cells), imported, taxes, rows)
 
     def _imports(self, imported: ImportMatrix | None) -> Floats | None:
         if self.layout.imports:
@@ -128,8 +155,7 @@ class Published:
 
     def _line(self, label: str) -> Floats:
         """A row by sector, or failing that a column."""
-        is_row = label in self.sheet.rows and label not in self.layout.imported_inputs
-        if is_row or label not in self.sheet.columns:
+        if self.layout.is_row(label, self.sheet.rows, self.sheet.columns):
             return self.sheet.block([label], self.sectors).ravel()
         return self.sheet.block(self.sectors, [label]).ravel()
 

@@ -1,11 +1,15 @@
 """The small tables that come with an input-output table: shocks, regional accounts and the like."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import listing
-from services.models.core.data.matrix import Axis, Sheet, is_total
+from services.models.core.contract.context import Context
+from services.models.core.data.matrix import Axis, Sheet
+from services.models.core.data.totals import Known, find_totals, is_total
 from services.models.core.numerics.arrays import Floats
 
 
@@ -16,6 +20,7 @@ class Side:
         self,
         frame: pd.DataFrame,
         role: str,
+        context: Context,
         axis: Axis | None = None,
         *,
         partial: bool = False,
@@ -23,11 +28,12 @@ class Side:
     ) -> None:
         """Without an axis, the table's own rows make one.
 
-        With `partial`, unlisted labels are 0. Rows under `extra` may be there too.
+        With `partial`, unlisted labels are 0. Rows under `extra` may be there too, and
+        totals are left out.
         """
-        self.sheet = Sheet(frame, role)
+        self.sheet, self._context = Sheet(frame, role), context
         listed = [x for x in self.sheet.labelled_rows() if x not in extra]
-        self._listed = [x for x in listed if not is_total(x) or (axis is not None and x in axis)]
+        self._listed = self._rows_without_totals(listed, axis)
         self.axis = Axis(self._listed, f"`{role}` row") if axis is None else axis
         self._places = Axis(self.axis, f"{self.axis.kind} in `{role}`").places(self._listed)
         if not partial and (missing := [x for x in self.axis if x not in self.sheet.rows]):
@@ -55,11 +61,40 @@ class Side:
         cells[self._places] = self.sheet.block(self._listed, columns, blank)
         return cells
 
-    def numeric_columns(self, *, totals: bool = False) -> list[str]:
-        """The columns that are not text, of which there must be one."""
-        found = self.sheet.numeric_columns(self.sheet.labelled_rows())
-        if columns := [label for label in found if totals or not is_total(label)]:
+    def scenarios(self) -> list[str]:
+        """The columns that are not text, of which there must be one. Any may be a sum of others."""
+        if columns := self.sheet.numeric_columns(self.sheet.labelled_rows()):
             return columns
-        raise ModelError(
+        raise self._no_numbers()
+
+    def numeric_columns(self, real: Sequence[str] = ()) -> list[str]:
+        """The same without totals. The columns in `real` are neither totals nor text."""
+        expected, numeric = Axis(real), Axis(self.sheet.numeric_columns(self._listed))
+        columns = [x for x in self.sheet.columns if x in numeric or x in expected]
+        cells = self.sheet.amounts(
+            self.sheet.rows.places(self._listed), self.sheet.columns.places(columns)
+        )
+        if kept := self._without_totals(columns, cells, real):
+            return kept
+        raise self._no_numbers()
+
+    def _rows_without_totals(self, listed: list[str], axis: Axis | None) -> list[str]:
+        if axis is not None and all(label in axis for label in listed):
+            return listed
+        sheet = self.sheet
+        rows = sheet.rows.among(listed)
+        columns = sheet.columns.places(sheet.numeric_columns(listed))
+        cells = sheet.amounts(np.flatnonzero(rows), columns).T
+        return self._without_totals(sheet.rows.where(rows), cells, axis.labels if axis else ())
+
+    def _without_totals(self, labels: list[str], cells: Floats, real: Sequence[str]) -> list[str]:
+        totals = find_totals(labels, cells, Known(real))
+        # A total of rates or of price indices is no sum, so its label has to do.
+        totals.warn(self._context, self.sheet.role, matters=lambda label: not is_total(label))
+        dropped = totals.dropped
+        return [label for label in labels if label not in dropped]
+
+    def _no_numbers(self) -> ModelError:
+        return ModelError(
             f"`{self.sheet.role}` has no column of numbers beside its labels.", code="not_numeric"
         )

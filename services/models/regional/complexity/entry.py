@@ -119,12 +119,14 @@ MODEL = Model(
             facets=["time"],
         ),
     ],
-    warnings=vocabulary.warnings(
+    warnings=vocabulary.TOTAL_WARNINGS
+    | vocabulary.warnings(
         "rows_dropped",
         rows_summed="Rows with the same keys were added up.",
         empty_dropped="Entities or products never reach the threshold, and have no index.",
         disconnected="Some entities share no product with the others, and have no index.",
         eigenvalue_tied="The second and third eigenvalues coincide, so the indices are not unique.",
+        index_undefined="No entity has an index in a period; the detail says why.",
         income_missing="Entities without an income are left out of PRODY.",
     ),
     conventions=[
@@ -135,6 +137,7 @@ MODEL = Model(
         "An absent or blank cell is 0. Entities and products whose total is 0 are left out of that "
         "period. A value within 1e-12 of a threshold or cutoff passes it.",
         "The networks list both directions of a link if either reaches `edge_cutoff`.",
+        vocabulary.TOTALS,
     ],
     references=[
         "Hidalgo, Klinger, Barabási and Hausmann (2007), The product space conditions the "

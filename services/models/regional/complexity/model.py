@@ -35,6 +35,7 @@ def estimate(data: Data, spec: ComplexitySpec, context: Context) -> Output:
     times = groups_of(data["main"], [spec.time] if spec.time else [])
     table = Amounts(data["main"], (spec.entity, spec.product), spec.time, times)
     values = table.read(spec.y, context)
+    table.drop_totals(values, spec.keep, context)
     incomes = table.values(spec.income) if spec.income else None
     rows = table.rows[np.argsort(times.codes[table.rows], kind="stable")]
     bounds = np.searchsorted(times.codes[rows], range(1, len(times)))

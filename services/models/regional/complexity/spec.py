@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from schemas.specs.base import Spec
 from schemas.specs.fields import Column, Term, distinct
+from schemas.specs.labels import LabelList
 
 
 class ComplexitySpec(Spec):
@@ -31,6 +32,8 @@ class ComplexitySpec(Spec):
     """Count a product as its own neighbour in density, as the Atlas of Economic Complexity does."""
     edge_cutoff: float = Field(0.5, ge=0, le=1)
     """The least proximity of a link in the networks, besides those of the spanning tree."""
+    keep: LabelList = []
+    """Entities and products that are no totals, though they add up or are labelled as such."""
 
     @model_validator(mode="after")
     def _require_distinct_keys(self) -> Self:

@@ -113,6 +113,7 @@ MODEL = Model(
         ),
     ],
     warnings=vocabulary.NEIGHBOUR_WARNINGS
+    | vocabulary.TOTAL_WARNINGS
     | vocabulary.warnings(
         "rows_dropped",
         rows_summed="Rows with the same keys were added up.",
@@ -124,6 +125,7 @@ MODEL = Model(
         "and a step joins two successive periods of the data, however far apart.",
         "Where the neighbours start from 0, as for an island, gW is g_i. A region's weights need "
         "not add up to 1, since only their ratios count.",
+        vocabulary.TOTALS,
     ],
     references=[
         "Dunn (1960), A statistical and analytical technique for regional analysis, Papers of the "

@@ -35,10 +35,7 @@ def estimate(data: Data, spec: ShiftShareSpec, context: Context) -> Output:
     """Split each region's growth."""
     timeline = Timeline.of(column_of(data["main"], spec.time))
     table = Amounts(data["main"], (spec.entity, spec.sector), spec.time, timeline.periods)
-    is_region = np.ones(len(table.entities), bool)
-    if spec.nation is not None:
-        is_region[Axis(map(str, table.entities.labels), "`nation`").place(spec.nation)] = False
-    panel = _panel(table, _periods(timeline, spec), is_region, spec, context)
+    panel, is_region = _panel(table, _periods(timeline, spec), spec, context)
     _check_bases(panel, context)
     weights = None
     if "neighbours" in data or spec.location:
@@ -77,26 +74,34 @@ def _periods(timeline: Timeline, spec: ShiftShareSpec) -> Integers:
 
 
 def _panel(
-    table: Amounts, periods: Integers, is_region: Mask, spec: ShiftShareSpec, context: Context
-) -> Panel:
+    table: Amounts, periods: Integers, spec: ShiftShareSpec, context: Context
+) -> tuple[Panel, Mask]:
+    """The amounts, and which of the table's entities are its regions."""
+    entities = Axis(map(str, table.entities.labels), "`nation`")
+    nation = None if spec.nation is None else entities.place(spec.nation)
+    values = table.read(spec.y, context)
+    is_entity, is_sector = table.drop_totals(values, spec.keep, context, spec.nation)
+    is_region = is_entity & (np.arange(len(entities)) != nation)
     if not is_region.any():
         raise ModelError("The data have no region besides the `nation`.")
-    values, rows = table.read(spec.y, context), table.rows
+    rows = table.rows
     rows = rows[np.isin(table.periods.codes[rows], periods) & ~np.isnan(values[rows])]
     shape = len(periods), len(table.entities), len(table.items)
     context.require("max_result_cells", 6 * np.prod(shape, dtype=float), "cells in the result")
     step = np.searchsorted(periods, table.periods.codes[rows])
     codes = step, table.entities.codes[rows], table.items.codes[rows]
-    if blank := np.count_nonzero(cross_table(np.ones(len(rows)), codes, shape) == 0):
+    counts = cross_table(np.ones(len(rows)), codes, shape)[:, is_entity][..., is_sector]
+    if blank := np.count_nonzero(counts == 0):
         context.warn("cells_filled", f"{blank:,} absent or blank cells count as 0.")
-    cells = cross_table(values[rows], codes, shape)
-    return Panel(
+    cells = cross_table(values[rows], codes, shape)[..., is_sector]
+    panel = Panel(
         table.periods.labels[periods],
         table.entities.labels[is_region],
-        table.items.labels,
+        table.items.labels[is_sector],
         cells[:, is_region],
-        cells.sum(axis=1) if is_region.all() else cells[:, ~is_region][:, 0],
+        cells.sum(axis=1) if nation is None else cells[:, nation],
     )
+    return panel, is_region
 
 
 def _check_bases(panel: Panel, context: Context) -> None:

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from schemas.specs.fields import Column, Term, distinct
-from schemas.specs.labels import Label
+from schemas.specs.labels import Label, LabelList
 from schemas.specs.neighbours import NeighboursSpec
 
 
@@ -28,6 +28,8 @@ class ShiftShareSpec(NeighboursSpec):
     """One step from start to end, or a step between each two periods, with the effects summed."""
     nation: Label | None = None
     """The label in `entity` whose rows are the reference. Default: the sum of all regions."""
+    keep: LabelList = []
+    """Regions and sectors that are no totals, though they add up or are labelled as such."""
 
     @model_validator(mode="after")
     def _require_distinct_keys(self) -> Self:
