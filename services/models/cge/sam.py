@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
@@ -104,19 +105,29 @@ class Sam:
         # Cells of both signs may cancel, and leave totals that are nothing but rounding.
         rounding = 1e-13 * np.abs(self.cells).sum()
         allowed = np.maximum(1e-6 * np.maximum(np.abs(receipts), np.abs(payments)), rounding)
-        gaps = ", ".join(
-            f"{receipts[place] - payments[place]:+.6g} for {quoted(self.accounts.labels[place])}"
+        gaps = [
+            Message(
+                "{gap:+.6g} for {account:quoted}",
+                gap=receipts[place] - payments[place],
+                account=self.accounts.labels[place],
+            )
             for place in np.flatnonzero(np.abs(receipts - payments) > allowed)
-        )
+        ]
         if not gaps:
             return self
         if not on_request:
             raise ModelError(
-                f"The SAM does not balance. Receipts less payments are {gaps}. Correct the cells, "
-                "or set `balance` to have them scaled.",
+                f"The SAM does not balance. Receipts less payments are {', '.join(gaps)}. "
+                "Correct the cells, or set `balance` to have them scaled.",
                 code="unbalanced_sam",
             )
-        context.warn("sam_balanced", f"The SAM was scaled to close these gaps: {gaps}.")
+        context.warn(
+            "sam_balanced",
+            Message(
+                "The SAM was scaled to close these gaps between receipts and payments: {gaps}.",
+                gaps=gaps,
+            ),
+        )
         return Sam(self.accounts, balance_accounts(self.cells, self.accounts))
 
     def table(self) -> Columns:

@@ -13,9 +13,11 @@ from schemas.names import listing, quoted
 from services.models.cge.solver import Economy, Parameters, Solution, Solver
 from services.models.cge.specs import BASELINE
 from services.models.core.contract.context import Context
-from services.models.core.contract.output import Columns, grid
+from services.models.core.contract.output import Arrays, Columns, grid
 from services.models.core.data.matrix import Axis
 from services.models.core.numerics.arrays import Floats
+
+_MOST_PARTS = 16
 
 
 @dataclass(frozen=True)
@@ -51,19 +53,39 @@ def solve_scenarios(
     economy: Calibrated, scenarios: Mapping[str, Parameters], context: Context
 ) -> dict[str, Solution]:
     """The baseline and then each scenario. One that has no equilibrium fails the job."""
-    solver, solutions = Solver(economy), {}
-    for name, parameters in {BASELINE: economy.benchmark, **scenarios}.items():
-        solution = solver.solve(parameters)
-        if solution is None:
-            raise ModelError(
-                f"No solution was found for the scenario {quoted(name)}, even in small steps. "
-                "Make its shock smaller, or check the elasticities.",
-                code="no_solution",
-            )
-        _check_budgets(name, economy, solution)
-        solutions[name] = solution
-        context.progress(len(solutions) / (len(scenarios) + 2))
-    return solutions
+    solver, experiments = Solver(economy), {BASELINE: economy.benchmark, **scenarios}
+    names = list(experiments)
+    batches = np.array_split(np.arange(len(names)), min(len(names), _MOST_PARTS))
+
+    def solve_batch(index: int, part: Context) -> Arrays:
+        found = []
+        for name in (names[place] for place in batches[index]):
+            found.append(_solve(name, experiments[name], economy, solver))
+            part.progress(len(found) / (len(batches[index]) + 1))
+        return {
+            "points": np.array([solution.point for solution in found]),
+            "residuals": np.array([solution.residual for solution in found]),
+        }
+
+    parts = context.parts(len(batches), solve_batch)
+    points = np.concatenate([part["points"] for part in parts])
+    errors = np.concatenate([part["residuals"] for part in parts])
+    return {
+        name: Solution(solver.system.variables(point), experiments[name], float(error), point)
+        for name, point, error in zip(names, points, errors, strict=True)
+    }
+
+
+def _solve(name: str, parameters: Parameters, economy: Calibrated, solver: Solver) -> Solution:
+    solution = solver.solve(parameters)
+    if solution is None:
+        raise ModelError(
+            f"No solution was found for the scenario {quoted(name)}, even in small steps. "
+            "Make its shock smaller, or check the elasticities.",
+            code="no_solution",
+        )
+    _check_budgets(name, economy, solution)
+    return solution
 
 
 def _check_budgets(name: str, economy: Calibrated, solution: Solution) -> None:

@@ -55,6 +55,8 @@ class Solution:
     variables: SimpleNamespace
     parameters: Parameters
     residual: float
+    point: Floats
+    """The variables as the solver has them."""
 
 
 class System:
@@ -124,7 +126,7 @@ class Solver:
                 if step < _SMALLEST_STEP:
                     break
             elif share == 1:
-                return Solution(self.system.variables(found[0]), shocked, found[1])
+                return Solution(self.system.variables(found[0]), shocked, found[1], found[0])
             else:
                 point, reached, step = found[0], share, 2 * step
         return None

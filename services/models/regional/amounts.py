@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import quoted
-from schemas.terms import SHIFTS, Call, parse_term, walk
+from schemas.specs.time import TimeSpec
+from schemas.terms import looks_along_time, parse_term
 from services.models.core.contract.context import Context
 from services.models.core.data.groups import Groups, groups_of
 from services.models.core.data.matrix import Axis
@@ -22,21 +24,31 @@ class Amounts:
     """The rows whose keys are all known. Repeated keys add up, and a blank counts as 0."""
 
     def __init__(
-        self, frame: pd.DataFrame, keys: tuple[str, str], time: str | None, periods: Groups
+        self,
+        frame: pd.DataFrame,
+        keys: tuple[str, str],
+        spec: TimeSpec,
+        periods: Groups,
+        inside: Mask | None = None,
     ) -> None:
-        self._frame, self._keys, self._time = frame, keys, time
+        self._frame, self._keys = frame, keys
+        self._time, self._time_step = spec.time, spec.time_step
         self.periods = periods
         self.entities, self.items = (groups_of(frame, [key]) for key in keys)
         known = (periods.codes >= 0) & (self.entities.codes >= 0) & (self.items.codes >= 0)
-        self.rows = np.flatnonzero(known)
+        inside = np.ones(len(frame), bool) if inside is None else inside
+        self.rows = np.flatnonzero(known & inside)
+        self._n_without_keys = np.count_nonzero(inside & ~known)
         if not len(self.rows):
             raise ModelError("No row has all its keys.")
 
     def read(self, term: str, context: Context) -> Floats:
         """The amount in every row of the table, NaN where it is blank. None may be negative."""
         values, rows = self.values(term), self.rows
-        if dropped := len(values) - len(rows):
-            context.warn("rows_dropped", f"{dropped:,} rows lack one of their keys.")
+        if self._n_without_keys:
+            context.warn(
+                "rows_dropped", Message("{n} rows lack one of their keys.", n=self._n_without_keys)
+            )
         faulty = rows[(values[rows] < 0) | (values[rows] > 1e100)]
         if len(faulty):
             named = "; ".join(f"{values[row]:g} for {self.describe(row)}" for row in faulty[:5])
@@ -46,7 +58,9 @@ class Amounts:
             )
         keys = (self.periods.codes * len(self.entities) + self.entities.codes) * len(self.items)
         if repeats := np.count_nonzero(np.diff(np.sort((keys + self.items.codes)[rows])) == 0):
-            context.warn("rows_summed", f"{repeats:,} rows repeat their keys, and were added up.")
+            context.warn(
+                "rows_summed", Message("{n} rows repeat their keys, and were added up.", n=repeats)
+            )
         return values
 
     def drop_totals(
@@ -73,9 +87,8 @@ class Amounts:
 
     def values(self, term: str) -> Floats:
         """A term in every row. Only one that looks along time needs a calendar and unique keys."""
-        calls = {node.function for node in walk(parse_term(term)) if isinstance(node, Call)}
-        if calls & {"cumsum", *SHIFTS}:
-            return Observations(self._frame, self._keys, self._time).values(term)
+        if looks_along_time(parse_term(term)):
+            return Observations(self._frame, self._keys, self._time, self._time_step).values(term)
         return Observations(self._frame).values(term)
 
     def describe(self, row: int) -> str:

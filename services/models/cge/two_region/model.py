@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.cge import scenarios
 from services.models.cge.sam import Sam
 from services.models.cge.solver import Solution
@@ -44,7 +45,8 @@ def estimate(data: Data, spec: TwoRegionSpec, context: Context) -> Output:
     solutions = scenarios.solve_scenarios(economy, experiments, context)
     context.warn(
         "employment_not_conserved",
-        "The wage is fixed and labour unlimited, so national employment may rise or fall.",
+        Message("The wage is fixed and labour unlimited, so national employment may rise or fall."),
+        routine=True,
     )
     baseline = Report(economy, solutions[BASELINE], None)
     reports = {name: Report(economy, solution, baseline) for name, solution in solutions.items()}

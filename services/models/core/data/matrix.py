@@ -164,6 +164,14 @@ class Sheet:
             numeric[column] = np.isfinite(cells).any() or 2 * marked >= len(texts)
         return self.columns.where(numeric)
 
+    def is_heading(self, label: str) -> bool:
+        """Whether a label's row and column hold words and no number, as where headings cross."""
+        column = self.columns.place(label)
+        if not self._is_text[column]:
+            return False
+        row = self._numbers[self.rows.among([label])]
+        return not (np.isfinite(row).any() or np.isfinite(self._numbers[:, column]).any())
+
     def names(self, sectors: Axis) -> dict[str, str]:
         """The words beside the row labels and beneath the column labels, where a sheet has any.
 

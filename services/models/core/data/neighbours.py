@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import find_name, fold, listing, quoted
 from schemas.specs.neighbours import NeighboursSpec
 from services.models.core.contract.context import Context, Data
@@ -79,8 +80,11 @@ def read_neighbours(
     if role in data and matrix.nnz and abs(matrix - matrix.T).max() > 1e-12 * matrix.max():
         context.warn(
             "asymmetric_neighbours",
-            f"Some links or weights in `{role}` differ between the two directions. If it gives "
-            "each border once, set `symmetric`.",
+            Message(
+                "Some links or weights in `{role}` differ between the two directions. If it gives "
+                "each border once, set `symmetric`.",
+                role=role,
+            ),
         )
     neighbours = Neighbours(labels, matrix)
     warn_of_islands(neighbours, context)
@@ -90,8 +94,13 @@ def read_neighbours(
 def warn_of_islands(neighbours: Neighbours, context: Context) -> None:
     """Name the entities whose row of W is zero."""
     if neighbours.islands.any():
-        names = listing(neighbours.labels[neighbours.islands], 20)
-        context.warn("islands", f"These have no neighbour, and keep a zero row of W: {names}.")
+        context.warn(
+            "islands",
+            Message(
+                "These have no neighbour, and keep a zero row of W: {entities:quoted}.",
+                entities=neighbours.labels[neighbours.islands],
+            ),
+        )
 
 
 def _coordinate(frame: pd.DataFrame, column: str, entities: Groups, chosen: Mask) -> Floats:
@@ -175,8 +184,14 @@ def _match(links: _Links, labels: Labels, role: str, context: Context) -> sparse
             code="unknown_label",
         )
     if len(strangers):
-        detail = f"The data lack {listing(strangers, 20)}, so these were removed from `{role}`."
-        context.warn("neighbours_dropped", detail)
+        context.warn(
+            "neighbours_dropped",
+            Message(
+                "The data lack {entities:quoted}, so these were removed from `{role}`.",
+                entities=strangers,
+                role=role,
+            ),
+        )
     sources, targets = places[links.sources], places[links.targets]
     inside = np.flatnonzero((sources >= 0) & (targets >= 0))
     once = inside[np.unique((sources * len(labels) + targets)[inside], return_index=True)[1]]

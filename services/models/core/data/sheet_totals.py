@@ -59,7 +59,7 @@ class SheetTotals:
             found = {label_key(x) for x in (down | across).dropped if x in core}
             if found == aside:
                 break
-            aside = found
+            aside = aside | found if found - aside else found
         across.doubtful += doubtful
         return down, across
 

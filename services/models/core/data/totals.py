@@ -15,7 +15,7 @@ from services.models.core.numerics.sums import EXACT, Roles, Sum, SumSearch
 _WORD = "sum|subtotal|sub total|grand total|totals?|جمع کل|جمع|مجموع|کل"
 _ONLY_TOTAL = re.compile(f"({_WORD})")
 # جمع آوری is the collection of water or waste, which is a sector.
-_LIKE_TOTAL = re.compile(rf"\b({_WORD}|output|ستانده)\b(?! آوری)")
+_LIKE_TOTAL = re.compile(rf"\b({_WORD})\b(?! آوری)|\boutput$|^output at\b|^ستانده")
 
 
 def is_total(label: str) -> bool:
@@ -135,7 +135,7 @@ KEEP = Message("If one of them is no total, list it in `keep`.")
 def find_totals(
     labels: Sequence[str],
     cells: Floats,
-    known: Known = Known(),  # noqa: B008
+    known: Known = Known(),
     *,
     sectors: Axis | None = None,
     row_totals: Floats | None = None,

@@ -64,23 +64,23 @@ class SumSearch:
         # run at no cost. A column is screened on the half that lacks its own row.
         self.halves = np.array([cells[0::2].sum(axis=0), cells[1::2].sum(axis=0)])
         self.half = (roles.own_row + 1) % 2
+        self.found: list[Sum] = []
         self.live = np.ones(len(columns), bool)
         self.open = ~roles.real & (self.sizes > 1e-12 * np.abs(own_cells))
 
     def find(self) -> list[Sum]:
         """All of them, in the order found: the certain ones before the rough and the named."""
-        found = []
         while True:
             best = self._best()
             if best is None:
                 if not (self.live & self.roles.unused).any():
-                    return found
+                    return self.found
                 self.live &= ~self.roles.unused
             elif self._stands_in_for_its_parts(best):
                 self.live[best.parts] = False
             else:
                 self.live[best.column] = False
-                found.append(best)
+                self.found.append(best)
 
     def is_certain(self, one: Sum) -> bool:
         """Whether a column may be dropped on the strength of this sum alone."""
@@ -106,7 +106,7 @@ class SumSearch:
     def _is_counted(self, one: Sum, candidates: list[Sum]) -> bool:
         """Whether a wider total counts both a column and its parts, which shows it to be real."""
         own = self.cells[:, one.column]
-        if self.row_totals is not None:
+        if self.row_totals is not None and not self.roles.unused[one.column]:
             gaps = self.row_totals - self.cells @ (self.live & ~self.roles.unused)
             if np.abs(gaps).sum() < min(
                 EXACT * np.abs(self.row_totals).sum(), np.abs(gaps + own).sum()
@@ -114,7 +114,7 @@ class SumSearch:
                 return True
         return any(
             wider.gap < self._gap(wider.column, wider.parts[wider.parts != one.column])
-            for wider in candidates
+            for wider in [*candidates, *self.found]
             if wider.gap <= EXACT and one.column in wider.parts and wider.covers(one)
         )
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
@@ -27,8 +28,11 @@ def estimate(data: Data, spec: BalanceSpec, context: Context) -> Output:
     if spec.method == "ras" and (negative := seed.rows.where((free < 0).any(axis=1))):
         context.warn(
             "negative_cells",
-            f"The rows {listing(negative)} have negative cells, which RAS scales like the others "
-            "and may turn in sign. The method 'gras' is made for them.",
+            Message(
+                "The rows {rows:quoted} have negative cells, which RAS scales like the others and "
+                "may turn in sign. The method 'gras' is made for them.",
+                rows=negative,
+            ),
         )
     fit = fit_margins(
         free,

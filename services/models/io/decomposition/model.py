@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid
@@ -82,7 +83,9 @@ def _years(data: Data, spec: DecompositionSpec, context: Context) -> list[Year]:
     else:
         context.warn(
             "current_prices",
-            "Without the role `prices`, any change in prices counts as a change in volume.",
+            Message(
+                "Without the role `prices`, any change in prices counts as a change in volume."
+            ),
         )
     return [Year(name, table, Technology.of(table).leontief) for name, table in tables.items()]
 
@@ -104,16 +107,21 @@ def _productivity_effects(
     before, after = (factors.trade_factors(x.table, x.leontief, x.name) for x in (start, end))
     context.warn(
         "reconstructed_method",
-        "The split of the trade effect into six factors is a reconstruction: the study that it "
-        "follows names them, but its equations are lost.",
+        Message(
+            "The split of the trade effect into six factors is a reconstruction: the study that "
+            "it follows names them, but its equations are lost."
+        ),
+        routine=True,
     )
     turned = before["trade_balance"] * after["trade_balance"] < 0
     # The absolute ratios add up to (E + M) / |T|.
     if turned or any(np.abs(year["trade_ratios"]).sum() > 20 for year in (before, after)):
         context.warn(
             "unstable_trade_balance",
-            "The trade balance is near 0 or changes sign, so `trade_ratios` and `trade_balance` "
-            "are large and offset each other. Read their sum, `trade_volume`.",
+            Message(
+                "The trade balance is near 0 or changes sign, so `trade_ratios` and "
+                "`trade_balance` are large and offset each other. Read their sum, `trade_volume`."
+            ),
         )
     effects = decompose(factors.trade_product, before, after, spec.method)
     trade = np.sum([effect.value for effect in effects.values()], axis=0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.data.matrix import Axis
 from services.models.core.numerics.arrays import Floats
@@ -70,8 +70,11 @@ def _allocate(table: IoTable, stock: Floats, context: Context) -> Floats:
     if unheld := table.sectors.where((investment != 0) & ~holdings.any(axis=1)):
         context.warn(
             "unallocated_investment",
-            f"No sector holds a stock of {listing(unheld)}, so investment in them stays in final "
-            "demand.",
+            Message(
+                "No sector holds a stock of {products:quoted}, so investment in them stays in "
+                "final demand.",
+                products=unheld,
+            ),
         )
     return investment[:, None] * holdings
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.figures import HeatMap
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid, keyed, stack
 from services.models.core.numerics.arrays import Floats
@@ -123,7 +123,10 @@ def _rest(table: IoTable, nation: Area, region: Area, context: Context) -> Area:
     if short := table.sectors.where((rest.flow < -ROUNDING * np.abs(nation.flow)).any(axis=0)):
         context.warn(
             "negative_cells",
-            f"The rest of the nation is left with negative investment by {listing(short)}.",
+            Message(
+                "The rest of the nation is left with negative investment by {sectors:quoted}.",
+                sectors=short,
+            ),
         )
     return rest
 
@@ -187,8 +190,12 @@ def _projection(
     if negative := table.sectors.where((path < -ROUNDING * np.abs(path).max()).any(axis=0)):
         context.warn(
             "negative_output",
-            f"The projected output of {listing(negative)} is negative in some period. The model "
-            "lets capital be undone, which a fall in demand or too high a growth rate calls for.",
+            Message(
+                "The projected output of {sectors:quoted} is negative in some period. The model "
+                "lets capital be undone, which a fall in demand or too high a growth rate calls "
+                "for.",
+                sectors=negative,
+            ),
         )
     return grid(period=periods, sector=table.sectors.labels) | {
         "output": path[:-1].ravel(),

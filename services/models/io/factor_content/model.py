@@ -3,7 +3,7 @@
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid
 from services.models.core.data.matrix import Axis
@@ -58,18 +58,24 @@ def _regional_outputs(data: Data, table: IoTable, context: Context) -> tuple[lis
     if "regions" not in data:
         return [], np.empty((0, len(table.sectors)))
     side = Side(data["regions"], "regions", context, table.sectors)
-    regions = side.numeric_columns()
+    regions = side.numeric_columns(sums=table.output)
     outputs = np.array([side.amounts(region) for region in regions])
     context.require("max_result_cells", 4 * outputs.size * len(table.rows), "regional contents")
     context.warn(
         "allocated_by_output",
-        "Each sector's content is shared out by output, as if every region had the nation's "
-        "technology and trade.",
+        Message(
+            "Each sector's content is shared out by output, as if every region had the nation's "
+            "technology and trade."
+        ),
+        routine=True,
     )
     if excess := table.sectors.where(outputs.sum(axis=0) > 1.01 * np.abs(table.output)):
         context.warn(
             "regions_exceed_nation",
-            f"The regions make more of {listing(excess)} than the nation. Check the units.",
+            Message(
+                "The regions make more of {sectors:quoted} than the nation. Check the units.",
+                sectors=excess,
+            ),
         )
     return regions, outputs
 

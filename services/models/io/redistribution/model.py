@@ -6,7 +6,8 @@ so every step of every scenario is solved with the one Leontief inverse.
 
 import numpy as np
 
-from schemas.names import listing, quoted
+from schemas.messages import Message
+from schemas.names import quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid
 from services.models.core.data.matrix import Axis
@@ -26,7 +27,12 @@ def estimate(data: Data, spec: RedistributionSpec, context: Context) -> Output:
     table = prepare_table(data, spec, context)
     technology, groups = Technology.of(table), read_groups(data, table, context)
     if dissaving := groups.names.where(groups.saving_rates < -1e-12):
-        context.warn("negative_saving", f"{listing(dissaving)} spend more than their income.")
+        context.warn(
+            "negative_saving",
+            Message(
+                "These groups spend more than their income: {groups:quoted}.", groups=dissaving
+            ),
+        )
     scenarios, shares = _shares(data, groups, spec.steps, len(table.sectors), context)
     leontief, steps = technology.leontief, range(1, spec.steps + 1)
     income_effects = table.direct["income"] @ leontief

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
 from services.models.core.numerics.arrays import Floats
@@ -116,7 +116,10 @@ def _two_regions(
     if negative := table.sectors.where((uses.cells[:, 1, :n] < 0).any(axis=0)):
         context.warn(
             "negative_cells",
-            f"The rest of the nation is left with negative inputs to {listing(negative)}.",
+            Message(
+                "The rest of the nation is left with negative inputs to {sectors:quoted}.",
+                sectors=negative,
+            ),
         )
     trade = charm.trade_with_rest(uses.nation, uses.region, uses.rest)
     domestic, imported = two_regions.by_origin(uses.cells, (uses.region, uses.rest), trade)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
 from services.models.core.data.matrix import Axis, wide
@@ -20,8 +20,11 @@ def as_sam(both: TwoRegions, table: IoTable, context: Context) -> Columns:
     if clashes := [x for x in [*_COSTS, *_BUYERS, "tariff", "world"] if x in table.sectors]:
         context.warn(
             "account_name_clash",
-            f"There is no table `sam`, because the sectors {listing(clashes)} have the names of "
-            "its accounts. Rename them with the role `aggregation`.",
+            Message(
+                "There is no table `sam`, because the sectors {sectors:quoted} have the names of "
+                "its accounts. Rename them with the role `aggregation`.",
+                sectors=clashes,
+            ),
         )
         return {}
     n = len(both.sectors)

@@ -74,6 +74,7 @@ MODEL = Model(
         **entries.PREPARATION,
     },
     summary=entries.SUMMARY
+    | vocabulary.SAMPLE_DATES
     | {
         "income_multiplier_closed": "k = 1 / (1 - w'La), with all consumption in a.",
         "income_multiplier_semi_closed": "k with its endogenous part.",
@@ -144,6 +145,8 @@ MODEL = Model(
     warnings=entries.WARNINGS
     | vocabulary.warnings(
         "rows_dropped",
+        "bound_outside_data",
+        "ragged_edge",
         "parameter_at_bound",
         endogenous_exceeds_average="A sector's endogenous coefficient exceeds its average one.",
         consumption_exceeds_income="Consumption adds up to more than `household_income`.",

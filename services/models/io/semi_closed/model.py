@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid
 from services.models.core.data.matrix import Axis
@@ -14,7 +14,7 @@ from services.models.core.numerics.ratios import ratio
 from services.models.io import effects
 from services.models.io.households import income_multiplier
 from services.models.io.inverse import Technology, describe
-from services.models.io.semi_closed.series import filter_series, states_figure
+from services.models.io.semi_closed.series import filter_series
 from services.models.io.semi_closed.spec import SemiClosedSpec
 from services.models.io.table.accounts import IoTable
 from services.models.io.table.prepare import prepare_table
@@ -38,8 +38,7 @@ def estimate(data: Data, spec: SemiClosedSpec, context: Context) -> Output:
     output, states = Output(), None
     table = prepare_table(data, spec, context) if "main" in data else None
     if "series" in data:
-        states, output.tables = filter_series(data["series"], spec, context)
-        output.figures = [states_figure(spec.state)]
+        states, output = filter_series(data["series"], spec, context)
     if table is None:
         return output
     technology, output.labels = Technology.of(table), table.names
@@ -49,7 +48,8 @@ def estimate(data: Data, spec: SemiClosedSpec, context: Context) -> Output:
             endogenous, consumption["closed"], table, spec, context
         )
     income_effects = table.direct["income"] @ technology.leontief
-    output.summary, induced = describe(table, technology), [np.zeros_like(income_effects)]
+    output.summary |= describe(table, technology)
+    induced = [np.zeros_like(income_effects)]
     for name, column in consumption.items():
         multiplier = income_multiplier(income_effects, column, f"The {name} model")
         output.summary[f"income_multiplier_{name}"] = multiplier
@@ -74,8 +74,11 @@ def _average_consumption(table: IoTable, spec: SemiClosedSpec, context: Context)
     if average.sum() > 1:
         context.warn(
             "consumption_exceeds_income",
-            f"Households spend {average.sum():.4g} times their income, which overstates the "
-            "induced effects. Give all their income as `household_income`.",
+            Message(
+                "Households spend {ratio:.4g} times their income, which overstates the induced "
+                "effects. Give all their income as `household_income`.",
+                ratio=average.sum(),
+            ),
         )
     return average
 
@@ -100,11 +103,17 @@ def _capped(
     endogenous: Floats, average: Floats, table: IoTable, spec: SemiClosedSpec, context: Context
 ) -> Floats:
     if larger := table.sectors.where(endogenous > average + 1e-12):
-        outcome = "It was capped." if spec.cap else "Set `cap` to hold it to that."
+        outcome = (
+            Message("It was capped.") if spec.cap else Message("Set `cap` to hold it to that.")
+        )
         context.warn(
             "endogenous_exceeds_average",
-            f"The endogenous consumption of {listing(larger)} exceeds all their consumption in "
-            f"the table. {outcome}",
+            Message(
+                "The endogenous consumption of {sectors:quoted} exceeds all their consumption in "
+                "the table. {outcome}",
+                sectors=larger,
+                outcome=outcome,
+            ),
         )
     return np.minimum(endogenous, average) if spec.cap else endogenous
 

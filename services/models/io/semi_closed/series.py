@@ -8,12 +8,13 @@ from scipy.special import ndtri
 
 from schemas.errors import ModelError
 from schemas.figures import Lines
+from schemas.messages import Message
 from schemas.names import quoted
 from services.models.core.contract.context import Context
-from services.models.core.contract.output import Columns, from_rows, keyed, stack
+from services.models.core.contract.output import Columns, Output, from_rows, keyed, stack
 from services.models.core.data.matrix import Axis
-from services.models.core.data.observations import Observations
-from services.models.core.numerics.arrays import Floats, Labels
+from services.models.core.data.windows import Window
+from services.models.core.numerics.arrays import Floats, Integers, Labels
 from services.models.io.semi_closed.filter import (
     Filtered,
     Parameters,
@@ -27,6 +28,7 @@ from services.models.io.semi_closed.spec import SemiClosedSpec
 class Budgets:
     """An unbroken run of periods in which everything is known."""
 
+    rows: Integers
     periods: Labels
     income: Floats
     spending: Floats
@@ -35,9 +37,10 @@ class Budgets:
 
 def filter_series(
     frame: pd.DataFrame, spec: SemiClosedSpec, context: Context
-) -> tuple[Floats, dict[str, Columns]]:
+) -> tuple[Floats, Output]:
     """Each variable's coefficient in the base period, and the tables `filter` and `states`."""
-    budgets = _budgets(frame, spec, context)
+    window = Window(frame, spec, context)
+    budgets = _budgets(window, spec, context)
     periods = Axis(map(str, budgets.periods[1:]), "`base_period` (the first period has no state)")
     base = -1 if spec.base_period is None else periods.place(str(spec.base_period))
     fits, states, coefficients = [], [], []
@@ -53,10 +56,12 @@ def filter_series(
         states.append(keyed(_states(path, spending, budgets, spec), variable=name))
         coefficients.append(states[-1][spec.state][base])
         context.progress(len(fits) / (len(spec.variables) + 1))
-    return np.array(coefficients), {"filter": from_rows(fits), "states": stack(states)}
+    tables = {"filter": from_rows(fits), "states": stack(states)}
+    output = Output(window.dates(budgets.rows), tables, [_states_figure(spec.state)])
+    return np.array(coefficients), output
 
 
-def states_figure(state: str) -> Lines:
+def _states_figure(state: str) -> Lines:
     """The paths of the chosen state, which is the one that the band belongs to."""
     return Lines(
         title="Endogenous consumption per unit of income",
@@ -69,24 +74,31 @@ def states_figure(state: str) -> Lines:
     )
 
 
-def _budgets(frame: pd.DataFrame, spec: SemiClosedSpec, context: Context) -> Budgets:
-    rows = Observations(frame, time=spec.time)
-    values = np.array([rows.values(term) for term in (str(spec.income), *spec.variables)])
-    used = rows.order[np.isfinite(values).all(axis=0)[rows.order]]
-    for last in used[:-1][np.diff(rows.positions[used]) != 1][:1]:
+def _budgets(window: Window, spec: SemiClosedSpec, context: Context) -> Budgets:
+    terms = [str(spec.income), *spec.variables]
+    values = np.array([window.values(term) for term in terms])
+    used = window.rows[np.isfinite(values).all(axis=0)[window.rows]]
+    before_gap = used[:-1][np.diff(window.positions[used]) != 1]
+    if len(before_gap):
         raise ModelError(
-            f"`series` has a gap or a missing value after {rows.describe(last)}. The filter needs "
-            "every period: fill it, or keep only the periods on one side.",
+            f"`series` has a gap or a missing value after {window.describe(before_gap[0])}. The "
+            "filter needs every period: fill it, or cut the sample with `start` and `end`."
+            + window.step_advice,
             code="invalid_time",
         )
+    window.warn_if_ragged(terms)
     least = 3 if len(spec.parameters) == len(spec.variables) else 6
     if len(used) < least:
         raise ModelError(f"The filter needs {least} complete periods; `series` has {len(used)}.")
-    if dropped := len(rows) - len(used):
-        context.warn("rows_dropped", f"{dropped} rows of `series` lack a period or a value.")
-    for row in used[1:][values[0, used[1:]] == 0][:1]:
-        raise ModelError(f"Income is 0 in {rows.describe(row)}, so no share of it is defined.")
-    return Budgets(rows.periods.labels[rows.periods.codes[used]], values[0, used], values[1:, used])
+    if dropped := window.inside.sum() - len(used):
+        context.warn(
+            "rows_dropped", Message("{n} rows of `series` lack a period or a value.", n=dropped)
+        )
+    without_income = used[1:][values[0, used[1:]] == 0]
+    if len(without_income):
+        period = window.describe(without_income[0])
+        raise ModelError(f"Income is 0 in {period}, so no share of it is defined.")
+    return Budgets(used, window.labels(used), values[0, used], values[1:, used])
 
 
 def _parameters(
@@ -103,7 +115,12 @@ def _parameters(
         )
     for variance in ("noise_variance", "drift_variance"):
         if not getattr(best, variance):
-            context.warn("parameter_at_bound", f"The {variance} of {quoted(name)} is 0.")
+            context.warn(
+                "parameter_at_bound",
+                Message(
+                    "The `{parameter}` of {variable:label} is 0.", parameter=variance, variable=name
+                ),
+            )
     return best, persistence_std_error(spending, income, best)
 
 

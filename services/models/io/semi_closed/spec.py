@@ -11,6 +11,7 @@ from schemas.limits import Limits
 from schemas.names import unknown
 from schemas.specs.base import Shapes
 from schemas.specs.fields import Column, Confidence, Term, Terms
+from schemas.specs.time import TimeSpec
 from services.models.io.specs import SEPARATE, TableSpec, require_role, unused_role
 
 
@@ -31,7 +32,7 @@ class FilterParameters(Contract):
         return self
 
 
-class SemiClosedSpec(TableSpec):
+class SemiClosedSpec(TableSpec, TimeSpec):
     """Input-output multipliers with households inside the model, wholly or in part."""
 
     separate_imports: bool = Field(True, description=SEPARATE)
@@ -71,7 +72,7 @@ class SemiClosedSpec(TableSpec):
             raise InputError.at("/spec", "The role 'series' needs `income` and `variables`.")
         if self.time or self.income or self.variables or "bridge" in shapes:
             require_role(shapes, "series", "The filter")
-        for name in ("base_period", "state", "confidence"):
+        for name in ("start", "end", "base_period", "state", "confidence"):
             if getattr(self, name) != type(self).model_fields[name].default:
                 require_role(shapes, "series", f"`{name}`")
         if set(shapes) == {"series"} and not (self.cap or self.household_income):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.names import listing, quoted
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.numerics.arrays import Floats
 from services.models.io.table.accounts import ROUNDING, IoTable
@@ -23,38 +23,52 @@ def check_table(table: IoTable, role: str, context: Context) -> None:
     if table.empty.any():
         context.warn(
             "empty_sectors",
-            f"In `{role}`, {listing(table.sectors.where(table.empty))} have no output. They are "
-            "kept, and use no inputs.",
+            Message(
+                "In `{role}`, these sectors have no output: {sectors:quoted}. They are kept, and "
+                "use no inputs.",
+                role=role,
+                sectors=table.sectors.where(table.empty),
+            ),
         )
     gaps = {}
     if len(table.demand.columns):
         gaps["row"] = table.row_gaps()
     if table.layout.value_added:
         gaps["column"] = table.residual_value_added() - table.measures["value_added"]
-    if faults := describe_gaps(table, gaps, max(table.layout.tolerance, ROUNDING)):
+    if found := describe_gaps(table, gaps, max(table.layout.tolerance, ROUNDING)):
+        faults = ", ".join(found[:_MOST_NAMED])
+        faults += f" and {len(found) - _MOST_NAMED} more" * (len(found) > _MOST_NAMED)
         raise ModelError(
             f"`{role}` does not balance. Output less the sum of the cells is: {faults}. Correct "
-            "the cells or the layout, raise its `tolerance`, or fit the table with io.balance. A use "
-            "table, of commodities by industries, must first be made symmetric.",
+            "the cells or the layout, raise its `tolerance`, or fit the table with io.balance. A "
+            "use table, of commodities by industries, must first be made symmetric.",
             code="unbalanced_table",
         )
-    if faults := describe_gaps(table, gaps, most=5):
+    if found := describe_gaps(table, gaps):
         context.warn(
             "unbalanced_table",
-            f"`{role}` has gaps within the tolerance: {faults}. Output is kept, and the gaps of "
-            "rows count as the final demand `discrepancy`.",
+            Message(
+                "`{role}` has gaps within the tolerance: {gaps}. Output is kept, and the gaps of "
+                "rows count as the final demand `discrepancy`.",
+                role=role,
+                gaps=found,
+            ),
         )
 
 
 def describe_gaps(
-    table: IoTable, gaps: dict[str, Floats], above: float = _NOTICEABLE, most: int = _MOST_NAMED
-) -> str:
-    """The gaps that pass a share of their sector's supply, the worst first; "" if none does."""
+    table: IoTable, gaps: dict[str, Floats], above: float = _NOTICEABLE
+) -> list[Message]:
+    """The gaps that pass a share of their sector's supply, the worst first."""
     supply = np.abs(table.output + table.product_imports)
     faults = sorted(
         (-abs(gap[place]) / supply[place], side, table.sectors.labels[place], gap[place])
         for side, gap in gaps.items()
         for place in np.flatnonzero((np.abs(gap) > above * supply) & ~table.empty)
     )
-    named = [f"{gap:+.6g} in {side} {quoted(label)}" for _, side, label, gap in faults[:most]]
-    return ", ".join(named) + (f" and {len(faults) - most} more" if len(faults) > most else "")
+    return [
+        Message("{gap:+.6g} in row {sector:quoted}", gap=gap, sector=label)
+        if side == "row"
+        else Message("{gap:+.6g} in column {sector:quoted}", gap=gap, sector=label)
+        for _, side, label, gap in faults
+    ]

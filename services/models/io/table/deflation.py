@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.data.matrix import Axis
 from services.models.core.numerics.arrays import Floats
@@ -53,7 +53,12 @@ class Prices:
         if negative := table.sectors.where((value_added < 0) & ~table.empty):
             context.warn(
                 "negative_value_added",
-                f"At `{base}` prices, the `{year}` value added of {listing(negative)} is negative.",
+                Message(
+                    "At `{base}` prices, the `{year}` value added of {sectors:quoted} is negative.",
+                    base=base,
+                    year=year,
+                    sectors=negative,
+                ),
             )
         growth = ratio(value_added, table.measures["value_added"])
         by_row = dict.fromkeys([*layout.value_added, *layout.income], growth)

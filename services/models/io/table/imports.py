@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.ratios import ratio
@@ -21,8 +21,11 @@ def re_exports(table: IoTable, context: Context) -> Floats:
     if noticeable.any():
         context.warn(
             "re_exports",
-            f"Exports of {listing(table.sectors.where(noticeable))} exceed output. The excess was "
-            "taken off both exports and imports.",
+            Message(
+                "Exports of {sectors:quoted} exceed output. The excess was taken off both exports "
+                "and imports.",
+                sectors=table.sectors.where(noticeable),
+            ),
         )
     return np.where(exports != 0, passing, 0)
 
@@ -40,11 +43,14 @@ def separate_in_proportion(table: IoTable, context: Context) -> IoTable:
 def separate_by_matrix(table: IoTable, imported: ImportMatrix, context: Context) -> IoTable:
     """Subtract an import matrix cell by cell."""
     unplaced = imported.by_product - table.product_imports
-    if faults := describe_gaps(table, {"row": unplaced}, most=5):
+    if faults := describe_gaps(table, {"row": unplaced}):
         context.warn(
             "unbalanced_table",
-            f"The import matrix differs from the table's imports by {faults}. That counts as the "
-            "final demand `discrepancy`.",
+            Message(
+                "The import matrix differs from the table's imports by {gaps}. That counts as the "
+                "final demand `discrepancy`.",
+                gaps=faults,
+            ),
         )
     return _less(table, imported)
 

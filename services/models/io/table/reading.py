@@ -112,7 +112,8 @@ class Published:
             sheet.rows.places(listed)
             return listed
         taken = Axis([*self._reserved, *layout.named_rows(), *layout.named_columns(), ""])
-        return list(dict.fromkeys(x for x in sheet.rows if x in sheet.columns and x not in taken))
+        paired = list(dict.fromkeys(x for x in sheet.rows if x in sheet.columns and x not in taken))
+        return [label for label in paired if not sheet.is_heading(label)]
 
     def _no_sectors(self) -> ModelError:
         return ModelError(

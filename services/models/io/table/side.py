@@ -67,14 +67,19 @@ class Side:
             return columns
         raise self._no_numbers()
 
-    def numeric_columns(self, real: Sequence[str] = ()) -> list[str]:
-        """The same without totals. The columns in `real` are neither totals nor text."""
+    def numeric_columns(self, real: Sequence[str] = (), sums: Floats | None = None) -> list[str]:
+        """The same without totals. The columns in `real` are neither totals nor text.
+
+        `sums` is what the rows may add up to, which shows that no column counts twice.
+        """
         expected, numeric = Axis(real), Axis(self.sheet.numeric_columns(self._listed))
         columns = [x for x in self.sheet.columns if x in numeric or x in expected]
         cells = self.sheet.amounts(
             self.sheet.rows.places(self._listed), self.sheet.columns.places(columns)
         )
-        if kept := self._without_totals(columns, cells, real):
+        if kept := self._without_totals(
+            columns, cells, real, None if sums is None else sums[self._places]
+        ):
             return kept
         raise self._no_numbers()
 
@@ -87,8 +92,10 @@ class Side:
         cells = sheet.amounts(np.flatnonzero(rows), columns).T
         return self._without_totals(sheet.rows.where(rows), cells, axis.labels if axis else ())
 
-    def _without_totals(self, labels: list[str], cells: Floats, real: Sequence[str]) -> list[str]:
-        totals = find_totals(labels, cells, Known(real))
+    def _without_totals(
+        self, labels: list[str], cells: Floats, real: Sequence[str], sums: Floats | None = None
+    ) -> list[str]:
+        totals = find_totals(labels, cells, Known(real), row_totals=sums)
         # A total of rates or of price indices is no sum, so its label has to do.
         totals.warn(self._context, self.sheet.role, matters=lambda label: not is_total(label))
         dropped = totals.dropped

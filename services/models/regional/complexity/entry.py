@@ -35,7 +35,7 @@ MODEL = Model(
     spec=ComplexitySpec,
     example=_example,
     roles={"main": Role(description="A row for each entity and product, and perhaps period.")},
-    summary={"n_periods": "The periods that have any amount."},
+    summary={"n_periods": "The periods that have any amount."} | vocabulary.SAMPLE_DATES,
     tables={
         "periods": TableInfo(
             title="Periods",
@@ -122,6 +122,7 @@ MODEL = Model(
     warnings=vocabulary.TOTAL_WARNINGS
     | vocabulary.warnings(
         "rows_dropped",
+        "bound_outside_data",
         rows_summed="Rows with the same keys were added up.",
         empty_dropped="Entities or products never reach the threshold, and have no index.",
         disconnected="Some entities share no product with the others, and have no index.",

@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid, n_rows
 from services.models.core.data.groups import Groups, groups_of
+from services.models.core.data.windows import Window
 from services.models.core.numerics.arrays import Floats, Integers, Labels
 from services.models.core.numerics.ratios import ranks, ratio, shares
 from services.models.regional.amounts import Amounts, cross_table
 from services.models.regional.complexity import space
-from services.models.regional.complexity.index import Complexity, complexity
+from services.models.regional.complexity.diagnosis import explain_gaps
+from services.models.regional.complexity.index import complexity
 from services.models.regional.complexity.spec import ComplexitySpec
 
 
@@ -32,8 +35,11 @@ class Period:
 
 def estimate(data: Data, spec: ComplexitySpec, context: Context) -> Output:
     """Advantage, complexity and proximity, for each period by itself."""
-    times = groups_of(data["main"], [spec.time] if spec.time else [])
-    table = Amounts(data["main"], (spec.entity, spec.product), spec.time, times)
+    window = _window(data, spec, context)
+    frame = data["main"] if window is None else window.frame
+    times = groups_of(frame, [spec.time] if spec.time else [])
+    inside = None if window is None else window.inside
+    table = Amounts(frame, (spec.entity, spec.product), spec, times, inside)
     values = table.read(spec.y, context)
     table.drop_totals(values, spec.keep, context)
     incomes = table.values(spec.income) if spec.income else None
@@ -41,8 +47,13 @@ def estimate(data: Data, spec: ComplexitySpec, context: Context) -> Output:
     bounds = np.searchsorted(times.codes[rows], range(1, len(times)))
     results, cells = {}, 0
     for done, (time, own) in enumerate(zip(times.labels, np.split(rows, bounds), strict=True)):
+        if not len(own) and window is not None:
+            continue
         if not (values[own] > 0).any():
-            context.warn("rows_dropped", f"The period {quoted(time)} has no positive amount.")
+            context.warn(
+                "rows_dropped",
+                Message("The period {time:period} has no positive amount.", time=str(time)),
+            )
             continue
         results[time] = _analyse(_period(table, time, own, values, incomes, context), spec, context)
         cells += sum(len(part) * n_rows(part) for part in results[time].values())
@@ -50,7 +61,21 @@ def estimate(data: Data, spec: ComplexitySpec, context: Context) -> Output:
         context.progress(done / len(times))
     if not results:
         raise ModelError(f"{quoted(spec.y)} is 0 or blank in every row.")
-    return Output({"n_periods": len(results)}, _by_time(results))
+    dates = {} if window is None else window.dates(rows[values[rows] > 0])
+    return Output({"n_periods": len(results)} | dates, _by_time(results))
+
+
+def _window(data: Data, spec: ComplexitySpec, context: Context) -> Window | None:
+    """None if the periods are mere labels, such as "early" and "late", and no field needs more."""
+    if not spec.time:
+        return None
+    try:
+        return Window(data["main"], spec, context, traded=[spec.y])
+    except ModelError as error:
+        is_bounded = spec.start is not None or spec.end is not None or spec.time_step > 1
+        if is_bounded or error.code != "invalid_time":
+            raise
+        return None
 
 
 def _period(
@@ -71,7 +96,10 @@ def _period(
     if incomes is not None:
         income = _incomes(table.entities, rows, incomes)[np.unique(table.entities.codes[positive])]
         if len(unknown := entities.labels[np.isnan(income)]):
-            context.warn("income_missing", f"PRODY leaves out {listing(unknown)}: no `income`.")
+            context.warn(
+                "income_missing",
+                Message("PRODY leaves out {entities:quoted}: no `income`.", entities=unknown),
+            )
     return Period(time, entities.labels, products.labels, cells, income)
 
 
@@ -93,7 +121,8 @@ def _analyse(period: Period, spec: ComplexitySpec, context: Context) -> dict[str
     rca = shares(values, axis=1) / shares(values.sum(axis=0))
     present = (rca >= spec.threshold * (1 - space.ROUNDING)).astype(float)
     index = complexity(present)
-    _warn(period, present, index, context)
+    time = str(period.time) if spec.time else None
+    explain_gaps(time, period.entities, period.products, present, index, context)
     closeness = space.proximity(present, spec.proximity)
     density, path = space.density(present, closeness, spec.density_cutoff, spec.include_self)
     near = space.links(closeness, spec.edge_cutoff, symmetric=spec.proximity == "minimum")
@@ -148,24 +177,6 @@ def _income_levels(period: Period, rca: Floats) -> tuple[Columns, Columns]:
 def _mean(values: Floats, weights: Floats) -> Floats:
     """The mean of the known values under each row of weights."""
     return ratio(weights @ np.nan_to_num(values), weights @ np.isfinite(values), np.nan)
-
-
-def _warn(period: Period, present: Floats, index: Complexity, context: Context) -> None:
-    when = f"In the period {quoted(period.time)}"
-    empty = [*period.entities[~present.any(axis=1)], *period.products[~present.any(axis=0)]]
-    if empty:
-        context.warn("empty_dropped", f"{when}, {listing(empty)} never reach the `threshold`.")
-    if index.n_parts > 1:
-        context.warn(
-            "disconnected",
-            f"{when}, the entities fall into {index.n_parts} parts that share no product. Only the "
-            "largest is scored.",
-        )
-    if index.tied:
-        context.warn(
-            "eigenvalue_tied",
-            f"{when}, the second and third eigenvalues coincide, so the indices are not unique.",
-        )
 
 
 def _edges(key: str, labels: Labels, closeness: Floats, links: space.Links) -> Columns:

@@ -4,12 +4,12 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.specs.base import Spec
 from schemas.specs.fields import Column, Term, distinct
 from schemas.specs.labels import LabelList
+from schemas.specs.time import TimeSpec
 
 
-class ComplexitySpec(Spec):
+class ComplexitySpec(TimeSpec):
     """Economic complexity and the product space."""
 
     entity: Column
@@ -38,4 +38,6 @@ class ComplexitySpec(Spec):
     @model_validator(mode="after")
     def _require_distinct_keys(self) -> Self:
         distinct([self.entity, self.product, *filter(None, [self.time])])
+        if not self.time and (self.start is not None or self.end is not None):
+            raise ValueError("`start` and `end` have no effect without `time`")
         return self

@@ -68,7 +68,8 @@ MODEL = Model(
         "start": "The first period used.",
         "end": "The last.",
         "national_growth": "From the one to the other.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "entities": TableInfo(title="Shifts by region", keys=_ENTITY, columns=_EFFECTS | _RATES),
         "sectors": TableInfo(title="Shifts by sector", keys=_ENTITY | _SECTOR, columns=_EFFECTS),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid
@@ -33,8 +34,8 @@ class Panel:
 
 def estimate(data: Data, spec: ShiftShareSpec, context: Context) -> Output:
     """Split each region's growth."""
-    timeline = Timeline.of(column_of(data["main"], spec.time))
-    table = Amounts(data["main"], (spec.entity, spec.sector), spec.time, timeline.periods)
+    timeline = Timeline.of(column_of(data["main"], spec.time), spec.time_step)
+    table = Amounts(data["main"], (spec.entity, spec.sector), spec, timeline.periods)
     panel, is_region = _panel(table, _periods(timeline, spec), spec, context)
     _check_bases(panel, context)
     weights = None
@@ -46,6 +47,8 @@ def estimate(data: Data, spec: ShiftShareSpec, context: Context) -> Output:
         "n_sectors": len(panel.sectors),
         "start": panel.periods[0],
         "end": panel.periods[-1],
+        "sample_start": panel.periods[0],
+        "sample_end": panel.periods[-1],
         "national_growth": panel.nation[-1].sum() / panel.nation[0].sum() - 1,
     }
     tables = {
@@ -92,7 +95,7 @@ def _panel(
     codes = step, table.entities.codes[rows], table.items.codes[rows]
     counts = cross_table(np.ones(len(rows)), codes, shape)[:, is_entity][..., is_sector]
     if blank := np.count_nonzero(counts == 0):
-        context.warn("cells_filled", f"{blank:,} absent or blank cells count as 0.")
+        context.warn("cells_filled", Message("{n} absent or blank cells count as 0.", n=blank))
     cells = cross_table(values[rows], codes, shape)[..., is_sector]
     panel = Panel(
         table.periods.labels[periods],
@@ -112,8 +115,14 @@ def _check_bases(panel: Panel, context: Context) -> None:
     if len(lacking := panel.sectors[((nation == 0) & (regions.sum(axis=1) > 0)).any(axis=0)]):
         raise ModelError(f"Regions have the sectors {listing(lacking)}, but the `nation` has not.")
     if len(bare := np.argwhere((regions == 0).any(axis=0))):
-        named = listing(f"{panel.entities[r]}:{panel.sectors[s]}" for r, s in bare)
-        context.warn("zero_base", f"{named} start from 0, so all their change is competitive.")
+        named = [f"{panel.entities[r]}:{panel.sectors[s]}" for r, s in bare]
+        context.warn(
+            "zero_base",
+            Message(
+                "These start from 0, so all their change is competitive: {cells:quoted}.",
+                cells=named,
+            ),
+        )
 
 
 def _sectors(panel: Panel, effects: dict[str, Floats]) -> Columns:

@@ -7,9 +7,10 @@ from pydantic import model_validator
 from schemas.specs.fields import Column, Term, distinct
 from schemas.specs.labels import Label, LabelList
 from schemas.specs.neighbours import NeighboursSpec
+from schemas.specs.time import Time, TimeSpec
 
 
-class ShiftShareSpec(NeighboursSpec):
+class ShiftShareSpec(NeighboursSpec, TimeSpec):
     """Regions' growth, split into its national, structural and own parts."""
 
     entity: Column
@@ -20,9 +21,9 @@ class ShiftShareSpec(NeighboursSpec):
     """The periods."""
     y: Term
     """Employment, value added or another amount that is never negative."""
-    start: int | float | str | None = None
+    start: Time | None = None
     """The first period. Default: that of the data."""
-    end: int | float | str | None = None
+    end: Time | None = None
     """The last period, likewise."""
     method: Literal["classic", "dynamic"] = "classic"
     """One step from start to end, or a step between each two periods, with the effects summed."""

@@ -144,3 +144,51 @@ def test_a_sam_is_balanced_only_on_request():
 )
 def test_what_has_no_equilibrium_is_refused_by_name(sam, spec, word):
     assert word in refused(MODEL, spec, sam=sam)
+
+
+@pytest.mark.parametrize(
+    ("row", "column", "corner"),
+    [("Total", "Total", 1), ("جمع", "جمع", 0), ("X", "X", 1), ("paid", "received", 0)],
+)
+def test_a_sam_s_totals_are_no_account(row, column, corner):
+    sam = standard_sam()
+    sam[column] = sam.sum(axis=1)
+    sam.loc[row] = sam.sum()
+    sam.loc[row, column] *= corner
+    result = solve(shuffled(sam))
+    same_results(result, solve(standard_sam()))
+    assert f"'{column}'" in result.warnings["totals_dropped"]
+
+
+def test_a_sector_with_the_label_of_a_total_can_be_kept():
+    def renamed(label):
+        return standard_sam().rename(index={"s3": label}, columns={"s3": label})
+
+    assert "possible_total" in solve(renamed("کل خدمات"), []).warnings
+    kept = solve(renamed("Total oil"), [], keep="Total oil")
+    assert (kept.summary["n_sectors"], kept.warnings) == (4, {})
+    assert "'s9'" in refused(MODEL, spec_of(keep="s9"), sam=standard_sam())
+
+
+def test_the_tables_of_a_scenario_obey_the_accounts():
+    sam = standard_sam()
+    result = solve(sam)
+    sectors, factors = result["sectors"].loc["new"], result["factors"].loc["new"]
+    use, macro = result["factor_use"].quantity["new"].unstack(), result["macro"].loc["new"]
+    close(use.sum(axis=1), factors.supply)
+    close(factors.price @ use, sectors.value_added * sectors.value_added_price)
+    home = sectors.domestic_sales * sectors.domestic_price
+    close(
+        sectors.composite * sectors.composite_price, home + sectors.imports * sectors.import_price
+    )
+    sales = (home + sectors.exports * sectors.export_price).sum()
+    close(sales - sectors.output @ sectors.output_price, macro.production_tax_revenue)
+    homes, before = result["households"].loc["new"], result["households"].loc["baseline"]
+    spent = (homes.income - homes.direct_tax - homes.saving).sum()
+    close(spent, sectors.consumption @ sectors.composite_price)
+    close(macro.government_revenue, macro.production_tax_revenue + homes.direct_tax.sum())
+    bought = sam.loc[sectors.index, homes.index].sum()
+    close(homes.equivalent_variation, (homes.utility / before.utility - 1) * bought)
+    close(macro.equivalent_variation, homes.equivalent_variation.sum())
+    incomes = sam.loc[["labour", "capital", "production_tax", "tariff"]].sum(axis=None)
+    close(result["macro"].real_gdp["baseline"], incomes)

@@ -114,3 +114,16 @@ def only_transport_exported():
 )
 def test_what_has_no_equilibrium_is_refused_by_name(sam, spec, word):
     assert word in refused(MODEL, SPEC | spec, sam=sam)
+
+
+def test_totals_gaps_and_the_closure_are_reported():
+    sam = two_region_sam()
+    padded = sam.assign(TU=sam.sum(axis=1))
+    padded.loc["TU"] = padded.sum()
+    result = solve(padded)
+    same_results(result, solve(sam))
+    assert set(result.warnings) == {"totals_dropped", "employment_not_conserved"}
+    sam.loc["north:s2", "world"] += 1
+    assert "+1 for 'north:s2'" in solve(sam, balance=True).warnings["sam_balanced"]
+    names = {f"{region}:s3": f"{region}:کل خدمات" for region in ("north", "south")}
+    assert "possible_total" in solve(two_region_sam().rename(index=names, columns=names)).warnings

@@ -111,3 +111,31 @@ def test_what_gives_no_capital_is_refused_or_warned_of():
     no_inventories = data | {"nation": data["nation"].drop(columns="inventories")}
     assert "'s0'" in dynamic(no_inventories).warnings["unallocated_investment"]
     assert "negative_output" in dynamic(data, terminal_growth=0.9).warnings
+
+
+def test_the_ratios_follow_their_definitions():
+    data = roles()
+    result, table, region = dynamic(data), data["main"], data["region"]
+    flow, rest = (result["capital"][name].unstack() for name in ("region_flow", "rest_flow"))
+    sectors, bought = result["sectors"].loc["region"], flow.sum()
+    close(sectors.output_productivity, region.output / bought)
+    close(sectors.value_added_productivity, region.value_added / bought)
+    close(sectors.labour_productivity, region.output / region.employment)
+    close(sectors.williamson, flow.std(axis=1, ddof=0) / flow.mean(axis=1))
+    output, change = table.loc["output", S], data["nation"].output_change
+    close(result["capital"].rest_coefficient.unstack(), rest / (change - region.output_change))
+    rca = region.output / output * output.sum() / region.output.sum()
+    close(result["region"][["rca", "symmetric_rca"]].T, [rca, (rca - 1) / (rca + 1)])
+    close(result["region"].output_to_rest_capital, region.output / rest.sum())
+    close(result["region"].value_added_to_rest_capital, region.value_added / rest.sum())
+    final = table.households + table.government + table.exports - table.imports
+    uses = [table.loc[S, S].sum(axis=1), table.investment[S], final[S]]
+    close(result["structure"].T, [use / output for use in uses])
+    a, d = table.loc[S, S] / output, result["capital"].coefficient.unstack()
+    close(np.linalg.det(np.eye(5) - a - result.summary["balanced_growth"] * d), 0)
+
+
+def test_a_region_that_invests_more_than_the_nation_warns():
+    data = roles()
+    data["region"].loc["s2", "output_change"] = 500
+    assert "'s2'" in dynamic(data).warnings["negative_cells"]

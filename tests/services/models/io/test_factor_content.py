@@ -50,3 +50,33 @@ def test_a_table_without_trade_or_an_unknown_factor_is_refused():
     table = national_table()
     assert "'imports'" in refused(MODEL, {"layout": LAYOUT | {"imports": []}}, main=table)
     assert "'land'" in refused(MODEL, SPEC | {"factors": ["land"]}, main=table)
+
+
+def test_every_column_by_hand():
+    """L = [[1.25, 0.25], [0, 1]], so a unit of demand takes 0.5 and 0.2 of work."""
+    table = pd.DataFrame(
+        [[20, 40, 30, 20, 10], [0, 0, 210, 30, 40], [40, 20, *[None] * 3], [5, 90, *[None] * 3]],
+        ["a", "b", "work", "land"],
+        ["a", "b", "home", "exports", "imports"],
+    )
+    layout = {"exports": "exports", "imports": "imports", "satellites": ["work", "land"]}
+    regions = pd.DataFrame({"north": [100, 50], "south": [0, 200]}, [*"ab"])
+    spec = {"layout": layout, "factors": ["work", "land"]}
+    result = analyse(MODEL, spec, main=table, regions=regions)
+    close(result["trade"], [[20, 10, 10], [30, 40, -10]])
+    close(result["requirements"].loc["work"], [[0.4, 0.5, 5], [0.1, 0.2, -2]])
+    close(result["factors"].loc["work"], [60, 16, 13, 3, 57, 3 / 57, 1, True])
+    close(result["factors"].loc["land", ["rank", "abundant"]], [2, False])
+    close(result["regions"].loc["north", "work"], [45, 0.75, 0.5, 15, True])
+    close(result["regional_content"].content["north", "work", "b"], -0.5)
+    assert "'b'" in result.warnings["regions_exceed_nation"]
+    assert "allocated_by_output" in result.warnings
+
+
+def test_deflation_that_leaves_no_value_added_warns():
+    prices = pd.DataFrame({"start": 1, "end": [20, 1, 1, 1, 1]}, S)
+    result = analyse(MODEL, SPEC, main=national_table(), prices=prices)
+    assert "'s0'" in result.warnings["negative_value_added"]
+    years = {"start": national_table(), "end": national_table(), "prices": prices}
+    result = analyse("io.decomposition", SPEC | {"price_base": "start"}, **years)
+    assert "'s0'" in result.warnings["negative_value_added"]

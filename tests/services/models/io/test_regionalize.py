@@ -128,3 +128,25 @@ def test_an_impossible_region_is_refused(spec, change, word):
     table = national_table()
     region = change(regional_accounts(table))
     assert word in refused(MODEL, {"layout": LAYOUT} | spec, main=table, region=region)
+
+
+def test_the_region_s_multipliers_come_from_its_own_flows():
+    table = national_table()
+    region = regional_accounts(table)
+    result = regionalize(table, region)
+    sectors, flows = result["sectors"], result["matrices"].flow.unstack()
+    leontief = np.linalg.inv(np.eye(5) - flows / region.output)
+    ghosh = np.linalg.inv(np.eye(5) - flows.div(region.output, axis=0))
+    close(result["matrices"].leontief.unstack(), leontief)
+    close(sectors.output_multiplier, leontief.sum(axis=0))
+    close(sectors.backward_index, 5 * leontief.sum(axis=0) / leontief.sum())
+    close(sectors.forward_index, 5 * ghosh.sum(axis=1) / ghosh.sum())
+    close(sectors.output_share, region.output / table.loc["output", S])
+    close(sectors.value_added_observed, region.value_added)
+
+
+def test_a_region_that_uses_more_inputs_than_the_nation_warns():
+    table = national_table()
+    region = regional_accounts(table).assign(technology=[1, 1, 12, 1, 1])
+    result = regionalize(table, region, method="charm_two_region", technology="given")
+    assert "'s2'" in result.warnings["negative_cells"]

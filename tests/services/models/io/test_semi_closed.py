@@ -34,6 +34,10 @@ def test_the_filter_and_smoother_equal_statsmodels(years):
     close(states.filtered, peer.filtered_state[0])
     close(states.smoothed, peer.smoothed_state[0])
     close(states.std_error, np.sqrt(peer.smoothed_state_cov[0, 0]))
+    close(states.upper - states.lower, 2 * 1.959963985 * states.std_error)
+    close(
+        states.endogenous_share, (years.realdpi / years.realcons)[1:].to_numpy() * states.smoothed
+    )
     innovations = peer.standardized_forecasts_error[0, 1:]
     close(fit.ljung_box_p_value, acorr_ljungbox(innovations, [4]).lb_pvalue.iloc[0])
 
@@ -70,9 +74,9 @@ def test_each_closure_equals_the_inverse_bordered_with_households():
     average = table.households[S] / table.loc["wages"].sum()
     for closure, a in {"open": 0, "closed": average, "semi_closed": endogenous.coefficient}.items():
         inverse = np.linalg.inv(np.eye(6) - per_unit.assign(households=a).fillna(0))[:5]
-        close(result["multipliers"].effect[closure, "output"], inverse[:, :5].sum(axis=0))
+        close(result["multipliers"].effect[closure]["output"], inverse[:, :5].sum(axis=0))
         close(
-            result["impacts"].effect["mixed", closure, "output"][S], inverse @ [0, 0, 10, 0, 0, 3]
+            result["impacts"].effect["mixed"][closure]["output"][S], inverse @ [0, 0, 10, 0, 0, 3]
         )
 
 
@@ -102,3 +106,17 @@ def test_what_cannot_be_closed_or_filtered_is_refused(years):
 def test_an_option_of_the_filter_needs_series():
     spec = {"layout": LAYOUT, "state": "filtered"}
     assert "`state` needs" in refused(MODEL, spec, main=national_table())
+
+
+def test_the_filter_keeps_to_its_window_and_reports_lost_rows(years):
+    bounded = analyse(MODEL, SERIES | {"start": 1001, "end": 1990}, series=years)
+    close(bounded["states"], analyse(MODEL, SERIES, series=years.loc[:1990])["states"])
+    assert bounded.summary == {"sample_start": 1959, "sample_end": 1990}
+    assert "1001" in bounded.warnings["bound_outside_data"]
+    ragged = years.assign(realcons=years.realcons.where(years.index < 2007))
+    result = analyse(MODEL, SERIES, series=ragged)
+    assert result.summary["sample_end"] == 2006
+    assert "2 rows" in result.warnings["rows_dropped"]
+    assert "realcons" in result.warnings["ragged_edge"]
+    assert "`time_step` to 5" in refused(MODEL, SERIES, series=years[::5])
+    close(analyse(MODEL, SERIES | {"time_step": 5}, series=years[::5])["filter"].n_obs, 8)

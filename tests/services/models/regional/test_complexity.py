@@ -5,6 +5,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from tests.support.matrices import close, same_results
 from tests.support.models import refusal, run
+from tests.support.windows import check_window
 
 MODEL = "regional.complexity"
 SPEC = {"entity": "country", "product": "good", "y": "exports"}
@@ -84,3 +85,46 @@ def test_degenerate_networks_give_nulls_and_say_why():
 def test_negative_and_empty_tables_are_refused():
     assert "-2 for '1', '0'" in refusal(MODEL, SPEC, long([[1, 1], [-2, 1]])).detail
     assert "0 or blank" in refusal(MODEL, SPEC, long([[0, 0]])).detail
+
+
+@pytest.mark.parametrize(
+    ("matrix", "spec", "cause"),
+    [
+        ([[1, 2, 4]], {}, "at least two"),
+        ([[1], [5]], {}, "at least two"),
+        ([[1, 0], [0, 2]], {}, "in common"),
+        ([[1, 1], [3, 3]], {}, "same products"),
+        ([[1, 2], [3, 1]], {"threshold": 9}, "`threshold`"),
+    ],
+)
+def test_an_index_that_is_all_null_says_why(matrix, spec, cause):
+    result = run(MODEL, SPEC | spec, long(matrix))
+    assert result["entities"].eci.isna().all()
+    assert cause in result.warnings["index_undefined"]
+
+
+def test_the_world_and_all_goods_are_totals():
+    matrix = world().exports.to_numpy().reshape(12, 30)
+    matrix = np.column_stack([matrix, matrix.sum(axis=1)])
+    result = run(MODEL, SPEC, long([*matrix, matrix.sum(axis=0)]))
+    same_results(result, run(MODEL, SPEC, world()))
+    assert "'12'" in result.warnings["totals_dropped"]
+    assert len(run(MODEL, SPEC | {"keep": "30"}, long(matrix))["products"]) == 31
+    rough = run(MODEL, SPEC, long(matrix * [*[1] * 30, 1.01]))
+    assert "'30'" in rough.warnings["possible_total"]
+
+
+def test_lost_and_repeated_rows_and_missing_incomes_are_reported():
+    table = long([[3, 1], [1, 3]]).assign(gdp=[10, 10, None, None])
+    table = pd.concat([table, table[:1], table[:2].assign(good=None)])
+    result = run(MODEL, SPEC | {"income": "gdp"}, table)
+    assert "2 rows" in result.warnings["rows_dropped"]
+    assert "1 rows" in result.warnings["rows_summed"]
+    assert "'1'" in result.warnings["income_missing"]
+    close(result["cells"].rca, np.array([6 / 7, 1 / 7, 1 / 4, 3 / 4]) * 11 / [7, 4, 7, 4])
+    close(result["entities"].total, [7, 4])
+
+
+def test_the_window_picks_the_periods():
+    years = pd.concat(world(year).assign(year=year) for year in (2001, 2002, 2003))
+    check_window(MODEL, SPEC | {"time": "year"}, years, end=2002)

@@ -79,3 +79,45 @@ def test_absent_cells_are_zero_and_repeated_rows_add_up():
 )
 def test_what_has_no_growth_rate_is_refused(table, spec, word):
     assert word in refusal(MODEL, SPEC | spec, table).detail
+
+
+def test_a_national_total_is_no_region_and_all_assets_no_sector(capital):
+    capital = capital[capital.year < 1973]
+    every = capital.groupby(["state", "year"], as_index=False).capital.sum().assign(asset="all")
+    padded = pd.concat([capital, every])
+    nation = padded.groupby(["asset", "year"], as_index=False).capital.sum().assign(state="US")
+    for spec in (SPEC, SPEC | {"nation": "US"}):
+        result = run(MODEL, spec, pd.concat([padded, nation]))
+        same_results(result, run(MODEL, SPEC, capital))
+        assert list(result.warnings) == ["totals_dropped"]
+    assert (
+        "'جمع صنعت'"
+        in run(MODEL, SPEC, capital.replace("pc", "جمع صنعت")).warnings["possible_total"]
+    )
+
+
+def test_rates_and_quotients_by_hand():
+    """The nation grows by half: x from 40 to 60, and y from 60 to 90."""
+    result = run(MODEL, SPEC, small())
+    rates = result["entities"].loc[
+        "A", ["growth", "mix_rate", "competitive_rate", "net_shift_rate"]
+    ]
+    close(rates, [0.25, 0, -0.25, -0.25])
+    close(result["location_quotients"].loc["A", "y", 1], [1.25, True, 6])
+    close(result["location_quotients"].loc["A", "x", 1], [0.625, False, 0])
+    assert (result.summary["national_growth"], result.summary["sample_end"]) == (0.5, 2)
+
+
+def test_terms_that_look_along_time_stay_within_a_region_and_sector():
+    table = small().assign(year=lambda rows: 5 * rows.year)
+    result = run(MODEL, SPEC | {"y": "rolling_mean(capital, 1) + 0 * cumsum(capital)"}, table)
+    close(result["sectors"], run(MODEL, SPEC, small())["sectors"])
+
+
+def test_faults_of_rows_and_neighbours_are_reported():
+    neighbours = {"state": ["A", "C", "Z"], "neighbour": ["B", None, "A"]}
+    table = pd.concat([small(), small()[:1].assign(asset=None)])
+    warnings = run(MODEL, SPEC, table, neighbours=neighbours).warnings
+    assert "'Z'" in warnings["neighbours_dropped"]
+    assert "'B' and 'C'" in warnings["islands"]
+    assert {"asymmetric_neighbours", "rows_dropped"} < set(warnings)
