@@ -7,10 +7,11 @@ import numpy as np
 
 from services.models.core.data.matrix import Axis, Sheet, label_key
 from services.models.core.data.totals import Known, Totals, find_totals, is_total, suggests_total
-from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.core.numerics.sums import EXACT, ROUGH
 
 _MOST_ROUNDS = 8
+_MOST_PARTS_BY_CHANCE = 4
 _DOMINANT = 0.25  # With its corner blank, a grand total is a third of all the cells.
 
 
@@ -76,7 +77,7 @@ class SheetTotals:
         kept = Axis([*self.known.real, *self.known.named])
         return {label_key(label) for label in likely if label not in kept}
 
-    def _core_columns(self, aside: set[str]) -> np.ndarray:
+    def _core_columns(self, aside: set[str]) -> Integers:
         return self.sheet.columns.places(x for x in self.core_columns if label_key(x) not in aside)
 
     def _across(self, aside: set[str], known: Known) -> Totals:
@@ -141,7 +142,9 @@ class SheetTotals:
         passed = Axis([*self.core_columns, *across.dropped, *self.known.ignored])
         columns = [column for column in self.columns if column not in passed]
         parts = list(down.summed.values())[Axis(down.summed).place(label)]
-        rows = np.flatnonzero(self.sheet.rows.among(parts))
+        if len(parts) > _MOST_PARTS_BY_CHANCE:
+            return True
+        rows = np.flatnonzero(self.sheet.rows.among(filter(None, parts)))
         own = self._row(label, columns)
         gaps = own - self.sheet.amounts(rows, self.sheet.columns.places(columns)).sum(axis=0)
         return bool(np.abs(gaps[own != 0]).sum() <= ROUGH * np.abs(own).sum())

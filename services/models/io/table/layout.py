@@ -1,7 +1,6 @@
 """Which rows and columns of a published input-output table are which."""
 
 from collections import Counter
-from collections.abc import Container
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -70,10 +69,6 @@ class Layout(Contract):
         if taken := set(self.satellites) & set(self.standard_measures()):
             raise ValueError(f"The satellite {listing(sorted(taken))} has the name of a measure")
         return self
-
-    def is_row(self, label: str, rows: Container[str], columns: Container[str]) -> bool:
-        """Whether `output` or one of `imports` is read from a row, and not from a column."""
-        return (label in rows and label not in self.imported_inputs) or label not in columns
 
     def named_rows(self) -> list[str]:
         """The rows beneath the sectors that are read, each once."""

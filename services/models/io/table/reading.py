@@ -14,7 +14,7 @@ from services.models.core.numerics.arrays import Floats
 from services.models.io.inverse import leontief_inverse, require_productive
 from services.models.io.table.accounts import FinalDemand, IoTable
 from services.models.io.table.layout import Layout
-from services.models.io.table.totals import table_totals
+from services.models.io.table.totals import is_row, table_totals
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ class Published:
 
     def _line(self, label: str) -> Floats:
         """A row by sector, or failing that a column."""
-        if self.layout.is_row(label, self.sheet.rows, self.sheet.columns):
+        if is_row(self.sheet, self.layout, label):
             return self.sheet.block([label], self.sectors).ravel()
         return self.sheet.block(self.sectors, [label]).ravel()
 

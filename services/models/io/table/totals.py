@@ -53,6 +53,12 @@ def table_totals(
     return totals.dropped
 
 
+def is_row(sheet: Sheet, layout: Layout, label: str) -> bool:
+    """Whether `output` or one of `imports` is read from a row, and not from a column."""
+    has_row = label in sheet.rows and label not in layout.imported_inputs
+    return has_row or label not in sheet.columns
+
+
 def _keep_only_demand(totals: Totals, columns: list[str], sectors: Axis) -> None:
     """Final demand may happen to equal intermediate demand, and a table cannot do without it."""
     outer = [label for label in columns if label not in sectors]
@@ -64,7 +70,7 @@ def _keep_only_demand(totals: Totals, columns: list[str], sectors: Axis) -> None
 def _by_row(sheet: Sheet, layout: Layout, label: str, sectors: Axis) -> Floats:
     """A line of amounts by sector, laid along the sheet's rows. Faults are refused elsewhere."""
     rows, line = np.flatnonzero(sheet.rows.among(sectors)), np.zeros(len(sheet.rows))
-    if layout.is_row(label, sheet.rows, sheet.columns):
+    if is_row(sheet, layout, label):
         columns = sheet.columns.places(sheet.rows.labels[row] for row in rows)
         line[rows] = sheet.amounts(sheet.rows.places([label]), columns).ravel()
     else:
