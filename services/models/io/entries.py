@@ -75,8 +75,9 @@ NOTATION = (
 READING = (
     "Everything is matched by label. A table with a gap above `tolerance` is refused, and none is "
     "ever rebalanced: output is kept, and the rows' gaps become the final demand `discrepancy`. "
-    "Then imports are separated, and then sectors are merged. " + vocabulary.TOTALS
+    "Then imports are separated, and then sectors are merged."
 )
+TOTALS = vocabulary.TOTALS
 SEPARATION = (
     "Without an import matrix, re-exports min(m, max(0, e - x)) come off exports and imports, and "
     "every other use of a product loses the share m / (x + m - e) to `imported_inputs`."

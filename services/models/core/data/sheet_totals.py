@@ -44,7 +44,9 @@ class SheetTotals:
         left out of the comparison at first, and then those that were found, until these stay.
         """
         aside = self._likely_totals()
-        likely, real, doubtful = set(aside), [], []
+        likely = set(aside)
+        real: list[str] = []
+        doubtful: list[str] = []
         for _ in range(_MOST_ROUNDS):
             known = replace(self.known, real=[*self.known.real, *real])
             across = self._across(aside, known)

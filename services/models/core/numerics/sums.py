@@ -101,7 +101,7 @@ class SumSearch:
     def _stands_in_for_its_parts(self, one: Sum) -> bool:
         """A caller who leaves out all the parts means their total to be used."""
         unused = self.roles.unused
-        return not unused[one.column] and (unused | (self.sizes == 0))[one.parts].all()
+        return not unused[one.column] and bool((unused | (self.sizes == 0))[one.parts].all())
 
     def _is_counted(self, one: Sum, candidates: list[Sum]) -> bool:
         """Whether a wider total counts both a column and its parts, which shows it to be real."""
@@ -171,10 +171,10 @@ class SumSearch:
         for group in groups:
             others = (self.halves @ group)[self.half] - group * own
             is_near = np.abs(others - own) <= self.tolerances * self.sizes
-            for column in np.flatnonzero(is_near & live & self.open):
+            for column in np.flatnonzero(is_near & live & self.open).tolist():
                 parts = np.flatnonzero(group & (columns != column))
                 if (gap := self._gap(column, parts)) <= self.tolerances[column]:
-                    yield Sum(int(column), parts, gap)
+                    yield Sum(column, parts, gap)
 
     def _gap(self, column: int, parts: Integers) -> float:
         return float(self._gaps(column, self.cells[:, parts].sum(axis=1, keepdims=True))[0])

@@ -86,7 +86,8 @@ MODEL = Model(
         "zeros stay zero, and a zero target empties a line of one sign.",
         "Refused, with the lines named: a target that a line's signs cannot reach, and no "
         "convergence. The two sums of targets may differ by 1e-9 of their size.",
-        f"{vocabulary.TOTALS} So does one whose target is not the sum of its parts' targets.",
+        vocabulary.TOTALS,
+        "A line whose target is not the sum of its parts' targets is no total either.",
     ],
     references=[
         "Junius and Oosterhaven (2003), The solution of updating or regionalizing a matrix with "

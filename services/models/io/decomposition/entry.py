@@ -105,6 +105,7 @@ MODEL = Model(
     conventions=[
         entries.NOTATION,
         entries.READING,
+        entries.TOTALS,
         entries.DEFLATION,
         "Output is L f, with the factors `technology` and `final_demand`. Another measure is "
         "diag(c) L f, with `intensity` first. `split_demand` writes f as `demand_mix` times "

@@ -145,6 +145,7 @@ MODEL = Model(
     conventions=[
         entries.NOTATION,
         entries.READING,
+        entries.TOTALS,
         "Each product's investment is shared among sectors as they hold it. D = N diag(dx)^-1, or "
         "K diag(x)^-1 under `average`. Give dx at constant prices; it must be positive.",
         "The region invests D diag(quotient dx^r), or N diag(x^r / x) under the allocation "

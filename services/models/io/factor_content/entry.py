@@ -114,6 +114,7 @@ MODEL = Model(
     conventions=[
         entries.NOTATION,
         entries.READING,
+        entries.TOTALS,
         "Imports are valued at the nation's own technology, as Leontief did, and re-exports are "
         "left in.",
         "With `prices`, the table and `regions` go from `end` to `start` prices.",

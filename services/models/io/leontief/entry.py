@@ -168,6 +168,7 @@ MODEL = Model(
     conventions=[
         entries.NOTATION,
         entries.READING,
+        entries.TOTALS,
         entries.SEPARATION,
         "A total table is made domestic by default, since imports in the flows overstate every "
         "multiplier. pymrio takes a table as it is.",

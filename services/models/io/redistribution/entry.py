@@ -109,6 +109,7 @@ MODEL = Model(
     conventions=[
         entries.NOTATION,
         entries.READING,
+        entries.TOTALS,
         entries.SEPARATION,
         "With C the consumption per unit of each group's income, lam the shares and w the direct "
         "income coefficients, each step solves x = (I - A - C lam w')^-1 f for all other final "

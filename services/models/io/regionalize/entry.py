@@ -130,6 +130,7 @@ MODEL = Model(
     conventions=[
         entries.NOTATION,
         entries.READING,
+        entries.TOTALS,
         entries.SEPARATION,
         "The summary describes the nation. A sector that the region lacks has zero columns.",
         "A local coefficient is A_ij t_j min(1, q_ij). q is SLQ_i; or CILQ = SLQ_i / SLQ_j, with "

@@ -154,6 +154,7 @@ MODEL = Model(
     conventions=[
         entries.NOTATION,
         entries.READING,
+        entries.TOTALS,
         entries.SEPARATION,
         "With w the direct income coefficients and a the consumption per unit of income, "
         "dy = k (w'L df + dh) and dx = L (df + a dy). Households are never summed as a sector, so "
