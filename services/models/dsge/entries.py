@@ -21,6 +21,7 @@ SUMMARY = {
     "horizon": "The last horizon of the responses.",
     "hp_lambda": "The filter behind the moments; null if there is none.",
     "loglinear": "Whether deviations are in logs.",
+    **vocabulary.SAMPLE_DATES,
 }
 
 TABLES = {
@@ -108,8 +109,8 @@ FIGURES: list[Figure] = [
     ),
 ]
 
-WARNINGS = vocabulary.warnings(
-    "rows_dropped",
+SAMPLE_WARNINGS = vocabulary.warnings("rows_dropped", "bound_outside_data", "ragged_edge")
+WARNINGS = SAMPLE_WARNINGS | vocabulary.warnings(
     first_order_only="The model is not linear, and Dynare would solve this file to a higher order.",
     correlated_shocks="Responses and decompositions depend on the order of `varexo`.",
     unit_root="Some variables never return to their steady state, and have no unfiltered moments.",

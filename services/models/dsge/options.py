@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, quoted, unknown
 from services.models.core.contract.context import Context
 from services.models.dsge.language import limits
@@ -51,20 +52,25 @@ class Options:
         """Name the options that would have changed Dynare's output and change nothing here."""
         known = {*honoured, *_HARMLESS.split()}
         if ignored := [name for name in self.command.options if name not in known]:
-            where = f"{self.command.name} at line {self.command.line}"
-            context.warn(
-                "option_ignored", f"These options of {where} are ignored: {listing(ignored, 30)}."
+            detail = Message(
+                "These options of {command} at line {line:d} are ignored: {options}.",
+                command=self.command.name,
+                line=self.command.line,
+                options=listing(ignored, 30),
             )
+            context.warn("option_ignored", detail)
 
     def warn_of_order(self, default: int, context: Context) -> None:
         """Say so if Dynare would go past the first order."""
         if self.command.name and (order := self.count("order", default, 1)) > 1:
-            asked = "asks for" if "order" in self.command.options else "gives no order, so means"
-            context.warn(
-                "first_order_only",
-                f"{self.command.name} at line {self.command.line} {asked} order {order} in Dynare. "
-                "These results are of first order: risk moves neither the means nor the rules.",
+            detail = Message(
+                "Dynare would solve {command} at line {line:d} to order {order}. These results are "
+                "of first order: risk moves neither the means nor the rules.",
+                command=self.command.name,
+                line=self.command.line,
+                order=order,
             )
+            context.warn("first_order_only", detail)
 
     def _invalid(self, name: str, wanted: str) -> ModelError:
         given = quoted(self.command.options[name])
@@ -103,8 +109,9 @@ def warn_of_skipped(file: ModelFile, context: Context) -> None:
     """Cite the lines that were passed over."""
     if lines := dict(file.skipped):
         cited = [f"{line} ({word[:30]})" for line, word in list(lines.items())[:40]]
-        more = f" and {len(lines) - len(cited):,} more" if len(lines) > len(cited) else ""
-        context.warn(
-            "statement_skipped",
-            f"MATLAB code and other commands are not run. Skipped: line {', '.join(cited)}{more}.",
+        detail = Message(
+            "MATLAB code and other commands are not run. Skipped: line {lines} ({n} in all).",
+            lines=", ".join(cited),
+            n=len(lines),
         )
+        context.warn("statement_skipped", detail)

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import nnls
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context
+from services.models.core.contract.output import Arrays
 from services.models.core.numerics import optimize
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.core.numerics.derivatives import differences, numerical_hessian
@@ -34,24 +36,42 @@ class Peak:
     at_bound: Mask
     constrained: bool
     definite: bool
-    fault: str | None
+    converged: bool
+
+    def to_arrays(self) -> Arrays:
+        """The form in which one part of a job hands it to the others."""
+        return {name: np.asarray(value) for name, value in vars(self).items()}
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        """A peak as `to_arrays` left it."""
+        fields: dict[str, Any] = {n: a if a.ndim else a.item() for n, a in arrays.items()}
+        return cls(**fields)
 
     def warn(self, names: Sequence[str], context: Context) -> None:
         """Say what is wrong with it, if anything."""
-        if self.constrained:
-            held = [name for name, bound in zip(names, self.at_bound, strict=True) if bound]
-            which = (
-                f"{listing(held)}, for which there is no standard error" if held else "its roots"
+        if held := [name for name, bound in zip(names, self.at_bound, strict=True) if bound]:
+            detail = Message(
+                "The estimate is at the limit set for {terms:quoted}, for which there is no "
+                "standard error.",
+                terms=held,
             )
-            context.warn("parameter_at_bound", f"The estimate is at the limit set for {which}.")
+            context.warn("parameter_at_bound", detail)
+        elif self.constrained:
+            detail = Message("The estimate is at the limit set for its roots.")
+            context.warn("parameter_at_bound", detail)
         if not self.definite:
-            context.warn(
-                "hessian_not_definite",
+            detail = Message(
                 "The Hessian is not negative definite, so there are no standard errors. Look for "
-                "parameters that the data cannot tell apart.",
+                "parameters that the data cannot tell apart."
             )
-        if self.fault:
-            context.warn("not_converged", f"The search ended where {self.fault}.")
+            context.warn("hessian_not_definite", detail)
+        if not self.converged:
+            detail = Message(
+                "The search ended at a point that is not known to be a maximum: the likelihood "
+                "there is flat, or still rises in some direction."
+            )
+            context.warn("not_converged", detail)
 
 
 def find_peak(
@@ -170,5 +190,11 @@ def _described(found: optimize.Maximum, problem: optimize.Problem) -> Peak:
     known = np.where(definite & ~found.at_bound, 1, np.nan)
     covariance = inverse * np.outer(known, known)
     return Peak(
-        found.point, covariance, spread, found.at_bound, found.constrained, definite, found.fault
+        found.point,
+        covariance,
+        spread,
+        found.at_bound,
+        found.constrained,
+        definite,
+        found.converged,
     )

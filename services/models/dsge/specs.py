@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, NonNegativeFloat, model_validator
 
 from schemas.base import Contract
-from schemas.specs.base import Spec
-from schemas.specs.fields import Column, Horizon, distinct
+from schemas.specs.fields import Horizon, distinct
+from schemas.specs.time import TimeSpec
 
 MAX_SOURCE_CHARACTERS = 1_000_000
 
@@ -34,7 +34,7 @@ class _Source(Contract):
     """A model that comes with the service."""
 
 
-class ModelFileSpec(Changes, _Source, Spec):
+class ModelFileSpec(TimeSpec, Changes, _Source):
     """A model file, and how its solution is shown."""
 
     variables: Names | None = None
@@ -45,8 +45,6 @@ class ModelFileSpec(Changes, _Source, Spec):
     """Moments are of Hodrick-Prescott cycles; 0 is no filter. Default: the file's `hp_filter`."""
     loglinear: bool | None = None
     """Deviations are in logs, and observed terms are logged. Default: the file's, else false."""
-    time: Column | None = None
-    """The period of each row of `main`. Default: rows are in order."""
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:

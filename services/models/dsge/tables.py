@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, from_rows, grid
 from services.models.core.numerics.arrays import Floats, Integers
@@ -79,10 +79,15 @@ def summary_of(solved: Solved) -> dict[str, object]:
     }
 
 
-def solution_tables(solved: Solved, context: Context) -> dict[str, Columns]:
-    """Every table of a solution, without the key `scenario`."""
+def require_size(solved: Solved, context: Context) -> None:
+    """Refuse a solution whose tables would be too large, before they are made."""
     context.require("max_horizon", solved.view.horizon, "periods")
     context.require("max_result_cells", solved.n_cells, "cells in the result")
+
+
+def solution_tables(solved: Solved, context: Context) -> dict[str, Columns]:
+    """Every table of a solution, without the key `scenario`."""
+    require_size(solved, context)
     economy, values = solved.economy, solved.values
     parameters = economy.file.named("parameter")
     _warn(solved, context)
@@ -179,16 +184,18 @@ def _moments(solved: Solved) -> dict[str, Columns]:
 
 def _warn(solved: Solved, context: Context) -> None:
     if np.count_nonzero(solved.factor) > len(solved.active_shocks):
-        context.warn(
-            "correlated_shocks",
+        detail = Message(
             "The shocks are correlated, so responses and decompositions depend on their order: "
-            f"{listing(solved.active_shocks)}. Each takes what it shares with those after it.",
+            "{shocks:quoted}. Each takes what it shares with those after it.",
+            shocks=solved.active_shocks,
         )
+        context.warn("correlated_shocks", detail)
     if solved.solution.has_unit_root:
         wandering = moments.stationary_part(solved.solution).wandering
         names = [name for name, w in zip(solved.economy.variables, wandering, strict=False) if w]
-        context.warn(
-            "unit_root",
-            f"A unit root drives {listing(names)}: shocks have lasting effects on them, and they "
+        detail = Message(
+            "A unit root drives {variables:quoted}: shocks have lasting effects on them, and they "
             "have no unfiltered moments.",
+            variables=names,
         )
+        context.warn("unit_root", detail)

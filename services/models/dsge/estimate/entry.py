@@ -9,6 +9,7 @@ from schemas.figures import Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.dsge import entries
+from services.models.dsge.estimate.report import REPORT
 from services.models.dsge.estimate.spec import EstimateSpec
 
 _PHILLIPS_CURVE = """\
@@ -47,6 +48,7 @@ MODEL = Model(
     "shocks, the historical decomposition and all the tables of `dsge.solve` at the estimate.",
     spec=EstimateSpec,
     example=_example,
+    report=REPORT,
     roles={"main": Role(description="The observed series, one row a period. Cells may be empty.")},
     summary={
         "method": "The method that was used.",

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, unknown
 from services.models.core.contract.context import Context
 from services.models.core.numerics.arrays import Floats
@@ -151,34 +152,60 @@ def _sample(
         if name not in observed:
             raise ModelError(unknown("variable of varobs", name, observed), code="unknown_name")
     terms = [spec.observed.get(name, f"`{name}`") for name in observed]
-    series = Series.read(frame, spec.time, terms, context)
-    numbers, first = np.arange(len(series)) + 1, options.count("first_obs", 1, 1)
-    chosen = series.between(spec.start, spec.end)
-    if spec.start is None:
-        chosen &= numbers >= first
+    series = _within_the_files_limits(Series.read(frame, spec, terms, context), spec, options)
+    series.require(~(abs(series.values) > 1e100), "is infinite or too large")
+    known = series.trimmed(np.isfinite(series.values).sum(axis=1) > 0)
+    if lost := len(series) - len(known):
+        detail = Message("{n} rows at the ends have no observed value and were dropped.", n=lost)
+        context.warn("rows_dropped", detail, routine=True)
+    return known
+
+
+def _within_the_files_limits(series: Series, spec: EstimateSpec, options: Options) -> Series:
+    """`first_obs` and `nobs` count the whole table's rows, and give way to `start` and `end`."""
+    order, first = series.window.order, options.count("first_obs", 1, 1)
+    last = len(order)
     if spec.end is None and "nobs" in options.command.options:
         last = first + options.count("nobs", 1, 1) - 1
-        if last > len(series):
+        if last > len(order):
             raise ModelError(
                 f"first_obs and nobs at line {options.command.line} reach row {last}, but the data "
-                f"have {len(series)}. Give `start` and `end`.",
+                f"have {len(order)}. Give `start` and `end`.",
                 code="too_few_rows",
             )
-        chosen &= numbers <= last
-    series = series.take(chosen)
-    series.require(~(abs(series.values) > 1e100), "is infinite or too large")
-    return series.trimmed(np.isfinite(series.values).sum(axis=1) > 0)
+    skipped = first - 1 if spec.start is None else 0
+    return series.take(np.isin(series.rows, order[skipped:last]))
 
 
 def _on_calendar(series: Series, observed: list[str], context: Context) -> Floats:
     periods = int(series.steps[-1]) + 1
     context.require("max_rows", periods, "periods, with those that the table lacks")
     context.require("max_cells", periods * len(observed), "cells of data")
+    if series.window.step_advice:
+        detail = Message(
+            "The rows are evenly spaced several periods apart, and the periods between them are "
+            "taken as missing. If one row is one period of the model, set `time_step`."
+        )
+        context.warn("missing_values", detail)
     data = np.full((periods, len(observed)), np.nan)
     data[series.steps] = series.values
     missing = dict(zip(observed, np.isnan(data).sum(axis=0).tolist(), strict=True))
     if empty := [name for name, count in missing.items() if count == periods]:
         raise ModelError(f"The sample has no value of {listing(empty)}. Check its term.")
-    if counts := ", ".join(f"{count:,} of {name}" for name, count in missing.items() if count):
-        context.warn("missing_values", f"The filter passed over missing values: {counts}.")
+    counts = [
+        Message("{n} of {variable:label}", n=count, variable=name)
+        for name, count in missing.items()
+        if count
+    ]
+    if counts:
+        detail = Message("The filter passed over missing values: {counts}.", counts=counts)
+        context.warn("missing_values", detail)
+    if late := [name for name, value in zip(observed, data[-1], strict=True) if np.isnan(value)]:
+        detail = Message(
+            "The last period, {last:period}, has no value of {variables:label}. It was used with "
+            "the other series.",
+            last=str(series.labels[-1]),
+            variables=late,
+        )
+        context.warn("ragged_edge", detail)
     return data

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 from schemas.limits import Limits
 from schemas.specs.base import Shapes
 from schemas.specs.fields import Confidence, Draws, Term
-from services.models.dsge.specs import ModelFileSpec, Name, TimeLabel
+from schemas.specs.time import Time
+from services.models.dsge.specs import ModelFileSpec, Name
 
 MAX_CHAINS = 100
 
@@ -17,9 +18,9 @@ class EstimateSpec(ModelFileSpec):
 
     observed: dict[Name, Term] = {}
     """The term of each variable in `varobs`. Default: the column of the same name."""
-    start: TimeLabel | None = None
+    start: Time | None = None
     """The first period used, once terms are computed. Default: the file's `first_obs`."""
-    end: TimeLabel | None = None
+    end: Time | None = None
     """The last period used. Default: where the file's `nobs` ends, else the last."""
     method: Literal["bayesian", "ml", "evaluate"] | None = None
     """Default: `bayesian` if there are priors, else `ml`, which keeps only the priors' supports.

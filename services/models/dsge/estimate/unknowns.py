@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from schemas.errors import ModelError
-from schemas.names import listing, quoted
+from schemas.messages import Message
+from schemas.names import quoted
 from services.models.core.contract.context import Context
 from services.models.dsge.estimate.priors import Form, Prior, make_prior
 from services.models.dsge.language import limits
@@ -59,18 +60,20 @@ def warn_of_stale_values(
         if sources & moved:
             moved.add(name)
     if stale := [name for name in calibration.sources if name in moved - estimated.keys()]:
-        context.warn(
-            "derived_parameter",
-            f"{listing(stale)}: computed once from an estimated parameter's calibration, and not "
+        detail = Message(
+            "{names:quoted}: computed once from an estimated parameter's calibration, and not "
             "again. To have it follow, make it a `#` local or set it in steady_state_model.",
+            names=stale,
         )
+        context.warn("derived_parameter", detail)
     changed = [name for name in changes.parameters | changes.shock_std_dev if name in estimated]
     if overridden := [name for name in changed if not estimated[name].from_calibration]:
-        context.warn(
-            "option_ignored",
-            f"{listing(overridden)}: estimated from the start in estimated_params, and not from "
-            "the value in the spec.",
+        detail = Message(
+            "{names:quoted}: estimated from the start in estimated_params, and not from the value "
+            "in the spec.",
+            names=overridden,
         )
+        context.warn("option_ignored", detail)
 
 
 def _unknown(

@@ -20,6 +20,7 @@ _DECLARATIONS: Mapping[str, syntax.Kind] = {
     "parameters": "parameter",
 }
 _MOST = {"variable": limits.MAX_VARIABLES, "shock": limits.MAX_SHOCKS}
+_LONGEST_LABEL = 200
 _REFUSED_OPTIONS = ("partial_information", "dsge_var", "surprise", "learnt_in")
 
 
@@ -146,7 +147,8 @@ class _Parser:
             yield line, name
             if scanner.next.kind == "tex":
                 scanner.take()
-            read_options(scanner)
+            if long_name := read_options(scanner).get("long_name", "").strip():
+                file.long_names[name] = long_name[:_LONGEST_LABEL]
 
     def _declare(self, kind: syntax.Kind) -> None:
         kinds, deflator = self._file.kinds, self._scale("deflator") if kind == "variable" else None

@@ -1,5 +1,6 @@
 """A model file as data."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -116,6 +117,7 @@ class ModelFile:
     """All that a file says."""
 
     kinds: dict[str, Kind] = field(default_factory=dict)
+    long_names: dict[str, str] = field(default_factory=dict)
     predetermined: set[str] = field(default_factory=set)
     trends: dict[str, Scale] = field(default_factory=dict)
     """Their growth factors. Their levels are helpers."""
@@ -135,3 +137,12 @@ class ModelFile:
     def named(self, *kinds: Kind) -> list[str]:
         """The names of these kinds, in the order of their declaration."""
         return [name for name, kind in self.kinds.items() if kind in kinds]
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The long names. One that several names share is followed by each, to tell them apart."""
+        uses = Counter(self.long_names.values())
+        return {
+            name: words if uses[words] == 1 else f"{words} ({name})"
+            for name, words in self.long_names.items()
+        }

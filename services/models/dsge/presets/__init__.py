@@ -1,5 +1,6 @@
 """The model files that come with the service, and what their calibrations should satisfy."""
 
+import re
 from collections.abc import Mapping
 from importlib import resources
 
@@ -10,7 +11,18 @@ def source_of(spec: ModelFileSpec) -> str:
     """The text of the file that a spec gives or names."""
     if spec.source is not None:
         return spec.source
-    return resources.files(__name__).joinpath(f"{spec.preset}.mod").read_text(encoding="utf-8")
+    return _text(f"{spec.preset}.mod")
+
+
+def long_names() -> frozenset[str]:
+    """The labels in the presets. Unlike a caller's, they have translations."""
+    files = [file.name for file in resources.files(__name__).iterdir()]
+    text = "".join(_text(name) for name in files if name.endswith(".mod"))
+    return frozenset(re.findall(r"long_name='([^']*)'", text))
+
+
+def _text(name: str) -> str:
+    return resources.files(__name__).joinpath(name).read_text(encoding="utf-8")
 
 
 def broken_conditions(preset: str | None, value: Mapping[str, float]) -> list[str]:

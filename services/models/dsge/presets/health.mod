@@ -3,8 +3,45 @@
 @#ifndef regime
   @#define regime = "money"
 @#endif
-var c lam mu R pi m gm k i rk w mc Y Hw Hq S Is Xs Xsg oop G T TX b dc fr Roil Z A lp;
-varexo eps_Z eps_Xsg eps_G eps_TX eps_oil eps_A eps_M;
+var
+    c       (long_name='Consumption')
+    lam     (long_name='Marginal utility of consumption')
+    mu      (long_name='Shadow price of health')
+    R       (long_name='Gross interest rate')
+    pi      (long_name='Gross inflation')
+    m       (long_name='Real money balances')
+    gm      (long_name='Gross money growth')
+    k       (long_name='Capital')
+    i       (long_name='Investment')
+    rk      (long_name='Rental rate of capital')
+    w       (long_name='Real wage')
+    mc      (long_name='Marginal cost')
+    Y       (long_name='Non-oil output')
+    Hw      (long_name='Hours worked')
+    Hq      (long_name='Hours in quarantine')
+    S       (long_name='Health stock')
+    Is      (long_name='Investment in health')
+    Xs      (long_name='Health spending')
+    Xsg     (long_name='Public health spending')
+    oop     (long_name='Out-of-pocket share')
+    G       (long_name='Other public spending')
+    T       (long_name='Taxes')
+    TX      (long_name='Lump-sum taxes')
+    b       (long_name='Government bonds')
+    dc      (long_name='Government debt to the central bank')
+    fr      (long_name='Foreign reserves')
+    Roil    (long_name='Oil revenue')
+    Z       (long_name='Pandemic risk')
+    A       (long_name='Productivity')
+    lp      (long_name='Labour productivity');
+varexo
+    eps_Z   (long_name='Pandemic risk shock')
+    eps_Xsg (long_name='Public health spending shock')
+    eps_G   (long_name='Government spending shock')
+    eps_TX  (long_name='Tax shock')
+    eps_oil (long_name='Oil revenue shock')
+    eps_A   (long_name='Productivity shock')
+    eps_M   (long_name='Monetary policy shock');
 parameters beta alpha delta theta phi_p pi_bar pif delta_s phi v chi omega Z_bar ty omega_o phi_b
     rho_gs rho_Z rho_M rho_Xsg rho_G rho_TX rho_oil rho_A Hw_bar oop_bar Xs_Y G_Y Roil_Y b_Y m_Y
     psi_n psi_s psi_m As Xsg_bar G_bar TX_bar b_bar Roil_bar;

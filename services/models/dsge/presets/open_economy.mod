@@ -3,12 +3,57 @@
 @#ifndef regime
   @#define regime = "rate"
 @#endif
-var RD RI RL a b c d dc dg di e ex fr g im iv k l m mb mc n oil pD pF pX piD piF piX pic piw q rk rmb rre tx w y
-    yw;
-varexo eps_m eps_a eps_oil eps_g eps_yw eps_pw eps_e;
+var
+    RD      (long_name='Deposit rate')
+    RI      (long_name='Interbank rate')
+    RL      (long_name='Loan rate')
+    a       (long_name='Productivity')
+    b       (long_name='Government bonds')
+    c       (long_name='Consumption')
+    d       (long_name='Deposits')
+    dc      (long_name='Central bank credit to banks')
+    dg      (long_name='Government debt to the central bank')
+    di      (long_name='Interbank borrowing')
+    e       (long_name='Real exchange rate')
+    ex      (long_name='Exports')
+    fr      (long_name='Foreign reserves')
+    g       (long_name='Government spending')
+    im      (long_name='Imports')
+    iv      (long_name='Investment')
+    k       (long_name='Capital')
+    l       (long_name='Loans')
+    m       (long_name='Real money balances')
+    mb      (long_name='Monetary base')
+    mc      (long_name='Marginal cost')
+    n       (long_name='Employment')
+    oil     (long_name='Oil revenue')
+    pD      (long_name='Relative domestic price')
+    pF      (long_name='Relative import price')
+    pX      (long_name='Relative export price')
+    piD     (long_name='Domestic inflation')
+    piF     (long_name='Import inflation')
+    piX     (long_name='Export inflation')
+    pic     (long_name='CPI inflation')
+    piw     (long_name='World inflation')
+    q       (long_name='Price of capital')
+    rk      (long_name='Rental rate of capital')
+    rmb     (long_name='Monetary base growth')
+    rre     (long_name='Real interest rate')
+    tx      (long_name='Taxes')
+    w       (long_name='Real wage')
+    y       (long_name='Non-oil output')
+    yw      (long_name='World output');
+varexo
+    eps_m   (long_name='Monetary policy shock')
+    eps_a   (long_name='Productivity shock')
+    eps_oil (long_name='Oil revenue shock')
+    eps_g   (long_name='Government spending shock')
+    eps_yw  (long_name='World output shock')
+    eps_pw  (long_name='World inflation shock')
+    eps_e   (long_name='Exchange rate shock');
 @#if regime == "money"
-var pit;
-varexo eps_pt;
+var pit (long_name='Inflation target');
+varexo eps_pt (long_name='Inflation target shock');
 @#endif
 parameters beta sig_n alpha sig_c phi_m delta th_D th_F th_X eta tau_D tau_F tau_X eta_c phi_di rho_a phi_ty
     phi_diy alpha_c rho_yw rho_pw rho_r rho_pi rho_y rho_m c_y i_y g_y oil_y dg_mb fr_mb dc_mb d_mb m_mb rl_ri

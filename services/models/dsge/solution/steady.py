@@ -7,6 +7,7 @@ from scipy import linalg, optimize
 
 from services.models.core.estimation.linear import independent_columns
 from services.models.core.numerics.arrays import Floats, Integers, Mask
+from services.models.core.numerics.halving import halve_step
 
 System = Callable[[Floats], tuple[Floats, Floats]]  # The residuals at a point, and their Jacobian.
 
@@ -72,13 +73,24 @@ def _iterate(system: System, point: Floats, free: Mask) -> tuple[Floats | None, 
             size < 1e-15 and abs(relative).max() < 1e-8
         ):
             return (point + step if size < 1e-7 else None), singular
-        for length in 0.5 ** np.arange(20):
-            if np.linalg.norm(system(point + length * step)[0] * weights) < size:
-                break
-        else:
+        if (closer := _closer(system, point, step, weights, float(size))) is None:
             break
-        point = point + length * step
+        point = closer
     return None, False
+
+
+def _closer(
+    system: System, point: Floats, step: Floats, weights: Floats, size: float
+) -> Floats | None:
+    """A point along the step where the weighted residuals are smaller than `size`."""
+    trial = halve_step(
+        point,
+        step,
+        lambda at: np.linalg.norm(system(at)[0] * weights),
+        lambda trial: trial.value < size,
+        tries=20,
+    )
+    return trial.point if trial else None
 
 
 def _step(jacobian: Floats, residuals: Floats, free: Mask) -> tuple[Floats, bool]:

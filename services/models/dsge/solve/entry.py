@@ -4,6 +4,7 @@ from schemas.catalogue import Role
 from schemas.figures import Bars
 from services.models.core.contract.entry import Model
 from services.models.dsge import entries
+from services.models.dsge.solve.report import REPORT
 from services.models.dsge.solve.spec import SolveSpec
 
 _NEW_KEYNESIAN = """\
@@ -30,8 +31,9 @@ MODEL = Model(
     "for one scenario or several, with the data's moments beside them if wanted.",
     spec=SolveSpec,
     example=lambda: {"spec": {"source": _NEW_KEYNESIAN, "scenarios": _SCENARIOS}},
+    report=REPORT,
     roles={"main": Role(description="Series to compare moments with, by period.", required=False)},
-    summary=entries.SUMMARY,
+    summary=entries.SUMMARY | {"n_obs": "The complete rows behind the moments of the data."},
     tables=entries.TABLES
     | {
         "moment_comparison": entries.table(
@@ -70,6 +72,8 @@ MODEL = Model(
         "the order of `varexo`. Shocks without variance are left out.",
         "Moments are theoretical, also when the file sets `periods`. Filtered ones integrate the "
         "spectrum over 4,096 frequencies, where Dynare takes 512.",
+        "The data's Hodrick-Prescott trend runs over the calendar, so that the periods on either "
+        "side of a gap are not taken for neighbours.",
         "A variable in `predetermined_variables` has end-of-period dates, as in Dynare.",
         "Each `stoch_simul` is solved with the parameters and shocks in force at its line, and "
         "inherits the options of those before it. The summary is of the first that has a solution.",

@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, n_rows, stack
 from services.models.dsge import presets
+from services.models.dsge.cycles import cycles
 from services.models.dsge.language import limits
 from services.models.dsge.language.parser import parse
 from services.models.dsge.options import Options, View, require_variables, warn_of_skipped
-from services.models.dsge.series import Series, cycles
+from services.models.dsge.series import Series
 from services.models.dsge.solution.calibration import Calibration, calibrations
 from services.models.dsge.solution.economy import Economy
 from services.models.dsge.solution.perturbation import UnsolvedError
+from services.models.dsge.solve.report import unsolved
 from services.models.dsge.solve.spec import BASELINE, Scenario, SolveSpec
 from services.models.dsge.specs import Changes
 from services.models.dsge.tables import Solved, solution_tables, summary_of, verdict_tables
@@ -45,7 +48,7 @@ def estimate(data: Data, spec: SolveSpec, context: Context) -> Output:
             solved = _solve(run, spec, context)
         except UnsolvedError as error:
             failures.append(error)
-            context.warn("scenario_unsolved", f"{quoted(run.name)} is {error.code}. {error.detail}")
+            context.warn("scenario_unsolved", _unsolved(run.name, error))
             parts.append(verdict_tables(run.economy, error.code, error.roots))
             continue
         cells += solved.n_cells
@@ -58,6 +61,10 @@ def estimate(data: Data, spec: SolveSpec, context: Context) -> Output:
     for name in max(parts, key=len):
         found = [(run.name, part.get(name, {})) for run, part in zip(runs, parts, strict=True)]
         output.tables[name] = stack(keyed(t, scenario=key) for key, t in found if n_rows(t))
+    if series:
+        output.summary |= {"n_obs": len(series)} | series.dates
+    for economy in dict.fromkeys(run.economy for run in runs):
+        output.labels |= economy.file.labels
     return output
 
 
@@ -99,9 +106,21 @@ def _solve(run: _Run, spec: SolveSpec, context: Context) -> Solved:
         View.of(spec, options, economy.variables),
     )
     if broken := presets.broken_conditions(spec.preset, solved.values):
-        detail = f"In {quoted(run.name)} the preset's conditions fail: {'; '.join(broken)}."
+        detail = Message(
+            "In {scenario:quoted} the preset's conditions fail: {conditions}.",
+            scenario=run.name,
+            conditions=broken,
+        )
         context.warn("implausible_calibration", detail)
     return solved
+
+
+def _unsolved(name: str, error: UnsolvedError) -> Message:
+    """Where there are no roots for the tables to show, only the error can name the equation."""
+    verdict = unsolved([name], error.code)
+    if error.roots is not None:
+        return verdict
+    return Message("{verdict} The solver's error: {error}", verdict=verdict, error=error.detail)
 
 
 def _explained(error: UnsolvedError, economy: Economy) -> ModelError:
@@ -117,20 +136,24 @@ def _explained(error: UnsolvedError, economy: Economy) -> ModelError:
 
 
 def _complete_rows(data: Data, spec: SolveSpec, context: Context) -> Series:
-    series = Series.read(data["main"], spec.time, list(spec.observed.values()), context)
+    series = Series.read(data["main"], spec, list(spec.observed.values()), context)
+    series.window.warn_if_ragged(series.terms)
     complete = series.take(np.isfinite(series.values.sum(axis=1)))
     complete.require_periods(4)
+    context.require("max_rows", complete.steps[-1] + 1, "periods, with those that the table lacks")
     if lost := len(series) - len(complete):
-        context.warn("rows_dropped", f"{lost:,} rows lack an observed term and were dropped.")
+        detail = Message("{n} rows lack an observed term and were dropped.", n=lost)
+        context.warn("rows_dropped", detail)
     return complete
 
 
 def _comparison(solved: Solved, names: list[str], series: Series) -> Columns:
     """The model's moments beside the data's, under the same transformation and filter."""
     values = (series.logged() if solved.view.loglinear else series).values
+    deviations = cycles(values, solved.view.hp_lambda, series.steps, in_logs=solved.view.loglinear)
     covariances = {
         "model": solved.moments(names).covariance,
-        "data": np.atleast_2d(np.cov(cycles(values, solved.view.hp_lambda), rowvar=False)),
+        "data": np.atleast_2d(np.cov(deviations, rowvar=False)),
     }
     std_devs = {side: np.sqrt(matrix.diagonal()) for side, matrix in covariances.items()}
     return {

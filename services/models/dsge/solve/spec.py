@@ -38,6 +38,7 @@ class SolveSpec(ModelFileSpec):
         if "main" in shapes and not self.observed:
             detail = "Say in `observed` which term of the data each variable is compared with."
             raise InputError.at("/spec/observed", detail)
-        if "main" not in shapes and (self.observed or self.time):
-            detail = "`observed` and `time` need the data role 'main'."
+        is_bounded = self.start is not None or self.end is not None
+        if "main" not in shapes and (self.observed or self.time or is_bounded):
+            detail = "`observed`, `time`, `start` and `end` need the data role 'main'."
             raise InputError.at("/data/main", detail, "missing_role")

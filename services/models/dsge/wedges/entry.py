@@ -9,9 +9,9 @@ from schemas.figures import Bars, Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.dsge import entries
-from services.models.dsge.wedges.spec import WedgesSpec
+from services.models.dsge.wedges.report import REPORT
+from services.models.dsge.wedges.spec import WEDGES, WedgesSpec
 
-_WEDGES = ("efficiency", "labour", "investment", "government", "trade")
 _WEDGE = {"wedge": "`efficiency`, `labour`, `investment`, `government` or `trade`."}
 _VARIABLE = {"variable": "`output`, `hours`, `investment` or `imports`."}
 _ANY_VARIABLE = {
@@ -45,6 +45,7 @@ MODEL = Model(
     "at a time shows which kind of friction accounts for a recession.",
     spec=WedgesSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": Role(description="National accounts and hours, one row a period, without gaps."),
         "process": Role(
@@ -56,6 +57,7 @@ MODEL = Model(
     },
     summary={
         "n_obs": "The periods.",
+        **vocabulary.SAMPLE_DATES,
         "n_wedges": "4, or 5 with imports.",
         "n_parameters": "The parameters estimated; 0 if the process is given.",
         "converged": "Whether the search ended at a maximum; null if the process is given.",
@@ -105,7 +107,10 @@ MODEL = Model(
         "phi": TableInfo(
             title="Phi statistics",
             keys=_EPISODE | _VARIABLE | _WEDGE,
-            columns={"phi": "How closely this wedge alone tracks the data; they add to 1."},
+            columns={
+                "phi": "How closely this wedge alone tracks the data; they add to 1. Null "
+                "where nothing moves."
+            },
         ),
         "episodes": TableInfo(
             title="Episodes",
@@ -129,21 +134,21 @@ MODEL = Model(
     },
     figures=[
         Lines(
-            title="Wedges: A, 1 - tl, 1/(1 + tx), g and tm",
-            table="wedges",
-            x="time",
-            y=["index"],
-            series=["wedge"],
-            baseline=100,
-        ),
-        Lines(
             title="The data, and each wedge alone",
             table="counterfactuals",
-            unless={"economy": [f"no_{wedge}" for wedge in _WEDGES]},
+            unless={"economy": [f"no_{wedge}" for wedge in WEDGES]},
             x="time",
             y=["index"],
             series=["economy"],
             facets=["variable"],
+            baseline=100,
+        ),
+        Lines(
+            title="The measured wedges",
+            table="wedges",
+            x="time",
+            y=["index"],
+            series=["wedge"],
             baseline=100,
         ),
         Bars(
@@ -156,7 +161,9 @@ MODEL = Model(
             stacked=True,
         ),
     ],
-    warnings=vocabulary.warnings("rows_dropped", "test_skipped") | entries.SEARCH_WARNINGS,
+    warnings=vocabulary.warnings("test_skipped", "perfect_fit")
+    | entries.SAMPLE_WARNINGS
+    | entries.SEARCH_WARNINGS,
     conventions=[
         "The model is linearized in the logs of quantities and in the states, at their means, "
         "which are estimated too. There is no error of measurement.",

@@ -5,7 +5,8 @@ import numpy as np
 from schemas.errors import ModelError
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output
-from services.models.core.estimation.inference import Estimates, run_tests, tabulate_tests
+from services.models.core.estimation.inference import Estimates
+from services.models.core.estimation.kept import keep_estimates
 from services.models.core.numerics.arrays import Floats
 from services.models.dsge.solution.perturbation import UnsolvedError
 from services.models.dsge.wedges import exchange, measurement, tables
@@ -27,7 +28,7 @@ def estimate(data: Data, spec: WedgesSpec, context: Context) -> Output:
     context.require("max_result_cells", 260 * len(sample.time), "cells in the result")
     parameters = spec.parameters.model_copy(update={"import_share": sample.import_share})
     model = Prototype(spec.wedges, parameters)
-    output = Output({"n_obs": len(sample.time), "n_wedges": len(spec.wedges)})
+    output = Output({"n_obs": len(sample.time), "n_wedges": len(spec.wedges)} | sample.dates)
     try:
         if "process" in data:
             process = read_process(data["process"], spec.wedges)
@@ -61,9 +62,10 @@ def _estimated(
         )
     peak = estimate_process(model, layout, sample.logs, context)
     peak.warn(layout.terms, context)
-    output.summary |= {"n_parameters": len(layout.terms), "converged": not peak.fault}
+    output.summary |= {"n_parameters": len(layout.terms), "converged": peak.converged}
     estimates = Estimates(layout.terms, peak.point, peak.covariance)
     output.tables["coefficients"] = estimates.table(spec.confidence)
+    output.kept = keep_estimates(estimates)
     return layout.unpack(peak.point)
 
 
@@ -94,11 +96,9 @@ def _account(
         "moments": tables.moments(model, levels, paths, spec.hp_lambda),
     }
     if spec.exchange_rates:
-        fit, residuals = exchange.regress(levels[:, 4], sample.log_rates, spec.exchange_rates)
+        regression, residuals = exchange.regress(levels[:, 4], sample.log_rates, spec, context)
         unexplained = np.column_stack([moves[:, :4], process.mean[4] * np.expm1(residuals)])
         paths["trade_residual"] = path(["trade"], unexplained)
-        output.tables["exchange_rate_regression"] = fit.table(spec.confidence)
-        tests = run_tests({"premium_only": lambda: exchange.premium_only(fit)}, context)
-        output.tables["tests"] = tabulate_tests(tests)
+        output.tables |= regression
     output.tables["counterfactuals"] = tables.counterfactuals(model, sample, paths)
     output.tables |= tables.episodes(model, sample, paths)

@@ -1,12 +1,15 @@
 """The data of an accounting exercise: checked, a head, detrended and in logs."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import quoted
+from schemas.specs.time import Time
 from services.models.core.contract.context import Context
 from services.models.core.numerics.arrays import Floats, Labels
 from services.models.dsge.series import Series
@@ -20,6 +23,7 @@ class Sample:
     """Consecutive periods, and the places among them that the spec names."""
 
     time: Labels
+    dates: dict[str, Any]
     logs: Floats  # Of output, hours, investment, government and any imports.
     log_rates: Floats  # Of the exchange rates.
     import_share: float
@@ -37,7 +41,9 @@ def read_sample(frame: pd.DataFrame, spec: WedgesSpec, context: Context) -> Samp
         *filter(None, [spec.imports]),
     ]
     terms = [*main, spec.population or "1", *spec.exchange_rates]
-    series = _consecutive(Series.read(frame, spec.time, terms, context), context)
+    whole = Series.read(frame, spec, terms, context)
+    whole.window.warn_if_ragged([*main, *filter(None, [spec.population]), *spec.exchange_rates])
+    series = _consecutive(whole, context)
     values, n = series.values, len(main)
     series.require(abs(values) < 1e100, "is missing or not finite")
     logs = series.logged().values
@@ -52,6 +58,7 @@ def read_sample(frame: pd.DataFrame, spec: WedgesSpec, context: Context) -> Samp
     share = np.mean(values[:, 4] / (values[:, 0] + values[:, 4])) if spec.imports else 0
     return Sample(
         series.labels,
+        series.dates,
         scaled,
         logs[:, n + 1 :],
         spec.parameters.import_share or float(share),
@@ -66,14 +73,17 @@ def _consecutive(whole: Series, context: Context) -> Series:
     series = whole.trimmed(~np.isnan(whole.values.sum(axis=1)))
     series.require_periods(_FEWEST_PERIODS)
     if lost := len(whole) - len(series):
-        context.warn("rows_dropped", f"{lost:,} rows at the ends lack a term and were dropped.")
-    for row in np.flatnonzero(np.diff(series.steps) != 1)[:1]:
-        detail = f"The periods have a gap after {quoted(series.labels[row])}. Fill it."
-        raise ModelError(detail, code="invalid_time")
+        detail = Message("{n} rows at the ends lack a term and were dropped.", n=lost)
+        context.warn("rows_dropped", detail)
+    if (gaps := np.diff(series.steps) != 1).any():
+        before, remedy = series.labels[gaps.argmax()], series.window.step_advice or " Fill it."
+        raise ModelError(
+            f"The periods have a gap after {quoted(before)}.{remedy}", code="invalid_time"
+        )
     return series
 
 
-def _base(series: Series, period: object) -> int:
+def _base(series: Series, period: Time) -> int:
     found = np.flatnonzero(series.between(period, period))
     if len(found) != 1:
         raise _outside(series, f"The base period {quoted(period)} must be one of the periods")

@@ -7,11 +7,13 @@ from pydantic import Field, model_validator
 from schemas.base import Contract
 from schemas.errors import InputError
 from schemas.limits import Limits
-from schemas.specs.base import Shapes, Spec, require_column
-from schemas.specs.fields import Column, Confidence, Term, Terms, distinct
+from schemas.specs.base import Shapes, require_column
+from schemas.specs.fields import Confidence, Term, Terms, distinct
+from schemas.specs.time import TimeSpec
 from services.models.dsge.specs import Name, TimeLabel
 
 WHOLE_SAMPLE = "all"
+WEDGES = "efficiency", "labour", "investment", "government", "trade"
 
 
 class Parameters(Contract):
@@ -67,7 +69,7 @@ class Episode(Contract):
     """Its last period."""
 
 
-class WedgesSpec(Spec):
+class WedgesSpec(TimeSpec):
     """Business cycle accounting with four wedges, or five."""
 
     output: Term
@@ -82,8 +84,6 @@ class WedgesSpec(Spec):
     """Imported intermediates. With them there is a fifth wedge, `trade`."""
     population: Term | None = None
     """The divisor of all quantities but hours."""
-    time: Column | None = None
-    """The period of each row. Default: rows are in order."""
     detrend: bool = True
     """Also divide quantities by (1 + productivity_growth)^t, with t = 0 in the first period."""
     parameters: Parameters = Parameters()
@@ -107,7 +107,7 @@ class WedgesSpec(Spec):
     @property
     def wedges(self) -> list[str]:
         """The wedges, in the order of their states."""
-        return ["efficiency", "labour", "investment", "government"] + ["trade"] * bool(self.imports)
+        return list(WEDGES if self.imports else WEDGES[:-1])
 
     @model_validator(mode="after")
     def _check_trade(self) -> Self:

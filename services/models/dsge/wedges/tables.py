@@ -6,11 +6,12 @@ import numpy as np
 
 from services.models.core.contract.output import Columns, grid
 from services.models.core.numerics.arrays import Floats
-from services.models.dsge.series import cycles
+from services.models.dsge.cycles import cycles
 from services.models.dsge.wedges.prototype import Prototype, Rules
 from services.models.dsge.wedges.sample import Sample
 
 DATA = "data"
+_ROUNDING = 1e-11
 _SHIFTS = range(-2, 3)
 
 
@@ -57,6 +58,8 @@ def episodes(model: Prototype, sample: Sample, paths: Mapping[str, Floats]) -> d
         changes.append([move[-1] for move in moves.values()])
         distances = np.array([((moves[DATA] - moves[w]) ** 2).sum(axis=0) for w in model.wedges])
         closeness = 1 / np.maximum(distances, 1e-300)  # A perfect fit takes the whole share.
+        # Where nothing moves, every distance is a rounding error and no wedge is the closest.
+        closeness[:, distances.max(axis=0) < _ROUNDING**2] = np.nan
         phis.append((closeness / closeness.sum(axis=0)).T)
     names = list(sample.episodes)
     return {
@@ -72,7 +75,7 @@ def moments(
 ) -> Columns:
     """The cycles of the wedges, and of the output that each gives alone, against the data's."""
     outputs = [paths[name][:, 0] for name in (*model.wedges, DATA)]
-    *series, output = cycles(np.column_stack([np.log(levels), *outputs]), hp_lambda).T
+    *series, output = cycles(np.column_stack([np.log(levels), *outputs]), hp_lambda, in_logs=True).T
     return grid(series=["wedge", "output"], wedge=model.wedges, shift=_SHIFTS) | {
         "relative_std_dev": np.repeat(np.std(series, axis=1) / output.std(), len(_SHIFTS)),
         "correlation": [_correlation(own, output, shift) for own in series for shift in _SHIFTS],

@@ -5,6 +5,7 @@ from scipy import integrate, signal, stats
 
 from benchmarks.dynare import us_series
 from services.models.core.contract.context import Context
+from services.models.core.estimation.kept import KeptEstimates
 from services.models.dsge.estimate import diagnostics
 from services.models.dsge.estimate.model import estimate as estimator
 from services.models.dsge.estimate.priors import make_prior
@@ -12,6 +13,7 @@ from services.models.dsge.estimate.sampler import run_chain
 from services.models.dsge.estimate.spec import EstimateSpec
 from tests.support.dsge import DYNARE, model_file
 from tests.support.models import refusal, run
+from tests.support.windows import check_window
 
 NOISE = pd.DataFrame({"y": np.random.default_rng(0).normal(1, 2, 30), "t": range(1990, 2020)})
 
@@ -37,7 +39,7 @@ def test_every_prior_shape_with_errors_of_measurement_in_logs_gives_dynares_numb
     )
     assert result["smoothed_variables"]["value"][:, "k"].tolist() == pytest.approx(dynare["k"])
     assert (result.summary["start"], result.summary["end"]) == (3, 37)
-    assert "3 of c, 1 of x" in result.warnings["missing_values"]
+    assert "3 of c and 1 of x" in result.warnings["missing_values"]
 
 
 def test_the_mode_of_the_new_keynesian_model_is_dynares():
@@ -48,6 +50,7 @@ def test_the_mode_of_the_new_keynesian_model_is_dynares():
     tau = result["coefficients"].loc["tau"]
     assert [tau["estimate"], tau["std_error"]] == pytest.approx([2.33243, 0.53494], rel=2e-3)
     assert (result.summary["converged"], result.warnings) == (True, {})
+    assert "likelihood is -413.88 (Laplace)" in result.findings[-1]
 
 
 def test_maximum_likelihood_with_a_correlation_and_a_presample_is_dynares():
@@ -57,6 +60,13 @@ def test_maximum_likelihood_with_a_correlation_and_a_presample_is_dynares():
     alpha = result["coefficients"].loc["alpha"]
     assert [alpha["estimate"], alpha["std_error"]] == pytest.approx([0.37185, 0.039826], rel=2e-3)
     assert result.summary["log_prior"] is None
+    kept = KeptEstimates.read(result.result.kept)
+    assert kept.names == result["coefficients"].index.tolist()
+    np.testing.assert_allclose(
+        np.linalg.norm(kept.factor, axis=1), result["coefficients"].std_error
+    )
+    assert "alpha is estimated at 0.372 (95% interval 0.294 to 0.450)." in result.findings
+    assert result.told.subject[0].startswith("Maximum-likelihood")
 
 
 def test_the_decomposition_adds_up_to_the_data():
@@ -98,6 +108,47 @@ def test_the_sampler_recovers_a_normal_posterior_and_its_marginal_likelihood():
     assert 0.2 < result.summary["acceptance_rate"] < 0.35
     density = result["densities"]["posterior"]["mu"]
     np.testing.assert_allclose(density, stats.norm.pdf(density.index, mean, sd), atol=0.04 / sd)
+    np.testing.assert_allclose(
+        result["densities"].prior["mu"], stats.norm.pdf(density.index, 2, 0.5)
+    )
+    assert mode[["prior", "prior_mean", "prior_std_dev"]].tolist() == ["normal_pdf", 2, 0.5]
+    # On a normal target, steps of s standard deviations are accepted at (2 / pi) atan(2 / s).
+    chains = result["chains"]
+    accepted = 2 / np.pi * np.arctan(2 / chains["scale"])
+    assert chains["acceptance_rate"].tolist() == pytest.approx(accepted.tolist(), abs=0.02)
+    trace = result["traces"]["value"]["mu"]
+    assert trace[2].index.tolist() == list(range(801, 8_001, 18))
+    assert stats.kstest(trace, "norm", (mean, sd)).pvalue > 0.01
+    said = "mu has a posterior mean of {:.2f} (95% credible interval {:.3f} to {:.2f})."
+    assert result.findings[0] == said.format(*found[["mean", "hpd_lower", "hpd_upper"]])
+    assert "no sign of poor mixing" in result.findings[1]
+    assert "hardly narrowed" not in " ".join(result.findings)
+
+
+def test_a_prior_that_the_data_leave_as_it_was_is_named():
+    result = estimate(autoregression("mu, normal_pdf, 2, 0.01;"), NOISE, draws=1_500, burn_in=0.1)
+    assert "hardly narrowed the prior of mu" in result.findings[2]
+
+
+def test_the_mode_is_a_part_that_a_worker_who_joins_the_chains_does_not_repeat():
+    spec = EstimateSpec(source=autoregression("rho, beta_pdf, 0.5, 0.2;"), draws=40, chains=3)
+    stored = []
+
+    def first_worker(count, compute):
+        stored.append([compute(index) for index in range(count)])
+        return stored[-1]
+
+    def second_worker(count, compute):
+        return stored[0] if count == 1 else [compute(index) for index in (2, 1, 0)][::-1]
+
+    with np.errstate(all="ignore"):
+        alone, shared = (
+            estimator({"main": NOISE}, spec, Context(1, spread=worker)).tables["traces"]["value"]
+            for worker in (first_worker, second_worker)
+        )
+    assert [len(parts) for parts in stored] == [1, 3]
+    np.testing.assert_array_equal(shared, alone)
+    assert len({tuple(chain) for chain in alone.reshape(3, -1)}) == 3
 
 
 @pytest.mark.slow
@@ -194,6 +245,51 @@ def test_estimates_that_cannot_be_trusted_say_so():
     }
     short = estimate(autoregression("mu, normal_pdf, 0, 1;"), NOISE, draws=12, burn_in=0)
     assert "chains_not_mixed" in short.warnings
+    assert "have not mixed" in short.findings[1]
+    assert bounded.findings[0].endswith("with no standard error.")
+    assert "do not rely" in estimate(idle, NOISE, demean=True).findings[-1]
+
+
+def test_a_series_that_the_model_fits_exactly_gets_no_standard_errors():
+    exact = estimate(autoregression("mu, 1; stderr e, 1;"), NOISE.assign(y=3.0))
+    assert exact["coefficients"]["std_error"].isna().all()
+    assert "not_converged" in exact.warnings
+
+
+def test_the_sample_has_bounds_and_a_step():
+    spec = {"source": autoregression("rho, 0.6;"), "method": "evaluate", "time": "t"}
+    check_window("dsge.estimate", spec, NOISE, end=2010)
+    yearly, spaced = run("dsge.estimate", spec, NOISE), NOISE.assign(t=range(1870, 2020, 5))
+    stepped = run("dsge.estimate", spec | {"time_step": 5}, spaced)
+    assert stepped.summary["log_likelihood"] == yearly.summary["log_likelihood"]
+    assert "time_step" in run("dsge.estimate", spec, spaced).warnings["missing_values"]
+    assert f"is {yearly.summary['log_likelihood']:.2f}." in yearly.findings[0]
+
+
+def test_empty_rows_at_the_ends_and_a_ragged_edge_are_reported():
+    source = """var y t; varexo e u; model(linear); y = e; t = u; end;
+        estimated_params; stderr e, 1; stderr u, 2; end; varobs y t;"""
+    data = pd.DataFrame({"y": [None, 1, 2, 0.5, None], "t": [None, 3, 1, None, None]})
+    result = estimate(source, data, method="evaluate")
+    expected = stats.norm.logpdf([1, 2, 0.5]).sum() + stats.norm.logpdf([3, 1], 0, 2).sum()
+    assert result.summary["log_likelihood"] == pytest.approx(expected)
+    assert "2 rows" in result.warnings["rows_dropped"]
+    assert "4, has no value of t" in result.warnings["ragged_edge"]
+
+
+def test_the_solution_at_the_estimate_is_reported_as_by_the_solver():
+    """`test_solve` holds those tables to Dynare."""
+    source = """var y (long_name='Output') x p; varexo e u; parameters rho; rho = 0.2;
+        model; y = rho*y(-1) + e + x; x = 0.3*x(+1) + u + u^2; p = p(-1) + y; end;
+        shocks; var e = 1; var u = 2; corr e, u = 0.4; end;
+        estimated_params; rho, 0.7; end; varobs y; estimation(order=2); disp(1)"""
+    ours = estimate(source, NOISE, method="evaluate")
+    solved = run("dsge.solve", {"source": source, "parameters": {"rho": 0.7}})
+    for table in solved.result.heads:
+        pd.testing.assert_frame_equal(ours[table].sort_index(), solved[table].sort_index())
+    expected = {"correlated_shocks", "first_order_only", "statement_skipped", "unit_root"}
+    assert ours.warnings.keys() == expected
+    assert ours.result.labels == {"y": "Output"}
 
 
 @pytest.mark.parametrize(

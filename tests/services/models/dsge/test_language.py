@@ -193,7 +193,7 @@ def test_a_fault_is_named_with_its_line(source, code, words):
 
 
 def test_the_reference_page_names_every_statement_that_is_refused():
-    page = (FOLDER.parents[3] / "docs" / "notes" / "dsge.solve.md").read_text()
+    page = (FOLDER.parents[3] / "docs" / "models" / "dsge.solve.md").read_text()
     stems = re.findall(r"`(\w+)\*`", page)
     assert not [w for w in keywords.REFUSED if f"`{w}`" not in page and not w.startswith((*stems,))]
 

@@ -1,13 +1,16 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.datasets import macrodata
 from statsmodels.tsa.filters.hp_filter import hpfilter
+from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from schemas.limits import Limits
 from tests.support.dsge import DYNARE, model_file
 from tests.support.models import refusal, run
+from tests.support.windows import check_window
 
 
 def solve(source, main=None, **spec):
@@ -92,7 +95,7 @@ def test_a_unit_root_leaves_its_variable_at_the_guess_and_without_moments():
     assert result["steady_state"]["value"].tolist() == pytest.approx([0, 7, 10, 0])
     variances = result["moments"]["variance"].tolist()
     assert variances == pytest.approx([4 / 3, np.nan, np.nan, 4 / 3], nan_ok=True)
-    assert "'p', 'w'" in result.warnings["unit_root"]
+    assert "'p' and 'w'" in result.warnings["unit_root"]
 
 
 def test_the_filtered_variance_of_a_random_walk_is_the_integral_of_its_spectrum():
@@ -136,6 +139,11 @@ def test_scenarios_lie_over_the_spec_and_one_may_fail():
     assert result["shocks"]["std_dev"].tolist() == [0.5, 0.2, 0.25]
     assert "dove" in result["eigenvalues"].index
     assert "dove" not in result["irf"].index
+    assert "'dove': many paths are stable" in result.warnings["scenario_unsolved"]
+    assert result.findings[-3:-1] == [
+        "There is a unique stable solution for 'hawk'.",
+        result.warnings["scenario_unsolved"],
+    ]
     assert result["fevd"]["share"].groupby(["response", "horizon"]).sum().tolist() == (
         pytest.approx([1] * 7 * 12)
     )
@@ -175,6 +183,12 @@ def test_the_presets_give_dynares_responses():
     health = run("dsge.solve", {"preset": "health"})["irf"]["value_pct"]["baseline"]["eps_Z"]["Y"]
     assert health[[0, 3, 7]].tolist() == pytest.approx([-0.0566, -0.1284, -0.0864], abs=5e-5)
     assert not economy.warnings
+    assert "built-in" in economy.told.subject[1]
+    assert "'rate': eps_m, at one standard deviation, moves y most on impact" in economy.findings[0]
+    assert "by -0.255 in the model's units" in economy.findings[0]
+    named = {name for table in ("steady_state", "shocks") for _, name in economy[table].index}
+    assert economy.result.labels.keys() == named
+    assert economy.result.labels["pic"] == "CPI inflation"
     spending = run("dsge.solve", {"preset": "open_economy", "parameters": {"g_y": 0.3}})
     assert "c_y + i_y + g_y" in spending.warnings["implausible_calibration"]
 
@@ -188,6 +202,74 @@ def test_the_data_are_logged_and_filtered_like_the_model():
     assert row["data_relative_std_dev"] == pytest.approx(investment.std() / output.std())
     assert row["data_correlation"] == pytest.approx(investment.corr(output))
     assert row["model_std_dev"] == pytest.approx(DYNARE["money"]["std_dev"][1], rel=1e-5)
+    assert row["data_std_dev"] == pytest.approx(investment.std())
+    correlation = result["correlations"]["correlation"]["baseline", "y", "k"]
+    assert row["model_correlation"] == pytest.approx(correlation)
+    relative = row["model_std_dev"] / DYNARE["money"]["std_dev"][2]
+    assert row["model_relative_std_dev"] == pytest.approx(relative, rel=1e-5)
+    assert f"and {output.std():.4f} in the data" in " ".join(result.findings)
+
+
+def test_the_filter_does_not_close_up_a_gap_in_the_data():
+    """The Hodrick-Prescott trend is the smoothed level of a smooth-trend model (Harvey 1993)."""
+    gdp = np.log(macrodata.load_pandas().data["realgdp"][:80])
+    holed = gdp.mask(gdp.index.isin(range(30, 42)))
+    peer = UnobservedComponents(holed, "smooth trend", use_exact_diffuse=True).smooth([1600, 1])
+    expected = (holed - peer.level.smoothed).std()
+    spec = {"observed": {"x": "gdp"}, "time": "t", "hp_lambda": 1600}
+    data = pd.DataFrame({"t": range(80), "gdp": holed})
+    absent, empty = (solve(linear("x", "x = e;"), t, **spec) for t in (data.dropna(), data))
+    for result in (absent, empty):
+        assert result["moment_comparison"]["data_std_dev"].item() == pytest.approx(expected)
+    assert "12 rows" in empty.warnings["rows_dropped"]
+
+
+@pytest.mark.parametrize(("term", "hp_lambda"), [("0.1*t + 0.7", 1600), ("0.1*t/t", 0)])
+def test_a_series_without_a_cycle_has_no_correlation(term, hp_lambda):
+    data = pd.DataFrame({"t": range(1, 41), "y": np.sin(range(40))})
+    spec = {"observed": {"x": "y", "z": term}, "hp_lambda": hp_lambda}
+    table = solve(linear("x z", "x = e; z = x;"), data, **spec)["moment_comparison"]
+    assert table["data_std_dev"].iloc[1] == 0
+    assert np.isnan(table["data_correlation"].iloc[1])
+
+
+def test_the_data_have_bounds_and_may_end_raggedly():
+    data = pd.DataFrame({"t": range(1990, 2020), "y": np.sin(range(30))})
+    spec = {"source": linear("x z", "x = e; z = x;"), "time": "t", "observed": {"x": "y"}}
+    check_window("dsge.solve", spec, data, end=2010)
+    ragged = run("dsge.solve", spec | {"observed": {"x": "y", "z": "lead(y)"}}, data)
+    assert (ragged.summary["sample_end"], ragged.summary["n_obs"]) == (2018, 29)
+    assert "lead(y)" in ragged.warnings["ragged_edge"]
+
+
+def test_the_findings_give_the_largest_response_and_the_main_shock():
+    """X = e + 2 e(-1) + u has the variance 6, and its steady state is 50."""
+    source = """var x; varexo u e; model(linear); x = 50 + e + 2*e(-1) + u; end;
+        shocks; var e = 1; var u = 1; end;"""
+    assert solve(source).findings[:3] == [
+        "e, at one standard deviation, moves x most at horizon 1: by 4.0% of its steady state.",
+        "In the model, the largest source of variance in x is e, with 83.3%.",
+        "The Blanchard-Kahn conditions hold: the solution is unique and stable.",
+    ]
+    assert "by 2.00 in the model's units" in solve(source.replace("50", "-50")).findings[0]
+    assert "the last one computed" in solve(source, horizon=1).findings[0]
+    assert "Blanchard-Kahn" in solve(source, shock_std_dev={"e": 0, "u": 0}).findings[0]
+    assert "moves p most on impact" in solve(linear("p", "p = p(-1) + e;")).findings[0]
+
+
+def test_long_names_are_labels_and_a_shared_one_is_told_apart():
+    variables = "x $x$ (long_name='Gap; % of GDP') y (long_name='Rate') z (long_name='Rate') w"
+    labels = solve(linear(variables, "x = e; y = x; z = x; w = x;")).result.labels
+    assert labels == {"x": "Gap; % of GDP", "y": "Rate (y)", "z": "Rate (z)"}
+
+
+def test_correlated_shocks_and_a_scenario_without_a_steady_state_are_explained():
+    source = """var x; varexo e u; parameters a; a = 1; model; exp(x) = a + e + u; end;
+        shocks; var e = 1; var u = 1; corr e, u = 0.5; end;"""
+    result = solve(source, scenarios=[{"name": "fine"}, {"name": "bad", "parameters": {"a": -1}}])
+    assert result["irf"]["value"]["fine", :, "x", 0].tolist() == pytest.approx([1.5, 0.75**0.5])
+    assert "'e' and 'u'" in result.warnings["correlated_shocks"]
+    assert "line 1" in result.warnings["scenario_unsolved"]
 
 
 @pytest.mark.parametrize(

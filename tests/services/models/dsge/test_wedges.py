@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
 
+from schemas.messages import Message
+from services.models.dsge.wedges.likelihood import log_likelihood
 from tests.support.models import refusal, run
+from tests.support.windows import check_window
 
 WEDGES = ["efficiency", "labour", "investment", "government", "trade"]
 IRAN = {
@@ -49,6 +54,10 @@ def process(persistence=None):
 
 def account(data, given=None, **spec):
     return run("dsge.wedges", SPEC | spec, data, process=process() if given is None else given)
+
+
+def pct(share):
+    return Message("{share:pct}", share=share)
 
 
 def by_wedge(result, column):
@@ -128,7 +137,9 @@ def test_episodes_indices_and_scaling():
     spec = {"time": "year", "population": "people", "detrend": True, "base_period": 1990}
     episodes = [{"name": "slump", "start": 1985, "end": 1995}]
     result = account(grown.assign(year=range(1980, 2020))[::-1], episodes=episodes, **spec)
-    assert result.summary == pytest.approx(account(data).summary)
+    assert result.summary == pytest.approx(
+        account(data).summary | {"sample_start": 1980, "sample_end": 2019}
+    )
     change = result["episodes"]["change"]["slump", "data", "output"]
     assert change == pytest.approx(np.log(data["output"][15] / data["output"][5]))
     moves = result["counterfactuals"]["value"][:, "output"].unstack(0).loc[1985:1995]
@@ -137,6 +148,80 @@ def test_episodes_indices_and_scaling():
     phi = result["phi"]["phi"]["slump"]["output"]
     assert phi.to_dict() == pytest.approx((closeness / closeness.sum()).to_dict())
     assert result["wedges"]["index"][1990].tolist() == pytest.approx([100] * 5)
+    index = result["counterfactuals"]["index"]["data"]["hours"]
+    np.testing.assert_allclose(index, 100 * data["hours"] / data["hours"][10])
+    alone = np.expm1(moves.iloc[-1])
+    moved, best, trade, _ = result.findings
+    assert f"'slump', detrended output a head changed by {pct(alone['data'])}." in moved
+    assert f"the {phi.idxmax()} wedge (phi = {phi.max():.2f} " in best
+    assert pct(alone[phi.idxmax()]) in best
+    assert f"output by {pct(alone['trade'])} and" in trade
+    assert trade.endswith(f"{pct(data['imports'][15] / data['imports'][5] - 1)}.")
+    assert len(result.told.subject) == 1
+
+
+def test_the_sample_has_bounds_and_lost_rows_are_reported():
+    data = simulated(30)[0].assign(year=range(1990, 2020))
+    check_window("dsge.wedges", SPEC | {"time": "year"}, data, end=2010, process=process())
+    ragged = account(data.assign(hours=data["hours"][:-2]), time="year")
+    assert "hours after 2017" in ragged.warnings["ragged_edge"]
+    assert "2 rows" in ragged.warnings["rows_dropped"]
+    assert (
+        "US quarters"
+        in account(data, process().assign(mean=[1, -3, 0, 0, 0]), parameters={}).told.subject[1]
+    )
+
+
+@pytest.mark.parametrize("slope", [0, 0.3])
+def test_a_trade_wedge_that_the_rates_explain_exactly_has_no_errors(slope):
+    data = simulated(30)[0].assign(rate=np.exp(0.1 * np.sin(range(30))))
+    wedge = data["rate"] ** slope
+    result = account(
+        data.assign(imports=data["output"] / (wedge / 0.09 - 1)), exchange_rates=["rate"]
+    )
+    regression = result["exchange_rate_regression"]
+    assert regression["estimate"].tolist() == pytest.approx([0, slope], abs=1e-12)
+    assert regression["std_error"].isna().all()
+    assert result["tests"]["p_value"].isna().all()
+    assert "the trade wedge exactly" in result.warnings["perfect_fit"]
+    assert result["moments"]["correlation"]["wedge"]["trade"].isna().all() == (slope == 0)
+
+
+def test_the_findings_say_whether_only_a_premium_matters():
+    data, planted = simulated(60)
+    noise = np.random.default_rng(1).normal(0, 0.01, (2, 60))
+    data["official"] = np.exp(noise[0].cumsum())
+    data["parallel"] = data["official"] * np.exp(planted[:, 4] + noise[1])
+    both, one = (account(data, exchange_rates=r) for r in (["official", "parallel"], ["parallel"]))
+    assert both["tests"]["p_value"].item() > 0.05 > one["tests"]["p_value"].item()
+    assert both.findings[-2].startswith("The test does not reject")
+    assert one.findings[-2].startswith("The test rejects")
+
+
+def test_slopes_whose_sum_has_no_variance_are_not_tested():
+    """Each rate moves in one period, which it fits exactly, and the two move opposite ways."""
+    data = simulated(20)[0].assign(up=np.exp(np.eye(20)[3]), down=np.exp(-np.eye(20)[9]))
+    assert "premium_only" in account(data, exchange_rates=["up", "down"]).warnings["test_skipped"]
+
+
+def test_no_wedge_is_the_closest_to_data_that_do_not_move():
+    steady = account(simulated(10)[0])["steady_state"]["value"]
+    result = account(pd.DataFrame(steady.to_dict() | {"government": 4}, index=range(10)))
+    assert result["phi"]["phi"].isna().all()
+    assert "closely" not in " ".join(result.findings)
+
+
+def test_a_process_on_a_limit_or_a_flat_likelihood_says_so(monkeypatch):
+    def blind_to_the_shocks(model, process, logs):
+        return log_likelihood(model, replace(process, factor=0.02 * np.eye(4)), logs)
+
+    monkeypatch.setattr("services.models.dsge.wedges.process.log_likelihood", blind_to_the_shocks)
+    spec = SPEC | {"imports": None, "parameters": IRAN | {"import_share": None}}
+    result = run("dsge.wedges", spec | {"max_spectral_radius": 0.05}, simulated(30)[0])
+    assert "p(government, government)" in result.warnings["parameter_at_bound"]
+    assert {"hessian_not_definite", "not_converged"} <= result.warnings.keys()
+    assert result["coefficients"]["std_error"].isna().all()
+    assert "less sure" in result.findings[-2]
 
 
 def test_the_moments_and_the_exchange_rate_regression_are_those_of_statsmodels():

@@ -1,0 +1,147 @@
+"""The report of `dsge.solve`."""
+
+from collections.abc import Iterator
+
+from schemas.layouts import Layout, MainTable
+from schemas.messages import Message
+from services.models.core.contract.report import Report, ResultView, Row
+from services.models.dsge import presets, reports
+
+_OUTPUT = {"open_economy": "y", "health": "Y"}  # What a preset's reader asks about first.
+_MOST_SCENARIOS = 3
+_NO_RESPONSE = 1e-12
+
+
+def unsolved(scenarios: list[str], verdict: str) -> Message:
+    """What a verdict other than `determinate` means."""
+    causes = {
+        "indeterminate": Message("many paths are stable, so the model does not pick one"),
+        "no_stable_solution": Message("no path is stable"),
+        "rank_condition": Message("the equations do not determine every variable"),
+        "no_steady_state": Message("no steady state was found"),
+    }
+    return Message(
+        "There is no solution to show for {scenarios:quoted}: {cause}.",
+        scenarios=scenarios,
+        cause=causes[verdict],
+    )
+
+
+def _subject(result: ResultView) -> Iterator[Message]:
+    yield Message(
+        "First-order solution of a calibrated DSGE model (variables: {n}, shocks: {k}).",
+        n=result.summary["n_variables"],
+        k=result.summary["n_shocks"],
+    )
+    yield from reports.preset_notice(result)
+
+
+def _findings(result: ResultView) -> Iterator[Message]:
+    by_verdict: dict[str, list[str]] = {}
+    for row in result.rows("determinacy"):
+        by_verdict.setdefault(row["verdict"], []).append(row["scenario"])
+    solved = by_verdict.pop("determinate")
+    shown = [row["variable"] for row in result.rows("moments", scenario=solved[0])]
+    if shown:
+        variable = shown[0] if result.spec.variables else _OUTPUT.get(result.spec.preset, shown[0])
+        yield from _responses(result, solved[:_MOST_SCENARIOS], variable)
+        yield from reports.variance_source(result, solved[0], variable)
+    yield from _against_data(result, solved[0])
+    if by_verdict:
+        yield Message("There is a unique stable solution for {scenarios:quoted}.", scenarios=solved)
+    else:
+        yield Message("The Blanchard-Kahn conditions hold: the solution is unique and stable.")
+    for verdict, scenarios in by_verdict.items():
+        yield unsolved(scenarios, verdict)
+    yield Message("The responses follow from the calibration, whose uncertainty is not measured.")
+
+
+def _responses(result: ResultView, scenarios: list[str], variable: str) -> Iterator[Message]:
+    """A variable's largest response to its main shock, in each scenario."""
+    paths = result.rows("irf", response=variable)
+    # A variable with a unit root has no variance to share out, so its largest response decides.
+    first = [row for row in paths if row["scenario"] == scenarios[0]]
+    if not (source := reports.main_shock(result, scenarios[0], variable) or _peak(first)):
+        return
+    for scenario in scenarios:
+        path = [r for r in paths if (r["scenario"], r["shock"]) == (scenario, source["shock"])]
+        if not (peak := _peak(path)):
+            continue
+        sentence = Message(
+            "{shock:label}, at one standard deviation, moves {variable:label} most {when}: by "
+            "{size}.",
+            shock=peak["shock"],
+            variable=variable,
+            when=_when(peak["horizon"], len(path) - 1),
+            size=_size(peak),
+        )
+        if len(result.rows("determinacy")) > 1:
+            sentence = Message("Scenario {name:quoted}: {finding}", name=scenario, finding=sentence)
+        yield sentence
+
+
+def _peak(path: list[Row]) -> Row | None:
+    """The first response that is as large as any, lest rounding pick among equal ones."""
+    largest = max((abs(row["value"] or 0) for row in path), default=0)
+    if largest < _NO_RESPONSE:
+        return None
+    return next(row for row in path if abs(row["value"] or 0) >= largest * (1 - 1e-9))
+
+
+def _when(horizon: int, last: int) -> Message:
+    if horizon == 0:
+        return Message("on impact")
+    if horizon == last:
+        return Message("at horizon {horizon}, the last one computed", horizon=horizon)
+    return Message("at horizon {horizon}", horizon=horizon)
+
+
+def _size(response: Row) -> Message:
+    value, percent = response["value"], response["value_pct"]
+    # A share of a negative steady state would have the wrong sign.
+    if percent is None or percent * value < 0:
+        return Message("{value} in the model's units", value=value)
+    return Message("{share:pct} of its steady state", share=percent / 100)
+
+
+def _against_data(result: ResultView, scenario: str) -> Iterator[Message]:
+    row = result.row("moment_comparison", scenario=scenario)
+    if row and None not in (row["model_std_dev"], row["data_std_dev"]):
+        yield Message(
+            "The standard deviation of {variable:label} is {model} in the model ({scenario:quoted})"
+            " and {data} in the data.",
+            variable=row["variable"],
+            scenario=scenario,
+            model=row["model_std_dev"],
+            data=row["data_std_dev"],
+        )
+
+
+REPORT = Report(
+    subject=_subject,
+    findings=_findings,
+    layout=Layout(
+        main_tables=[
+            MainTable(table="moment_comparison", split=["scenario"]),
+            MainTable(
+                table="moments",
+                title="Standard deviations in the model",
+                columns=["std_dev"],
+                pivot="scenario",
+            ),
+            reports.VARIANCE_SHARES,
+            MainTable(table="determinacy", columns=["verdict", "n_unstable", "n_forward"]),
+        ],
+        words=reports.WORDS
+        | {
+            "model_std_dev": "std. dev., model",
+            "data_std_dev": "std. dev., data",
+            "model_relative_std_dev": "relative std. dev., model",
+            "data_relative_std_dev": "relative std. dev., data",
+            "model_correlation": "correlation, model",
+            "data_correlation": "correlation, data",
+        },
+        own_labels=presets.long_names(),
+        coded=reports.CODED,
+    ),
+)
