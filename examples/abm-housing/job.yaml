@@ -2,7 +2,7 @@
 model: simulation.housing
 data:
   districts: {file: districts.csv}
-  observed: {file: observed.csv}
+  observed: {file: simulated_prices.csv}
 spec:
   households: 2000
   periods: 132

@@ -14,6 +14,6 @@ here = Path(__file__).parent
 districts = synthetic_districts()
 spec = HousingSpec(households=2000, replications=1, income_mean=4700, wealth_mean=365_000)
 history = run_model(MODEL, {"districts": districts}, spec, Context(seed=1389)).columns["city_price"]
-observed = pd.DataFrame({"period": history["period"], "price_per_m2": history["simulated"]})
+prices = pd.DataFrame({"period": history["period"], "price_per_m2": history["simulated"]})
 districts.to_csv(here / "districts.csv", index=False)
-observed.round(1).to_csv(here / "observed.csv", index=False)
+prices.round(1).to_csv(here / "simulated_prices.csv", index=False)

@@ -1,7 +1,7 @@
 title: Simulating Tehran house prices, a spatial agent-based approach
 citation: Mousavi, Khezri, Raghfar and Sangari Mohazab (2023), Tahghighat-e Eghtesadi 58(1), 151-183.
 data: simulated
-data_note: An invented city of 22 districts, not Tehran. The observed prices are one run of the model.
+data_note: An invented city of 22 districts, not Tehran. The prices that it is scored against are one run of the model.
 reproduced: >-
   The design of its table 3: Theil's coefficient as the search size and the width of valuations
   vary, with prices by size and district and the range of the runs.

@@ -11,7 +11,10 @@ OVER_RUNS = {
     "lower": "The lower edge of the band that holds `confidence` of the runs.",
     "upper": "Its upper edge.",
 }
-PAIRED = INFERENCE | {"n_replications": "The runs that have both values."}
+PAIRED = INFERENCE | {
+    "p_value": "Two-sided, against 0; null if the difference is the same in every run.",
+    "n_replications": "The runs that have both values.",
+}
 COMMON_NUMBERS = (
     "Run r draws from the same random stream in every scenario, so differences are paired, and "
     "adding a scenario or a run leaves the others unchanged."

@@ -5,6 +5,7 @@ from typing import Any
 from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars, Network, Scatter
 from services.models.core.contract.entry import Model
+from services.models.optimization.supply_chain.report import REPORT
 from services.models.optimization.supply_chain.spec import SupplyChainSpec
 
 _PLAN = {"plan": "`cost`, `emissions`, `utilization`, or `lp_` and an exponent."}
@@ -49,6 +50,7 @@ MODEL = Model(
     ),
     spec=SupplyChainSpec,
     example=_example,
+    report=REPORT,
     roles={
         "farms": Role(
             description=f"A row for each farm and `material` (by default `raw`). {_FIXED_COST}",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, keyed, stack
 from services.models.core.numerics.arrays import Floats
@@ -14,6 +14,7 @@ from services.models.optimization.supply_chain.constraints import constraints
 from services.models.optimization.supply_chain.feasibility import first_plan
 from services.models.optimization.supply_chain.metric import Metric
 from services.models.optimization.supply_chain.network import Network, read_network
+from services.models.optimization.supply_chain.report import plan_name
 from services.models.optimization.supply_chain.search import PROVEN, Search, Solution
 from services.models.optimization.supply_chain.spec import OBJECTIVES, SupplyChainSpec
 
@@ -131,24 +132,29 @@ def _routes(network: Network, plan: Floats) -> Columns:
 
 def _warn(network: Network, solutions: dict[str, Solution], context: Context) -> None:
     if unproven := [n for n, s in solutions.items() if s.timed_out or s.solver_gap > PROVEN]:
-        context.warn(
-            "not_proven_optimal",
-            f"The plans {listing(unproven, 30)} are the best found, but are not proven optimal, "
-            "and nor are gaps measured from them. See solver_gap, and raise time_limit.",
+        detail = Message(
+            "The search found, but did not prove optimal, {plans}. Gaps that are measured from "
+            "there are not proven either. Raise `time_limit`.",
+            plans=[plan_name(name) for name in unproven],
         )
+        context.warn("not_proven_optimal", detail)
     if wasteful := [name for name, s in solutions.items() if _unused(network, s.plan)]:
-        context.warn(
-            "unused_material",
-            f"The plans {listing(wasteful, 30)} buy more material than they process. "
-            "Set balance to 'exact' to forbid that.",
+        detail = Message(
+            "More material is bought than processed in {plans}. Set `balance` to `exact` to "
+            "forbid that.",
+            plans=[plan_name(name) for name in wasteful],
         )
+        context.warn("unused_material", detail)
     supplies = network.supplies
     sent = [np.bincount(network.flows["supply"], s.plan, len(supplies)) for s in solutions.values()]
     over = supplies[np.max(sent, axis=0) > supplies["capacity"] * (1 + _ROUNDING)]
     if network.spec.capacity == "pooled" and len(over):
-        items = listing(f"{row.item} at {row.origin}" for row in over.itertuples())
-        context.warn(
-            "item_capacity_exceeded",
-            f"Pooling takes {items} past the item's own capacity in some plan. "
-            "Set capacity to 'per_item' to forbid that.",
+        detail = Message(
+            "In some plan, pooling takes {items} past the item's own capacity. Set `capacity` to "
+            "`per_item` to forbid that.",
+            items=[
+                Message("{item:quoted} at {origin:quoted}", item=row.item, origin=row.origin)
+                for row in over.itertuples()
+            ],
         )
+        context.warn("item_capacity_exceeded", detail)

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
-from schemas.names import find_name, fold, listing, quoted, unknown
+from schemas.names import find_name, listing, quoted, unknown
 from services.models.core.contract.context import Data
+from services.models.core.data.matrix import label_key, labels_of
 
 LARGEST = 1e15
 # For each role: its labels, the one of them that may be absent, and its numbers.
@@ -66,21 +67,22 @@ def _read(role: str, given: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _comparable(label: object) -> str:
-    """A label as text. A column of whole numbers with a gap in it arrives as floats."""
-    return fold(str(int(label) if isinstance(label, float) and label.is_integer() else label))
+def _keys(labels: pd.Series) -> list[str]:
+    """The form in which labels are compared, in which the number 7 and the text `7` are one."""
+    return [label_key(label) for label in labels_of(labels)]
 
 
 def _unify(label: str, sources: list[str], tables: dict[str, pd.DataFrame]) -> None:
     """Spell each label as the table that introduces it does, and refuse those that none has."""
+    introduced = pd.concat([tables[role][label].drop_duplicates() for role in sources])
     known: dict[str, object] = {}
-    for role in sources:
-        for name in tables[role][label].unique():
-            known.setdefault(_comparable(name), name)
+    for key, name in zip(_keys(introduced), introduced, strict=True):
+        known.setdefault(key, name)
     for role, table in tables.items():
         if label not in table:
             continue
-        spelling = {name: known.get(_comparable(name)) for name in table[label].dropna().unique()}
+        given = table[label].dropna().drop_duplicates()
+        spelling = {name: known.get(key) for name, key in zip(given, _keys(given), strict=True)}
         for name, found in spelling.items():
             if found is None:
                 detail = f"In '{role}': {unknown(label, name, known.values())}"

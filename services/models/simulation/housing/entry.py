@@ -6,6 +6,7 @@ from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars, Lines, Scatter
 from services.models.core.contract.entry import Model
 from services.models.simulation import entries
+from services.models.simulation.housing.report import REPORT
 from services.models.simulation.housing.spec import DRIVERS, HousingSpec
 
 _PERIOD = {"period": "The month; 0 is the starting state."}
@@ -36,6 +37,7 @@ MODEL = Model(
     "against observed prices. Without data the city is synthetic.",
     spec=HousingSpec,
     example=_example,
+    report=REPORT,
     roles={
         "districts": Role(
             description="A row for each district, with its starting price. `dwellings` is a "
@@ -105,7 +107,7 @@ MODEL = Model(
             },
         ),
         "fit": TableInfo(
-            title="Fit to the observed prices",
+            title="Fit to the given prices",
             keys=entries.SCENARIO | {"measure": "`price_per_m2`, `growth_pct` or `yearly_index`."},
             columns={
                 "theil": "Theil's coefficient for the mean of the runs, from 0 (perfect) to 1.",

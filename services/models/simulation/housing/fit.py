@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing
 from services.models.core.contract.context import Context
 from services.models.core.numerics.arrays import Floats
@@ -26,7 +27,8 @@ def read_observed(table: pd.DataFrame, periods: int, context: Context) -> Floats
     if np.isnan(observed).all():
         raise ModelError(f"`observed` has no price in the simulated periods, 0 to {periods}.")
     if beyond := (months > periods).sum():
-        context.warn("observations_unused", f"{beyond} observed months lie after the last period.")
+        detail = Message("Given prices after the last period were not used ({n} in all).", n=beyond)
+        context.warn("observations_unused", detail)
     return observed
 
 

@@ -1,11 +1,11 @@
 """`simulation.housing`: from tables and a spec to runs, and from runs to the result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from schemas.figures import Scatter
-from schemas.names import quoted
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
 from services.models.core.numerics.arrays import Floats
@@ -13,7 +13,7 @@ from services.models.simulation import runner
 from services.models.simulation.housing import fit
 from services.models.simulation.housing.city import read_city, synthetic_districts
 from services.models.simulation.housing.drivers import drivers_of, read_series
-from services.models.simulation.housing.run import Run, simulate
+from services.models.simulation.housing.run import Runs, simulate
 from services.models.simulation.housing.setting import prepare
 from services.models.simulation.housing.spec import HousingSpec
 from services.models.simulation.housing.tables import history_tables, price_tables
@@ -34,16 +34,16 @@ def estimate(data: Data, spec: HousingSpec, context: Context) -> Output:
     drivers = {name: drivers_of(variant, series) for name, variant in variants.items()}
     settings = {name: prepare(variants[name], city, drivers[name], context) for name in variants}
 
-    # The runner hands over a scenario's spec, by which its setting is found again.
-    by_spec = {setting.spec.model_dump_json(): setting for setting in settings.values()}
-    runs = runner.replicate(
-        spec, lambda own, rng, tick: simulate(by_spec[own.model_dump_json()], rng, tick), context
+    found = runner.replicate(
+        spec, lambda name, rng, tick: simulate(settings[name], rng, tick), context
     )
-    _warn(data, variants, runs, context)
+    runs = {name: Runs.from_arrays(arrays) for name, arrays in found.items()}
+    _warn_of_inputs(data, variants, context)
 
-    paths = {name: _paths(own) for name, own in runs.items()}
+    paths = {name: own.paths for name, own in runs.items()}
     parts, outcomes = {}, {}
     for name, setting in settings.items():
+        _warn_of_runs(name, paths[name], context)
         smoothed = fit.moving_average(paths[name]["price_per_m2"], spec.moving_average)
         outcomes[name] = _outcomes(paths[name], smoothed, observed)
         used: Columns = {"period": range(1, spec.periods + 1), **drivers[name]}
@@ -63,15 +63,11 @@ def estimate(data: Data, spec: HousingSpec, context: Context) -> Output:
         "income_mean": settings[first].income_mean,
         "wealth_mean": settings[first].wealth_mean,
         "final_price_index": outcomes[first]["final_price_index"].mean(),
-        "max_accounting_error": max(run.accounting_error for own in runs.values() for run in own),
+        "max_accounting_error": max(own.accounting_error.max() for own in runs.values()),
     }
     if observed is not None:
         summary["theil"] = tables["fit"]["theil"][0]
     return Output(summary, tables, [_price_map(spec.periods)])
-
-
-def _paths(runs: Sequence[Run]) -> dict[str, Floats]:
-    return {name: np.array([run.paths[name] for run in runs]) for name in runs[0].paths}
 
 
 def _outcomes(
@@ -100,34 +96,42 @@ def _common_tables(
     }
 
 
-def _warn(
-    data: Data, variants: Mapping[str, HousingSpec], runs: Mapping[str, list[Run]], context: Context
-) -> None:
+def _warn_of_inputs(data: Data, variants: Mapping[str, HousingSpec], context: Context) -> None:
     if "districts" not in data:
-        detail = "The city is invented and describes no real place. Give `districts` for your own."
-        context.warn("synthetic_city", detail)
+        detail = Message(
+            "The city is invented and describes no real place. Give `districts` for your own."
+        )
+        context.warn("synthetic_city", detail, routine=True)
     elif any(None in (own.income_mean, own.wealth_mean) for own in variants.values()):
-        detail = "income_mean or wealth_mean was set from the city's prices. Give your own of both."
+        detail = Message(
+            "Mean income or wealth was set from the city's prices. Give your own `income_mean` and "
+            "`wealth_mean`."
+        )
         context.warn("assumed_means", detail)
-    for name, own in runs.items():
-        if count := sum(map(_has_collapsed, own)):
-            context.warn(
-                "market_collapsed",
-                f"In {count} of {len(own)} runs of {quoted(name)}, prices ended below a tenth of "
-                "their start or nothing sold in the last year. Check incomes and wealth against "
-                "prices, and population against dwellings.",
-            )
-        unhoused = np.mean([run.paths["unhoused"][-1] / run.paths["households"][-1] for run in own])
-        if unhoused > MANY_UNHOUSED:
-            context.warn(
-                "many_unhoused",
-                f"In {quoted(name)}, {unhoused:.0%} of households end outside the market. Rents "
-                "follow prices and do not fall to fill vacancies: see rental_yield_pct.",
-            )
 
 
-def _has_collapsed(run: Run) -> bool:
-    return run.paths["price_index"][-1] < COLLAPSED_INDEX or not run.paths["sales"][-12:].any()
+def _warn_of_runs(scenario: str, paths: Mapping[str, Floats], context: Context) -> None:
+    nothing_sold = ~paths["sales"][:, -12:].any(axis=1)
+    collapsed = (paths["price_index"][:, -1] < COLLAPSED_INDEX) | nothing_sold
+    if collapsed.any():
+        detail = Message(
+            "In {n} of {total} runs of {scenario:quoted}, prices ended below a tenth of their "
+            "start or nothing sold in the last year. Check incomes and wealth against prices, and "
+            "population against dwellings.",
+            n=collapsed.sum(),
+            total=len(collapsed),
+            scenario=scenario,
+        )
+        context.warn("market_collapsed", detail)
+    unhoused = np.mean(paths["unhoused"][:, -1] / paths["households"][:, -1])
+    if unhoused > MANY_UNHOUSED:
+        detail = Message(
+            "In {scenario:quoted}, {share:.0%} of households end outside the market. Rents follow "
+            "prices and do not fall to fill vacancies: see `rental_yield_pct`.",
+            scenario=scenario,
+            share=unhoused,
+        )
+        context.warn("many_unhoused", detail)
 
 
 def _price_map(periods: int) -> Scatter:

@@ -5,10 +5,12 @@ All households finish a stage before any starts the next (Mousavi and others 202
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
 
+from services.models.core.contract.output import Arrays
 from services.models.core.numerics.arrays import Floats
 from services.models.simulation.housing import auctions, budgets, life, listings, tenure
 from services.models.simulation.housing.census import census
@@ -19,15 +21,24 @@ from services.models.simulation.housing.state import SALE, Record, Records
 
 
 @dataclass(frozen=True)
-class Run:
-    """Paths from month 0, with prices per square metre."""
+class Runs:
+    """A scenario's runs, along the first axis. Paths start in month 0, and prices are per m2."""
 
     paths: dict[str, Floats]
     district_prices: Floats
     size_prices: Floats
     final_prices: Floats
     """By district and size class."""
-    accounting_error: float
+    accounting_error: Floats
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        """What `simulate` gives, once the runner has gathered it."""
+        rest = dict(arrays)
+        paths = dict(
+            zip(rest.pop("variables")[0].tolist(), rest.pop("paths").swapaxes(0, 1), strict=True)
+        )
+        return cls(paths, **rest)
 
 
 class Simulation:
@@ -123,8 +134,8 @@ class Simulation:
             self.accounting_error = max(self.accounting_error, abs(gap) / self.sales["price"].sum())
 
 
-def simulate(setting: Setting, rng: Generator, progress: Callable[[float], None]) -> Run:
-    """Run a scenario once."""
+def simulate(setting: Setting, rng: Generator, progress: Callable[[float], None]) -> Arrays:
+    """Run a scenario once, for `Runs`."""
     city, periods, now = setting.city, setting.spec.periods, Simulation(setting, rng)
     counts, by_district, by_size = [], [], []
     for period in range(periods + 1):
@@ -139,4 +150,11 @@ def simulate(setting: Setting, rng: Generator, progress: Callable[[float], None]
     mean = np.array(now.mean_prices)
     paths = {"price_index": mean / mean[0], "price_per_m2": mean}
     paths |= {name: np.array([count[name] for count in counts], float) for name in counts[0]}
-    return Run(paths, np.array(by_district).T, np.array(by_size).T, prices, now.accounting_error)
+    return {
+        "variables": np.array(list(paths)),
+        "paths": np.array(list(paths.values())),
+        "district_prices": np.array(by_district).T,
+        "size_prices": np.array(by_size).T,
+        "final_prices": prices,
+        "accounting_error": np.asarray(now.accounting_error),
+    }

@@ -1,24 +1,21 @@
 """One scenario's runs as tables."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from services.models.core.contract.output import Columns, from_rows, grid
 from services.models.core.numerics.arrays import Floats
 from services.models.simulation.housing import fit
-from services.models.simulation.housing.run import Run
+from services.models.simulation.housing.run import Runs
 from services.models.simulation.housing.setting import Setting
 from services.models.simulation.runner import bands
 
 
-def price_tables(runs: Sequence[Run], setting: Setting) -> dict[str, Columns]:
+def price_tables(runs: Runs, setting: Setting) -> dict[str, Columns]:
     """Prices by district, by size class and by both."""
     spec, city = setting.spec, setting.city
     periods, sizes = range(spec.periods + 1), [size.name for size in spec.size_classes]
-    by_district = np.array([run.district_prices for run in runs])
-    by_size = np.array([run.size_prices for run in runs])
-    final = np.where(city.dwellings > 0, [run.final_prices for run in runs], np.nan)
+    by_district, by_size = runs.district_prices, runs.size_prices
+    final = np.where(city.dwellings > 0, runs.final_prices, np.nan)
     x, y = city.positions.T
     return {
         "districts": {"district": city.districts, "x": x, "y": y, "distance": city.distances}

@@ -10,6 +10,7 @@ from services.models.simulation.entries import (
     PAIRED,
     SCENARIO,
 )
+from services.models.simulation.interbank.report import REPORT
 from services.models.simulation.interbank.spec import InterbankSpec
 
 MEASURES = {
@@ -59,6 +60,7 @@ MODEL = Model(
             "scenarios": [{"name": "baseline"}, {"name": "dear_trading", "trading_cost": 1.5}],
         }
     },
+    report=REPORT,
     roles={
         "main": Role(
             description="Fixes the banks and their signals. Requirements are drawn given them.",

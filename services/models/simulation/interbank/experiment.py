@@ -1,6 +1,6 @@
 """One run: signals, a sale by each mechanism, interbank trade, and the standing facilities."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -41,16 +41,12 @@ class Experiment:
             corridor=spec.lending_rate_pct - spec.deposit_rate_pct,
         )
 
-    def totals(
-        self, spec: InterbankSpec, rng: np.random.Generator, _progress: Callable[[float], None]
-    ) -> Floats:
+    def totals(self, spec: InterbankSpec, rng: np.random.Generator) -> Floats:
         """A run's `MEASURES`, in a row for each mechanism."""
         market = self.market(spec)
         return np.array([_measures(spec, market, s, t) for _, _, s, t in self._run(spec, rng)])
 
-    def by_bank(
-        self, spec: InterbankSpec, rng: np.random.Generator, _progress: Callable[[float], None]
-    ) -> Columns:
+    def by_bank(self, spec: InterbankSpec, rng: np.random.Generator) -> Columns:
         """A run, in a row for each mechanism and bank."""
         tables: Iterator[Columns] = (
             {

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from schemas.figures import Figure, Lines
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, keyed, stack
 from services.models.core.numerics.arrays import Floats
@@ -23,6 +23,7 @@ from services.models.simulation.runner import (
     outcomes_table,
     paired_difference,
     replicate,
+    stream,
 )
 
 Outcomes = Mapping[str, Mapping[str, Floats]]
@@ -36,9 +37,12 @@ def estimate(data: Data, spec: InterbankSpec, context: Context) -> Output:
     """Simulate the sales and what follows them."""
     experiment, variants = read_experiment(data), spec.variants()
     markets = {name: experiment.market(variant) for name, variant in variants.items()}
+    runs = replicate(
+        spec, lambda name, rng, _: {"totals": experiment.totals(variants[name], rng)}, context
+    )
     outcomes: Outcomes = {
-        name: dict(zip(variants[name].mechanisms, np.stack(runs, axis=1), strict=True))
-        for name, runs in replicate(spec, experiment.totals, context).items()
+        name: dict(zip(variants[name].mechanisms, found["totals"].swapaxes(0, 1), strict=True))
+        for name, found in runs.items()
     }
     by_mechanism = {
         mechanism: {
@@ -64,7 +68,7 @@ def estimate(data: Data, spec: InterbankSpec, context: Context) -> Output:
         "beliefs": from_rows({"scenario": name} | _beliefs(m) for name, m in markets.items()),
     }
     if spec.allocations or "main" in data:
-        tables["allocations"] = _first_run(experiment, spec, context)
+        tables["allocations"] = _first_run(experiment, variants, context.seed)
     return Output(counts(spec), tables, _trading_cost_figure(list(variants.values())))
 
 
@@ -76,7 +80,8 @@ def _means(found: Mapping[str, Floats], spec: InterbankSpec) -> Columns:
         runs = values[..., _NAMES.index(name)]
         table[f"{name}_std_dev"] = runs.std(0, ddof=1) if len(runs) > 1 else [None] * len(found)
         scores = sign * runs.mean(axis=0)
-        table[f"{name}_rank"] = 1 + (scores < scores[:, None]).sum(axis=1)
+        rounding = 1e-11 * abs(scores).max()  # Mechanisms that only it tells apart share a rank.
+        table[f"{name}_rank"] = 1 + (scores < scores[:, None] - rounding).sum(axis=1)
     design = "trading_cost", "signal_std_dev", "correlation"
     return keyed(table, **{name: getattr(spec, name) for name in design})
 
@@ -106,11 +111,12 @@ def _negative_share(market: Market) -> float:
     return float(ndtr(-market.mean / np.sqrt(market.variance)))
 
 
-def _first_run(experiment: Experiment, spec: InterbankSpec, context: Context) -> Columns:
+def _first_run(experiment: Experiment, variants: Mapping[str, InterbankSpec], seed: int) -> Columns:
     """The first run once more, bank by bank, so that no other run has to keep its banks."""
-    once, quiet = spec.model_copy(update={"replications": 1}), Context(context.seed, context.limits)
-    runs = replicate(once, experiment.by_bank, quiet)
-    return stack(keyed(table, scenario=name) for name, (table,) in runs.items())
+    return stack(
+        keyed(experiment.by_bank(variant, stream(seed, 0)), scenario=name)
+        for name, variant in variants.items()
+    )
 
 
 def _trading_cost_figure(variants: list[InterbankSpec]) -> list[Figure]:
@@ -138,20 +144,23 @@ def _warn(outcomes: Outcomes, markets: Mapping[str, Market], context: Context) -
         ]
 
     if (share := max(map(_negative_share, markets.values()))) > 0.01:
-        context.warn(
-            "negative_requirements",
-            f"Up to {share:.0%} of normal requirements with this mean and standard deviation are "
+        detail = Message(
+            "Up to {share:.0%} of normal requirements with this mean and standard deviation are "
             "negative. They are kept, as the bids are derived for that distribution.",
+            share=share,
         )
+        context.warn("negative_requirements", detail)
     if names := having("negative_allocation_share"):
-        context.warn(
-            "negative_allocations",
-            f"Some banks are allotted negative quantities in {listing(names)}: they lend to the "
-            "central bank. See negative_allocation_share.",
+        detail = Message(
+            "Some banks are allotted negative quantities in {scenarios:quoted}: they lend to the "
+            "central bank.",
+            scenarios=names,
         )
+        context.warn("negative_allocations", detail)
     if names := having("fallback_share"):
-        context.warn(
-            "competitive_fallback",
-            f"In some runs of {listing(names)} the linearized bids break down, and the uniform or "
-            "discriminatory auction allots the competitive quantities. See fallback_share.",
+        detail = Message(
+            "In some runs of {scenarios:quoted} the linearized bids break down, and the uniform or "
+            "discriminatory auction allots the competitive quantities.",
+            scenarios=names,
         )
+        context.warn("competitive_fallback", detail)

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import special
 
 from schemas.errors import ModelError
-from schemas.names import quoted
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, from_rows, keyed, stack
-from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 from services.models.simulation.monetary.history import ROW
 
 
@@ -38,18 +38,25 @@ def compare(
             pair = np.array([observed[variable], paths[ROW[variable], periods]])
             known = np.isfinite(pair).all(axis=0)
             pair, keys = pair[:, known], {"scenario": scenario, "variable": variable}
-            if known.sum() < 3 or not np.ptp(pair, axis=1).all():
-                context.warn(
-                    "test_skipped",
-                    f"{quoted(variable)} was not compared in the scenario {quoted(scenario)}: both "
+            if known.sum() < 3 or not _varies(pair).all():
+                detail = Message(
+                    "{variable:quoted} was not compared in the scenario {scenario:quoted}: both "
                     "series must vary, over at least three common periods.",
+                    variable=variable,
+                    scenario=scenario,
                 )
+                context.warn("test_skipped", detail)
                 continue
             actual, simulated = _normalize(pair)
             tests.append(keys | _correlation_test(actual, simulated))
             overlay: Columns = {"period": periods[known], "observed": actual}
             overlays.append(keyed(overlay | {"simulated": simulated}, **keys))
     return {"fit": from_rows(tests), "normalized_series": stack(overlays)}
+
+
+def _varies(series: Floats) -> Mask:
+    """By more than rounding: the mean of a constant over fewer and fewer runs is not constant."""
+    return np.asarray(np.ptp(series, axis=1) > 1e-12 * abs(series).max(axis=1))
 
 
 def _normalize(series: Floats) -> Floats:

@@ -9,6 +9,7 @@ from schemas.figures import Bars, Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.simulation import entries
+from services.models.simulation.monetary.report import REPORT
 from services.models.simulation.monetary.spec import VARIABLES, MonetarySpec
 
 
@@ -50,6 +51,7 @@ MODEL = Model(
     "rate. The default economy is an illustration, calibrated to no country.",
     spec=MonetarySpec,
     example=_example,
+    report=REPORT,
     roles={
         "observed": Role(
             description="Series to compare with the mean paths: the simulated `period` that each "
@@ -82,7 +84,7 @@ MODEL = Model(
         ),
         "paths": entries.paths("; ".join(f"`{k}`, {v}" for k, v in VARIABLES.items()) + "."),
         "fit": TableInfo(
-            title="Correlation with observed series",
+            title="Correlation with the given series",
             keys=_SERIES,
             columns={
                 "correlation": "Pearson's, between the series and the mean path.",
@@ -91,7 +93,7 @@ MODEL = Model(
             },
         ),
         "normalized_series": TableInfo(
-            title="Observed and simulated series",
+            title="Given and simulated series",
             keys=_SERIES | {"period": "A period that both have."},
             columns={
                 "observed": "Normalized to mean 0 and standard deviation 1 (divisor n).",
@@ -100,8 +102,8 @@ MODEL = Model(
         ),
     },
     figures=[
-        _paths_plot("Inequality and exits", "wealth_gini income_gini households household_exits"),
         _paths_plot("Activity and prices", "growth inflation unemployment_rate wage"),
+        _paths_plot("Inequality and exits", "wealth_gini income_gini households household_exits"),
         _paths_plot("Money and credit", "loan_rate liquidity credit money_issued"),
         _paths_plot("Survival", "consumer_firms capital_firms failures collapsed"),
         Bars(
@@ -112,7 +114,7 @@ MODEL = Model(
             y=["mean"],
         ),
         Lines(
-            title="Observed and simulated series, normalized",
+            title="Given and simulated series, normalized",
             table="normalized_series",
             x="period",
             y=["observed", "simulated"],

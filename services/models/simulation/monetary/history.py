@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from services.models.core.contract.output import Arrays
 from services.models.core.numerics.arrays import Floats
 from services.models.simulation.monetary.economy import Economy
 from services.models.simulation.monetary.spec import VARIABLES, MonetarySpec
@@ -24,6 +25,11 @@ class History:
     last_period: int
     cause: str | None
     """Of its collapse, if it collapsed."""
+
+    def to_arrays(self) -> Arrays:
+        """The form in which the runner gathers it. A run that did not collapse has the cause ''."""
+        fields = vars(self) | {"cause": self.cause or ""}
+        return {name: np.asarray(value) for name, value in fields.items()}
 
 
 def simulate(spec: MonetarySpec, rng: Generator, progress: Callable[[float], None]) -> History:

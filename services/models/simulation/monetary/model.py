@@ -1,17 +1,18 @@
 """`simulation.monetary`: the runs of every scenario, as tables."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from schemas.names import quoted
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
-from services.models.core.contract.output import Columns, Output, from_rows
+from services.models.core.contract.output import Arrays, Columns, Output, from_rows
 from services.models.core.numerics.arrays import Floats
 from services.models.simulation import runner
 from services.models.simulation.monetary.comparison import compare, read_observed
-from services.models.simulation.monetary.history import COUNTS, ROW, History, simulate
+from services.models.simulation.monetary.history import COUNTS, ROW, simulate
+from services.models.simulation.monetary.report import CAUSES
 from services.models.simulation.monetary.spec import MonetarySpec
 
 MEANS = "growth", "inflation", "unemployment_rate", "wealth_gini", "income_gini"
@@ -28,8 +29,11 @@ MEASURES = (
 def estimate(data: Data, spec: MonetarySpec, context: Context) -> Output:
     """Simulate the scenarios, and compare them with each other and with any observed series."""
     observed = read_observed(data["observed"], spec.periods) if "observed" in data else None
-    runs = runner.replicate(spec, simulate, context)
-    paths = {name: np.array([run.paths for run in group]) for name, group in runs.items()}
+    variants = spec.variants()
+    runs = runner.replicate(
+        spec, lambda name, rng, tick: simulate(variants[name], rng, tick).to_arrays(), context
+    )
+    paths = {name: found["paths"] for name, found in runs.items()}
     outcomes = {name: _outcomes(values, spec.burn_in_periods) for name, values in paths.items()}
     tables = {
         "outcomes": runner.outcomes_table(outcomes, MEASURES, spec.confidence),
@@ -40,10 +44,9 @@ def estimate(data: Data, spec: MonetarySpec, context: Context) -> Output:
     if observed is not None:
         means = {name: _known_mean(values, axis=0) for name, values in paths.items()}
         tables |= compare(observed, means, context)
-    every = [run for group in runs.values() for run in group]
     summary = runner.counts(spec) | {
-        "n_collapsed": sum(run.cause is not None for run in every),
-        "max_accounting_error": np.max([run.accounting_error for run in every]),
+        "n_collapsed": sum(np.count_nonzero(found["cause"]) for found in runs.values()),
+        "max_accounting_error": np.max([found["accounting_error"] for found in runs.values()]),
     }
     return Output(summary, tables)
 
@@ -64,25 +67,29 @@ def _outcomes(paths: Floats, burn_in: int) -> Floats:
     )
 
 
-def _collapse_table(runs: Mapping[str, Sequence[History]], context: Context) -> Columns:
+def _collapse_table(runs: Mapping[str, Arrays], context: Context) -> Columns:
     rows = []
-    for name, group in runs.items():
-        ended = [run for run in group if run.cause]
-        share = len(ended) / len(group)
+    for name, found in runs.items():
+        ended = found["cause"] != ""
+        share = ended.mean()
         row = {
             "scenario": name,
             "probability": share,
-            "std_error": np.sqrt(share * (1 - share) / len(group)),
+            "std_error": np.sqrt(share * (1 - share) / len(ended)),
             "median_period": None,
             "cause": None,
         }
-        if ended:
-            row["median_period"] = np.median([run.last_period for run in ended])
-            row["cause"] = Counter(run.cause for run in ended).most_common(1)[0][0]
-            context.warn(
-                "economy_collapsed",
-                f"In the scenario {quoted(name)}, {len(ended)} of {len(group)} runs collapsed, "
-                f"most often by {row['cause']}. Later rates and prices are those of the others.",
+        if ended.any():
+            row["median_period"] = np.median(found["last_period"][ended])
+            row["cause"] = Counter(found["cause"][ended].tolist()).most_common(1)[0][0]
+            detail = Message(
+                "In the scenario {scenario:quoted}, {n} of {total} runs collapsed, most often "
+                "because {cause}. Later rates and prices are those of the others.",
+                scenario=name,
+                n=ended.sum(),
+                total=len(ended),
+                cause=CAUSES[row["cause"]],
             )
+            context.warn("economy_collapsed", detail)
         rows.append(row)
     return from_rows(rows)

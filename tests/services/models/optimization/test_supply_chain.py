@@ -127,6 +127,20 @@ def test_the_defaults_match_glpk_and_scip(seafood):
         ["plan", "destination", "item"]
     )
     assert delivered.sum().tolist() == approx(seafood["demand"].demand.tolist() * 6)
+    fixed = [seafood[f"{k}s"].groupby(k).fixed_cost.first() for k in ("farm", "plant")]
+    opening = pd.concat(fixed).to_numpy() @ ran["facilities"].open["cost"].to_numpy()
+    assert flows.cost["cost"].sum() + opening == approx(plans.cost["cost"])
+    gaps = abs(plans[OBJECTIVES] / ran["ideals"].value - 1)
+    np.testing.assert_allclose(plans[[f"{name}_gap" for name in OBJECTIVES]], gaps, atol=1e-12)
+    farms = ran["facilities"].loc["cost"].loc["farm"]
+    assert farms.capacity.tolist() == seafood["farms"].capacity.tolist()
+    assert farms.load.tolist() == approx((farms.outflow / farms.capacity).tolist())
+    least, conflict, compromise, closed, proof = ran.findings
+    assert "157,620,000, and the least emissions 126,958,000" in least
+    assert "the cleanest plan costs 2.4% more" in conflict
+    assert f"P = 1, cost is {100 * gaps.cost['lp_1']:.2f}% above" in compromise
+    assert ("'m1'" in closed) == (not ran["facilities"].open["lp_1", "farm", "m1"])
+    assert proof.startswith("Every plan is proven optimal")
 
 
 def test_the_papers_rules_match_glpk_and_scip_and_warn_of_what_they_allow(seafood):
@@ -165,14 +179,17 @@ def test_an_ideal_of_zero_is_measured_by_its_range():
     plans = run(MODEL, {"exponents": [2]}, **network)["plans"]
     assert plans.emissions["emissions"] == 0
     assert plans.emissions_gap.tolist() == approx(plans.emissions / plans.emissions[:3].max())
-    clean = run(MODEL, {"exponents": [2], "emission_factor": 0}, **network)["plans"]
-    assert clean.cost["emissions"] == approx(clean.cost["cost"])
+    clean = run(MODEL, {"exponents": [2], "emission_factor": 0}, **network)
+    assert clean["plans"].cost["emissions"] == approx(clean["plans"].cost["cost"])
+    assert "do not conflict" in clean.findings[1]
+    assert "%" not in " ".join(clean.findings)
 
 
 def test_the_time_limit_leaves_feasible_plans_that_are_called_unproven(seafood):
     ran = run(MODEL, {"time_limit": 1e-9}, **seafood)
     assert ran.summary["solver_status"] == "time_limit"
-    assert "'lp_infinity'" in ran.warnings["not_proven_optimal"]
+    assert "the minimax compromise" in ran.warnings["not_proven_optimal"]
+    assert "not proven optimal" in ran.findings[-1]
     assert ran["flows"].quantity.groupby("plan").sum().tolist() == approx([2 * 267_000] * 6)
 
 
@@ -224,6 +241,7 @@ def test_numbers_serve_as_labels(seafood):
     ran = run(MODEL, {"exponents": []}, **tables)
     assert ran["ideals"].value["cost"] == approx(157_620_000)
     assert not ran["facilities"].open["cost", "farm", 1]
+    assert "Closed in the cheapest plan: the farm '1'." in ran.findings
     routes = ran["routes"].quantity["cost"]
     assert routes.sum() == approx(2 * 267_000)
     assert routes["plant 2"].sum() == approx(routes[:, "plant 2"].sum())

@@ -83,6 +83,39 @@ def test_the_default_city_is_synthetic_and_stays_alive():
     assert paths["households", 132] == round(5000 * 1.015**11)
     assert paths["dwellings", 132] == round(5000 * 1.01**11)
     assert paths["unemployment_rate"].mean() == pytest.approx(0.1, abs=0.005)
+    assert "synthetic" in result.told.subject[1]
+    growth = paths["price_index", 132] ** (1 / 11) - 1
+    assert (
+        f"{paths['price_index', 132]:.2f} times their start, a nominal change of {growth:.1%}"
+        in result.findings[0]
+    )
+    assert result.findings[1].startswith("A single run")
+
+
+def test_the_outcomes_and_the_tables_of_prices_follow_from_the_paths():
+    spec = SMALL | {"replications": 1, "moving_average": 3}
+    result = run(MODEL, spec, districts=TOWN[:2])
+    paths = result["paths"]["mean"]["baseline"].unstack(0)
+    final = "price_index ownership_rate investor_share unhoused rent debt"
+    expected = {f"final_{name}": paths[name][24] for name in final.split()}
+    expected["price_growth_pct"] = 100 * (paths["price_index"][24] ** 0.5 - 1)
+    expected["mean_sales"] = paths["sales"][1:].mean()
+    assert result["outcomes"]["mean"]["baseline"].to_dict() == pytest.approx(expected)
+
+    smoothed, city = paths["price_per_m2"].rolling(3, 1).mean(), result["city_price"]
+    np.testing.assert_allclose(city["simulated"], smoothed)
+    np.testing.assert_allclose(city["simulated_growth_pct"], 100 * smoothed.pct_change(12))
+    years = [1, smoothed[13:].mean() / smoothed[1:13].mean()]
+    assert result["yearly_index"]["simulated"].tolist() == pytest.approx(years)
+
+    by_district = result["district_prices"].loc["baseline"]
+    prices = by_district["mean"].unstack(0)
+    np.testing.assert_allclose(prices @ [0.75, 0.25], paths["price_per_m2"])
+    assert by_district.loc[("edge", 7), ["x", "y"]].tolist() == [4, 3]
+    growth = 100 * (prices.iloc[-1] / [20, 10] - 1)
+    for column in ("growth_pct", "lower", "upper"):
+        assert result["districts"][column].tolist() == pytest.approx(growth.tolist())
+    assert len(result.told.subject) == 1
 
 
 def test_every_field_that_a_scenario_may_override_has_an_effect():
@@ -115,7 +148,8 @@ def test_prices_and_debt_move_as_theory_says():
         same={},
     )
     spec = {"households": 1500, "periods": 36, "replications": 5, "scenarios": experiments}
-    changes = run(MODEL, spec, districts=TOWN)["differences"]
+    result = run(MODEL, spec, districts=TOWN)
+    changes = result["differences"]
     for rise in [
         ("credit", "final_price_index"),
         ("credit", "final_debt"),
@@ -126,6 +160,14 @@ def test_prices_and_debt_move_as_theory_says():
         assert changes.loc[rise, "ci_lower"] > 0, rise
     assert changes.loc[("building", "final_price_index"), "ci_upper"] < 0
     assert (changes.loc["same", "estimate"] == 0).all()
+    means = result["outcomes"]["mean"][:, "final_price_index"]
+    gaps = (means - means["baseline"]).drop("baseline")
+    assert changes["estimate"][:, "final_price_index"].to_dict() == pytest.approx(gaps.to_dict())
+    largest = gaps.abs().idxmax()
+    assert (
+        f"'{largest}' changes the final price index by {gaps[largest]:#.3g}" in result.findings[2]
+    )
+    assert result.findings[-2].endswith("do not tell 'same' from 'baseline'.")
 
 
 def test_a_callers_city_keeps_its_labels_prices_and_size_mix():
@@ -161,6 +203,7 @@ def test_the_scenario_that_made_the_observed_prices_fits_them_best():
     assert fit.loc["baseline", "theil"].max() < 1e-12 < 1e-3 < fit.loc["wide", "theil"].min()
     assert fit.loc["wide", "n_obs"].tolist() == [9, 5, 2]
     assert "observations_unused" in result.warnings
+    assert "given prices is that of 'baseline': Theil's coefficient is 0.000" in result.findings[-2]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy import stats
 
 from benchmarks.interbank import by_baravard, by_quadrature
 from schemas.limits import Limits
@@ -101,6 +102,13 @@ def test_each_banks_reserves_and_the_revenue_are_accounted_for():
     assert sums.net_borrowing.tolist() == approx([0] * 4, abs=1e-6)
     income = sums.payment + 22 * sums.lending_facility - 14 * sums.deposit_facility
     assert table.total_revenue.tolist() == approx(income.tolist())
+    assert table.facility_use_per_bank.tolist() == approx(
+        ((sums.lending_facility + sums.deposit_facility) / 1_404).tolist()
+    )
+    assert table.total_revenue_per_bank.tolist() == approx((income / 1_404).tolist())
+    assert table.rebate_share.tolist() == approx(
+        (1 - sums.payment / sums.quantity / table.rate_pct).tolist()
+    )
     assert "11%" in ran.warnings["negative_requirements"]
 
 
@@ -128,6 +136,42 @@ def test_dearer_trading_sends_more_to_the_facilities_and_nothing_is_infinite():
     assert pair == approx(use.posted_price["1"] - use.vickrey["1"])
     assert "competitive_fallback" in ran.warnings
     assert ran.result.figures[-1].x == "trading_cost"
+    assert "Erfani" in ran.told.subject[2]
+    assert f"the posted price: {use.posted_price['0']:,.0f} on average" in ran.findings[0]
+    assert ran.findings[1].startswith("The lead over the Vickrey auction is")
+    assert ran.findings[2] == "It comes first in every scenario."
+    assert "negative_allocations" in ran.warnings
+    assert table.negative_allocation_share.min() > 0
+
+
+def test_two_runs_give_back_their_spread_and_their_paired_tests():
+    spec = SMALL | {"banks": 6, "confidence": 0.5, "mechanisms": ["posted_price", "vickrey"]}
+    one, two = (run(MODEL, spec | {"replications": n}) for n in (1, 2))
+    first = one["mechanisms"].total_revenue.to_numpy()
+    runs = np.array([first, 2 * two["mechanisms"].total_revenue.to_numpy() - first])
+    bands = two["outcomes"].xs("total_revenue", level="measure")
+    expected = [runs.mean(axis=0), *np.quantile(runs, [0.5, 0.25, 0.75], axis=0)]
+    np.testing.assert_allclose(bands[["mean", "median", "lower", "upper"]].T, expected)
+    assert two["mechanisms"].total_revenue_std_dev.tolist() == approx(runs.std(axis=0, ddof=1))
+    assert two["mechanisms"].total_revenue_rank.iloc[runs.sum(axis=0).argmax()] == 1
+    peer, row = stats.ttest_rel(*runs.T), two["comparison"].xs("total_revenue", level="measure")
+    found = row[["statistic", "p_value", "ci_lower", "ci_upper"]].iloc[0].tolist()
+    assert found == approx([peer.statistic, peer.pvalue, *peer.confidence_interval(0.5)])
+    assert "lead" not in " ".join(one.findings)
+    assert "may be chance" in " ".join(
+        run(MODEL, spec | {"replications": 2, "confidence": 0.9999}).findings
+    )
+
+
+def test_a_mechanism_on_its_own_and_one_that_is_not_always_first():
+    spec = SMALL | {"banks": 6, "replications": 2}
+    scenarios = [{"name": "a"}, {"name": "b", "mechanisms": ["vickrey"]}]
+    assert (
+        "Another mechanism comes first in 'b'."
+        in run(MODEL, spec | {"scenarios": scenarios}).findings
+    )
+    alone = run(MODEL, spec | {"mechanisms": ["vickrey"]})
+    assert f"revenue of {alone['mechanisms'].total_revenue.item():,.0f}" in alone.findings[0]
 
 
 def test_a_further_scenario_or_run_leaves_the_others_unchanged():

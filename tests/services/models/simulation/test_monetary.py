@@ -25,6 +25,9 @@ def test_the_economy_starts_with_the_papers_stocks():
     assert {name: mean_path(ran, name)[0] for name in start} == pytest.approx(start)
     assert ran.summary["max_accounting_error"] < 1e-12
     assert not ran.warnings
+    assert "synthetic" in ran.told.subject[1]
+    assert f"unemployment {mean_path(ran, 'unemployment_rate')[1:].mean():.1%}" in ran.findings[0]
+    assert "The economy collapsed in no run." in ran.findings
 
 
 @pytest.mark.parametrize("firm_entry", [True, False])
@@ -54,6 +57,18 @@ def test_the_papers_literal_rules_collapse_with_a_warning():
     assert mean_path(ran, "collapsed")[[0, -1]].tolist() == [0, 1]
     assert np.isnan(mean_path(ran, "inflation")[-1])
     assert mean_path(ran, "households")[-1] < 100
+    assert "100.0% of its runs" in ran.findings[1]
+
+
+def test_the_chance_of_collapse_has_its_binomial_error_and_a_constant_is_not_compared():
+    """The mean of a fixed rate over the surviving runs differs from it only by rounding."""
+    observed = pd.DataFrame({"period": range(1, 8), "loan_rate": np.sin(range(7))})
+    ran = run(MODEL, {"periods": 7, "replications": 12, "rules": "paper"}, observed=observed)
+    share, ended = ran["collapse"].loc["baseline"], mean_path(ran, "collapsed")
+    assert 0 < share["probability"] == ended[-1] < 1
+    assert share["std_error"] == pytest.approx(stats.binom(12, ended[-1]).std() / 12)
+    assert ran.summary["n_collapsed"] == 12 * ended[-1]
+    assert "loan_rate" in ran.warnings["test_skipped"]
 
 
 def test_an_option_may_serve_one_scenario_alone():
@@ -81,6 +96,8 @@ def test_dearer_credit_brings_more_failures():
         for path in ("falling", "fixed", "rising")
     )
     assert falling < fixed < rising
+    more = ran["differences"].loc[("rising", "total_failures"), "estimate"]
+    assert f"'rising' changes the number of failed firms by {more:#.3g}" in " ".join(ran.findings)
 
 
 def test_a_further_scenario_changes_no_other_and_an_equal_one_differs_by_nothing():
