@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.base import Cell, Notice, Page, Reply
+from schemas.base import Cell, Contract, Notice, Page, Reply
 from schemas.uploads import ReadingReport
 
 ColumnType = Literal["integer", "number", "boolean", "text", "date", "period"]
@@ -43,6 +43,18 @@ class Shape(Reply):
     def term_types(self) -> dict[str, TermType]:
         """The same, telling apart the text that terms may compute with."""
         return {c.name: "digits" if c.holds_numbers else c.type for c in self.columns}
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The label of each column that has one."""
+        return {column.name: column.label for column in self.columns if column.label}
+
+
+class ResultTable(Contract):
+    """A table of a stored result."""
+
+    result: str = Field(max_length=200)
+    table: str = Field(max_length=200)
 
 
 class RowPage(Page[dict[str, Cell]]):

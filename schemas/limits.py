@@ -47,6 +47,10 @@ class Limits(BaseModel):
     """Bytes of memory that a job may hold."""
     max_batch_jobs: PositiveInt = 1_000
     """Jobs in a batch."""
+    max_steps: PositiveInt = 100
+    """Steps in a pipeline."""
+    max_runs: PositiveInt = 20_000
+    """Runs in a `repeat`."""
     max_queued_jobs: PositiveInt = 10_000
     """Jobs that one owner may have waiting."""
     max_requests_per_second: PositiveInt = 2_000

@@ -1,10 +1,13 @@
 """The one envelope in which every model answers."""
 
-from typing import Any
+from typing import Any, ClassVar
+
+from pydantic import Field
 
 from schemas.base import Cell, Notice, Reply
 from schemas.display import Display
 from schemas.figures import Figure
+from schemas.repeats import Repeat
 
 
 class TableHead(Reply):
@@ -23,8 +26,15 @@ class Table(TableHead):
     rows: list[dict[str, Cell]]
 
 
+def _is_absent(value: object) -> bool:
+    return value is None
+
+
 class DataOrigin(Reply):
-    """Where a job's table came from. An inline table has only its hash."""
+    """Where a job's table came from. An inline table has only its hash.
+
+    For a whole result, `table` is null and the hash is that of the result's id.
+    """
 
     dataset: str | None = None
     version: int | None = None
@@ -33,6 +43,15 @@ class DataOrigin(Reply):
     sha256: str
     lineage: "dict[str, DataOrigin] | None" = None
     """For a table of another result: the data behind that result."""
+    where: str | None = Field(None, exclude_if=_is_absent)
+    """The condition by which rows were kept."""
+    input_where: str | None = Field(None, exclude_if=_is_absent)
+    """For a step: the pipeline's own condition on that input, which came first."""
+
+    @property
+    def is_whole_result(self) -> bool:
+        """Whether it is a result, and not a table."""
+        return self.result is not None and self.table is None
 
 
 class Provenance(Reply):
@@ -55,7 +74,8 @@ class _Envelope(Reply):
     id: str
     model: str
     spec: dict[str, Any]
-    """As run, with the defaults filled in."""
+    """As run, with the defaults filled in. Of a `repeat`, the fields on which all runs agree."""
+    repeat: Repeat | None = Field(None, exclude_if=_is_absent)
     subject: list[str] = []
     """What was estimated, in words."""
     findings: list[str] = []
@@ -68,12 +88,25 @@ class _Envelope(Reply):
     provenance: Provenance
 
 
+class Storage(Reply):
+    """Where a table's rows are: in a typed table under its hash, or in a step's result."""
+
+    sha256: str | None = None
+    result: str | None = None
+    table: str | None = None
+
+
 class ResultHead(_Envelope):
-    """A result without the rows of its tables."""
+    """A result without the rows of its tables. The fields of `UNSENT` stay in the service."""
+
+    UNSENT: ClassVar = {"messages", "storage", "n_kept_pieces"}
 
     tables: dict[str, TableHead]
     messages: dict[str, dict[str, Any]] = {}
-    """The stored `Message` behind each of its sentences, by the English text. It is not sent."""
+    """The stored `Message` behind each of its sentences, by the English text."""
+    storage: dict[str, Storage] = {}
+    """For the tables whose rows are not stored as JSON under this result."""
+    n_kept_pieces: int = 0
 
 
 class Result(_Envelope):

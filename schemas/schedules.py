@@ -8,7 +8,7 @@ from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
 from schemas.base import Contract, Reply
-from schemas.jobs import JobRequest
+from schemas.jobs import Condition, JobRequest
 from schemas.names import quoted, unknown
 
 
@@ -44,6 +44,25 @@ Cron = Annotated[str, Field(max_length=200), AfterValidator(_cron)]
 Timezone = Annotated[str, Field(max_length=100), AfterValidator(_timezone)]
 
 
+class Alert(Contract):
+    """A condition on each run's result, whose name the run's job lists when it holds."""
+
+    name: Name
+    table: Name | None = None
+    """Default: the summary."""
+    when: Condition
+    """A term over a row, with `old_<column>` for the same row of the run before."""
+
+
+def _distinct(alerts: list[Alert]) -> list[Alert]:
+    if len({alert.name for alert in alerts}) < len(alerts):
+        raise ValueError("Two alerts have the same name")
+    return alerts
+
+
+Alerts = Annotated[list[Alert], Field(max_length=100), AfterValidator(_distinct)]
+
+
 class ScheduleRequest(Contract):
     """A job, and when to run it."""
 
@@ -57,6 +76,8 @@ class ScheduleRequest(Contract):
     timezone: Timezone = "UTC"
     """In which `cron` is read, such as `Asia/Tehran`."""
     paused: bool = False
+    alerts: Alerts = []
+    """Each fires if it holds in any row."""
 
     @model_validator(mode="after")
     def _can_run(self) -> Self:
@@ -78,6 +99,7 @@ class ScheduleChange(Contract):
     cron: Cron | None = None
     timezone: Timezone | None = None
     paused: bool | None = None
+    alerts: Alerts | None = None
 
 
 class Schedule(Reply):
@@ -90,6 +112,7 @@ class Schedule(Reply):
     cron: str | None
     timezone: str
     paused: bool
+    alerts: list[dict[str, Any]] = []
     next_run_at: datetime | None
     """The next tick of `cron`."""
     created_at: datetime

@@ -53,6 +53,9 @@ class Settings(BaseSettings, Limits):
     """How long a receiver has to answer."""
     retention_days: float | None = Field(None, gt=0, le=36_500)
     """Delete jobs and their results this long after they end. Default: never."""
+    version_retention_days: float | None = Field(None, gt=0, le=36_500)
+    """Delete a dataset's version this long after it got a successor, unless a schedule or an
+    unfinished job needs it. Default: never."""
     workers: PositiveInt = Field(default_factory=lambda: min(os.cpu_count() or 1, 8))
     """Long jobs that a worker runs at once. Default: the cores, up to 8."""
     threads_per_job: PositiveInt = 1

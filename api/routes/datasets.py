@@ -10,7 +10,7 @@ from api.bodies import read_upload
 from api.dependencies import PageWanted, TheService, router
 from api.media import TextFormat, WantedText, offering, respond
 from schemas.base import Cell, Page
-from schemas.datasets import DATASET_NAME, DatasetVersion, RowPage
+from schemas.datasets import DATASET_NAME, DatasetVersion, ResultTable, RowPage
 from schemas.jobs import LARGEST_INTEGER
 from schemas.uploads import UploadOptions
 from services.datasets import uploads, versions
@@ -80,6 +80,16 @@ async def append_rows(
     return version
 
 
+@routes.post("/{name}/versions", status_code=201, responses=_UPLOAD["responses"])
+def save_table(
+    name: NewName, body: ResultTable, response: Response, service: TheService, owner: Writer
+) -> DatasetVersion:
+    """Store a table of a result, such as that of `data.prepare`, as the dataset's next version."""
+    version, is_new = uploads.save_table(service, owner, name, body)
+    response.status_code = 201 if is_new else 200
+    return version
+
+
 @routes.get("")
 def list_datasets(paging: PageWanted, service: TheService, owner: Reader) -> Page[DatasetVersion]:
     """The latest version of each dataset."""
@@ -115,6 +125,20 @@ def list_rows(
 
 
 @routes.delete("/{name}", status_code=204)
-def delete_dataset(name: str, service: TheService, owner: Writer) -> None:
-    """Delete a dataset that no schedule or unfinished job needs. Its results stay whole."""
-    versions.delete(service, owner, name)
+def delete_dataset(
+    name: str,
+    service: TheService,
+    owner: Writer,
+    version: Annotated[
+        int | None, Query(ge=1, le=LARGEST_INTEGER, description="Default: every version.")
+    ] = None,
+) -> None:
+    """Delete a dataset, or a version, that no schedule or unfinished job needs.
+
+    The results that were made from it stay whole.
+    """
+    if version is None:
+        versions.delete(service, owner, name)
+    else:
+        versions.delete_version(service, owner, name, version)
+        versions.delete_unused_tables(service)

@@ -44,10 +44,13 @@ def list_jobs(
     status: Status | None = None,
     model: str | None = None,
     label: Labels = None,
+    parent_id: Annotated[str | None, Query(description="List this job's children.")] = None,
 ) -> Page[Job]:
-    """Jobs, newest first."""
+    """Jobs, newest first. A job's steps and parts are listed only by `parent_id`."""
     labels = dict(pair.split(":", 1) for pair in label or [])
-    return requests.list_jobs(service, owner, paging, labels, status=status, model=model)
+    return requests.list_jobs(
+        service, owner, paging, labels, status=status, model=model, parent_id=parent_id
+    )
 
 
 @routes.get("/{job_id}")

@@ -73,8 +73,8 @@ def list_runs(
     schedule_id: str, paging: PageWanted, service: TheService, owner: Reader
 ) -> Page[Job]:
     """A schedule's runs, newest first."""
-    editing.read(service, owner, schedule_id)
-    return requests.list_jobs(service, owner, paging, schedule_id=schedule_id)
+    schedule = editing.read(service, owner, schedule_id)
+    return requests.list_jobs(service, owner, paging, schedule_id=schedule.id)
 
 
 @routes.get("/{schedule_id}/latest", response_model=Result, responses=offering(AnyFormat))

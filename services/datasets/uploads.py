@@ -8,17 +8,19 @@ from collections.abc import Callable
 
 from pydantic_core import to_jsonable_python
 
-from schemas.datasets import DatasetVersion, RowChanges, Shape
+from schemas.datasets import DatasetVersion, ResultTable, RowChanges, Shape
 from schemas.names import find_name
 from schemas.uploads import UploadOptions
 from services.datasets import versions
+from services.datasets.chunks import StoredTable, pack
 from services.ingest.merge import changes, merge, require_key
 from services.ingest.reader import read_file, require_options_used
 from services.ingest.reading import Reading
-from services.ingest.table import TypedTable, open_stored, release_memory
+from services.ingest.table import TypedTable, release_memory
+from services.results.reading import open_result
 from services.service import Service
+from services.store import blobs, schedules
 from services.store import datasets as store
-from services.store import schedules
 
 Stored = tuple[DatasetVersion, bool]
 """A version, and whether it is new."""
@@ -63,6 +65,14 @@ def append(
     return _store(service, owner, name, revise, reading, needs_old=True)
 
 
+def save_table(service: Service, owner: str, name: str, source: ResultTable) -> Stored:
+    """Store a table of a result as the dataset's next version."""
+    table = open_result(service, owner, source.result).typed(source.table, service.limits)
+    reading = Reading(service.limits)
+    reading.report.format = "result"
+    return _store(service, owner, name, lambda _: (table, None), reading, needs_old=False)
+
+
 def _key(options: UploadOptions, table: TypedTable) -> list[str]:
     if not options.key:
         return []
@@ -80,9 +90,10 @@ def _store(
     needs_old: bool,
 ) -> Stored:
     while True:
-        base, old = _latest(service, owner, name) if needs_old else (None, None)
-        table, changed = revise(old)
-        sha256, parquet = table.sha256, table.to_parquet()
+        old = _latest(service, owner, name) if needs_old else None
+        base = old[1].blob.sha256 if old else None
+        table, changed = revise(old[0] if old else None)
+        sha256, blob = table.sha256, pack(table, like=old)
         release_memory()
         how = {"reading": reading.report, "warnings": reading.warnings, "changes": changed}
         details = to_jsonable_python(dict(table.shape) | how)
@@ -94,16 +105,15 @@ def _store(
             if needs_old and base != (latest and latest.sha256):
                 session.rollback()
                 continue
-            store.put_blob(session, sha256, parquet)
+            blobs.put_blobs(session, [blob])
             schedules.flag_new_data(session, dataset.id)
             return versions.view(store.add_version(session, dataset, sha256, details)), True
 
 
-def _latest(service: Service, owner: str, name: str) -> tuple[str | None, TypedTable | None]:
-    with service.database.read() as session:
-        row = store.find_version(session, owner, name)
-        if row is None:
-            return None, None
-        parquet = versions.parquet_of(session, row)
-    types = list(Shape.model_validate(row.details).types.values())
-    return row.sha256, TypedTable(open_stored(parquet), types)
+def _latest(service: Service, owner: str, name: str) -> tuple[TypedTable, StoredTable] | None:
+    row = service.database.ask(store.find_version, owner, name)
+    if row is None:
+        return None
+    stored = StoredTable.open(service.database, row.sha256)
+    table = stored.whole()
+    return TypedTable(table.arrow, table.types, Shape.model_validate(row.details).labels), stored

@@ -1,27 +1,32 @@
-"""One job's computation, from stored tables to a result that is ready to store."""
+"""One attempt's computation, from a claim to an outcome that is ready to store."""
 
 import importlib
 import logging
-import platform
-import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache
-from importlib.metadata import version
-
-from pydantic_core import to_json
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from schemas.base import Notice
-from schemas.display import Display
-from schemas.errors import BaravardError
+from schemas.errors import BaravardError, NotFoundError, StorageFullError, UnavailableError
 from schemas.limits import Limits
-from schemas.results import Provenance, ResultHead
-from services.ingest.table import open_stored
+from schemas.pipelines import PIPELINE
+from schemas.specs.base import Spec
+from services.execution import pipelines
+from services.execution.alerts import fired_alerts
+from services.execution.envelope import Draft, draft, library_versions, packed
+from services.execution.fingerprints import code_digest
+from services.execution.frames import frames_of
+from services.execution.outcomes import HandedBack, Interrupt, Lost, Outcome
+from services.execution.packing import pack_part, unpack_part
+from services.execution.repeats.running import run_repeat
+from services.execution.sharing import Codec, Sharing
+from services.execution.task import Task
 from services.models.catalogue import all_models, find_model
-from services.models.core.contract.context import Context
-from services.models.runner import ModelResult, run_model, stored_messages, tell
+from services.models.core.contract.entry import Model
+from services.models.runner import ModelResult, Told, run_model, tell
+from services.store import queue
+from services.store.database import Store
 from services.store.queue import Claim
-from services.store.results import CHUNK_ROWS, Chunk
 
 log = logging.getLogger(__name__)
 
@@ -32,30 +37,35 @@ OUT_OF_MEMORY = Notice(
 )
 
 
-@dataclass(frozen=True)
-class Computed:
-    """A result in the form in which it is stored."""
-
-    head: str
-    chunks: list[Chunk]
-
-
 def load_models() -> None:
     """Import and compile every model, so that no job waits for it. This runs no numerics."""
-    for model in all_models().values():
-        model.load()
+    for name, model in all_models().items():
+        if name != PIPELINE:
+            model.load()
     importlib.import_module("pyarrow.pandas_compat")  # Arrow would leave this to the first table.
-    _versions()
+    library_versions()
+    code_digest()
 
 
 def compute(
-    job: Claim, tables: dict[str, bytes], limits: Limits, progress: Callable[[float], None]
-) -> Computed | Notice:
-    """A job's result, or the error with which it fails."""
+    job: Claim,
+    store: Store,
+    limits: Limits,
+    progress: Callable[[float], None],
+    *,
+    is_alone: bool = False,
+) -> Outcome:
+    """How an attempt ends. A process that `is_alone` has no workers to share its parts with."""
     try:
-        return _compute(job, tables, Context(job.seed, limits, progress))
+        return _compute(Task(job, store, limits, progress), is_alone=is_alone)
+    except Interrupt as interrupt:
+        return interrupt.outcome
+    except (UnavailableError, StorageFullError):
+        return HandedBack()
     except BaravardError as error:
-        return Notice(code=error.code, detail=error.detail)
+        # A step that was about to be reused may have been deleted. The next attempt computes it.
+        is_race = isinstance(error, NotFoundError) and job.model == PIPELINE and job.attempts == 1
+        return Lost() if is_race else Notice(code=error.code, detail=error.detail)
     except MemoryError:
         return OUT_OF_MEMORY
     except Exception as error:
@@ -67,43 +77,40 @@ def compute(
         )
 
 
-def _compute(job: Claim, tables: dict[str, bytes], context: Context) -> Computed:
-    started = time.perf_counter()
-    model = find_model(job.model)
-    data = {role: open_stored(blob).to_pandas(use_threads=False) for role, blob in tables.items()}
-    spec = model.spec.model_validate(job.spec)
+def _compute(task: Task, *, is_alone: bool) -> Outcome:
+    bundle, reused = task.options.bundle, dict[str, str]()
+    if bundle:
+        parent = task.store.ask(queue.request_of, str(task.job.parent_id))
+        if parent is None:
+            return HandedBack()
+        report = task.progress
+        task = replace(task, job=parent, progress=lambda done: report(bundle.progress(done)))
+    sharing = Sharing(task, bundle, is_alone=is_alone)
+    if task.job.model == PIPELINE:
+        found, reused = pipelines.advance(task)
+    elif task.options.repeat:
+        found = run_repeat(task, task.options.repeat, sharing)
+    else:
+        found = _run_once(task, sharing)
+    if bundle:
+        raise RuntimeError("The model did not ask for the same parts as it did before.")
+    alerts = fired_alerts(task, found)
+    return replace(packed(found), reused=reused, alerts=alerts)
+
+
+def _run_once(task: Task, sharing: Sharing) -> Draft:
+    model, context = find_model(task.job.model), task.context()
+    spec = model.spec.model_validate(task.job.spec)
+    context.spread = partial(sharing.spread, codec=Codec(pack_part, unpack_part))
+    data = frames_of(task, spec, context)
+    task.tables.clear()  # The model has its own copies, and may need the room.
     result = run_model(model, data, spec, context)
-    told = tell(model.report, result, spec)
-    provenance = Provenance(
-        data=job.data,
-        seed=job.seed,
-        versions=_versions(),
-        compute_seconds=round(time.perf_counter() - started, 6),
-    )
-    head = ResultHead(
-        id=job.id,
-        model=job.model,
-        spec=job.spec,
-        subject=told.subject,
-        findings=told.findings,
-        messages=stored_messages(result, told),
-        display=Display.model_construct(labels=result.labels),
-        summary=result.summary,
-        tables=result.heads,
-        figures=result.figures,
-        warnings=result.warnings,
-        provenance=provenance,
-    )
-    return Computed(head.model_dump_json(), list(_chunks(result)))
+    return draft(task, result, _told(model, result, spec))
 
 
-def _chunks(result: ModelResult) -> Iterator[Chunk]:
-    for name, table in result.heads.items():
-        for start in range(0, table.n_rows, CHUNK_ROWS):
-            yield Chunk.of(name, start, to_json(result.rows(name, start, start + CHUNK_ROWS)))
-
-
-@cache
-def _versions() -> dict[str, str]:
-    packages = ("baravard", "numpy", "scipy", "pandas", "statsmodels", "numba", "casadi", "highspy")
-    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+def _told(model: Model, result: ModelResult, spec: Spec) -> Told:
+    try:
+        return tell(model.report, result, spec)
+    except Exception:  # The numbers may have taken an hour, and are worth having without words.
+        log.exception("findings_failed", extra={"model": model.name})
+        return Told()

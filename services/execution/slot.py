@@ -5,28 +5,37 @@ import logging
 import math
 import time
 
+from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from schemas.base import Notice
-from schemas.errors import StorageFullError, UnavailableError
-from services.execution.compute import OUT_OF_MEMORY, Computed
-from services.execution.outcomes import HandedBack, Lost, retry_or_fail
+from schemas.errors import BaravardError, StorageFullError, UnavailableError
+from services.execution.compute import OUT_OF_MEMORY
+from services.execution.outcomes import (
+    Bundled,
+    Computed,
+    HandedBack,
+    Lost,
+    Outcome,
+    Waiting,
+    past_time_limit,
+    record,
+)
 from services.execution.pool import Pool
-from services.execution.process import ModelProcess, ProcessDiedError
-from services.jobs.ending import end_job
+from services.execution.process import ModelProcess, ProcessDiedError, Request
 from services.service import Service
-from services.store import queue, results
+from services.store import queue
 from services.store.queue import Claim
 
 log = logging.getLogger(__name__)
-
-Outcome = Computed | Notice | HandedBack | Lost
 
 _WATCH_SECONDS = 0.05
 _RENEW_SECONDS = 0.25  # Also the longest that a cancelled job runs on.
 _SEEN_SECONDS = 1.0
 _SAVE_SECONDS = 60.0
 _OUTAGES = (UnavailableError, StorageFullError)
+_WITH_CONTENT = (Computed, Bundled, Waiting)
+_MOST_RINGS = 1_024
 
 
 class Slot:
@@ -35,15 +44,15 @@ class Slot:
     def __init__(self, service: Service, pool: Pool) -> None:
         self._service, self._settings, self._pool = service, service.settings, pool
         self._process = ModelProcess(service.limits)
-        self._has_place = False
+        self._has_place = self._is_computing = False
         self._seen = -math.inf
 
     def run_jobs(self) -> None:
         """Run jobs until none is waiting. After an outage the sweep rings again."""
         try:
             with contextlib.suppress(*_OUTAGES):
-                while not self._pool.is_stopping and (claimed := self._claim()):
-                    self._attempt(*claimed)
+                while not self._pool.is_stopping and (job := self._claim()):
+                    self._attempt(job)
         finally:
             self._pool.leave_place()
 
@@ -51,29 +60,30 @@ class Slot:
         """End the slot's model process."""
         self._process.end()
 
-    def _claim(self) -> tuple[Claim, dict[str, bytes]] | None:
+    def _claim(self) -> Claim | None:
         self._pool.leave_place()
         self._has_place = self._pool.take_place()
         with self._service.database.write() as session:
             self._mark_seen(session)
-            job = queue.claim(session, self._settings.lease_seconds, short_only=not self._has_place)
-            return (job, queue.inputs_of(session, job.id)) if job else None
+            return queue.claim(
+                session, self._settings.lease_seconds, short_only=not self._has_place
+            )
 
-    def _attempt(self, job: Claim, tables: dict[str, bytes]) -> None:
+    def _attempt(self, job: Claim) -> None:
         log.info(
             "job_started", extra={"job_id": job.id, "model": job.model, "attempt": job.attempts}
         )
         if not self._process.is_fit:
             self._replace_process()
         outcome: Outcome = HandedBack()  # What stands if this process is told to exit.
+        self._is_computing = True
         try:
-            self._process.start(job, tables)
-            tables.clear()
+            self._process.start(job)
             outcome = self._watch(job)
         except ProcessDiedError:
             outcome = Lost()
         finally:
-            if not isinstance(outcome, Computed | Notice):
+            if self._is_computing:
                 self._process.end()
             self._record(job, outcome)
         if not self._process.is_fit:
@@ -82,10 +92,9 @@ class Slot:
     def _watch(self, job: Claim) -> Outcome:
         """Wait for the model, renewing the lease, until it answers or has to be stopped."""
         started = renewed = running_freely = time.monotonic()
-        while (outcome := self._process.wait(_WATCH_SECONDS)) is None:
+        while (outcome := self._listen()) is None:
             moment = time.monotonic()
             if error := self._past_limit(moment - started):
-                self._process.end()
                 return error
             if not self._pool.is_stopping:
                 running_freely = moment
@@ -99,16 +108,43 @@ class Slot:
                 if not self._renew(job):
                     return HandedBack()  # With the lease gone, this changes nothing.
                 renewed = time.monotonic()
+        self._is_computing = False
         return outcome
+
+    def _listen(self) -> Outcome | None:
+        """Serve the model's requests for a moment, and give its outcome if it has one."""
+        deadline = time.monotonic() + _WATCH_SECONDS
+        while isinstance(heard := self._process.wait(max(deadline - time.monotonic(), 0)), Request):
+            self._process.send(self._answer(heard))
+            if time.monotonic() > deadline:
+                return None
+        return heard
+
+    def _answer(self, request: Request) -> object:
+        database = self._service.database
+        try:
+            run = database.change if request.writes else database.ask
+            answer = run(request.query, *request.args, **request.kwargs)
+        except BaravardError as error:
+            return error
+        except Exception as error:  # The job fails, where it would otherwise come back for ever.
+            log.exception("query_failed")
+            return RuntimeError(type(error).__name__)
+        if request.writes:
+            self._ring()
+        return answer
+
+    def _ring(self) -> None:
+        """Wake other workers for the children that a job has added."""
+        with contextlib.suppress(*_OUTAGES):
+            self._service.doorbell.ring(
+                self._service.database.ask(queue.count_waiting, _MOST_RINGS)
+            )
 
     def _past_limit(self, seconds: float) -> Notice | None:
         limits = self._service.limits
         if seconds > limits.max_job_seconds:
-            return Notice(
-                code="time_limit",
-                detail=f"The job ran past the limit max_job_seconds of {limits.max_job_seconds:g}. "
-                "Make it smaller, or have the operator raise BARAVARD_MAX_JOB_SECONDS.",
-            )
+            return past_time_limit(limits.max_job_seconds)
         return OUT_OF_MEMORY if self._process.job_bytes > limits.max_job_memory_bytes else None
 
     def _renew(self, job: Claim) -> bool:
@@ -126,34 +162,24 @@ class Slot:
         deadline = time.monotonic() + _SAVE_SECONDS
         while True:
             try:
-                with self._service.database.write() as session:
-                    event = self._write(session, job, outcome)
+                event = self._service.database.change(
+                    record, job, outcome, self._settings.max_attempts
+                )
+            except IntegrityError:
+                if isinstance(outcome, Lost):
+                    raise
+                outcome = Lost()  # A step that it was to reuse has just been deleted.
             except _OUTAGES as outage:
                 if time.monotonic() > deadline or self._pool.is_stopping:
                     raise
-                if isinstance(outage, StorageFullError) and isinstance(outcome, Computed):
+                if isinstance(outage, StorageFullError) and isinstance(outcome, _WITH_CONTENT):
                     outcome = Notice(code=outage.code, detail=outage.detail)
                 time.sleep(_RENEW_SECONDS)
             else:
-                log.info(event, extra={"job_id": job.id, "model": job.model})
-                return
-
-    def _write(self, session: Session, job: Claim, outcome: Outcome) -> str:
-        """Write an outcome if the lease is still ours, and name what happened."""
-        match outcome:
-            case Computed() if end_job(session, job.id, job.lease, "succeeded"):
-                results.add_result(session, job.id, outcome.head, outcome.chunks)
-                return "job_succeeded"
-            case Notice() if end_job(session, job.id, job.lease, "failed", outcome):
-                return "job_failed"
-            case HandedBack() if queue.release(
-                session, job, counted=False, is_long=outcome.is_long
-            ):
-                return "job_handed_back"
-            case Lost():
-                retry_or_fail(session, job, self._settings.max_attempts)
-                return "process_died"
-        return "lease_gone"
+                break
+        log.info(event, extra={"job_id": job.id, "model": job.model})
+        if isinstance(outcome, Waiting) and len(outcome.children) > 1:
+            self._ring()
 
     def _mark_seen(self, session: Session) -> None:
         if time.monotonic() - self._seen > _SEEN_SECONDS:

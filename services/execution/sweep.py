@@ -2,17 +2,23 @@
 
 from datetime import datetime
 
-from services.execution.outcomes import retry_or_fail
+from services.execution.outcomes import past_time_limit, retry_or_fail
+from services.jobs.ending import end_job
 from services.service import Service
-from services.store import queue
+from services.store import family, queue
 
-_MOST_RINGS = 8
+_MOST_RINGS = 64
 
 
 def sweep(service: Service, moment: datetime) -> None:
     """Take back the jobs whose leases ran out before `moment`, and ring for all that wait."""
-    with service.database.write() as session:
-        for job in queue.lapsed(session, moment):
-            retry_or_fail(session, job, service.settings.max_attempts)
-        waiting = queue.count_waiting(session, _MOST_RINGS)
-    service.doorbell.ring(waiting)
+    database, most_seconds = service.database, service.limits.max_job_seconds
+    for job in database.ask(queue.lapsed, moment):
+        with database.write() as session:
+            family.lock_root(session, job.root_id)
+            if queue.lock_if_lapsed(session, job, moment):
+                retry_or_fail(session, job, service.settings.max_attempts)
+    for job_id, root_id in database.ask(family.overspent, most_seconds):
+        error = past_time_limit(most_seconds)
+        database.change(end_job, job_id, None, "failed", error, root_id=root_id)
+    service.doorbell.ring(database.ask(queue.count_waiting, _MOST_RINGS))

@@ -19,5 +19,14 @@ def row_codes(table: pa.Table, names: Sequence[str]) -> tuple[Codes, Codes]:
     return codes, np.unique(codes, return_index=True)[1]
 
 
+def rows_like(table: pa.Table, others: pa.Table, names: Sequence[str]) -> Codes:
+    """The rows that could equal one of the others: each of their values occurs among those."""
+    rows = np.arange(len(table))
+    for name in names:
+        values = table[name] if len(rows) == len(table) else table[name].take(rows)
+        rows = rows[pc.is_in(values, value_set=pc.unique(others[name])).to_numpy()]
+    return rows
+
+
 def _numbered(values: pa.Array) -> Codes:
     return np.asarray(pc.index_in(values, value_set=pc.unique(values)), np.int64)

@@ -1,6 +1,7 @@
 """Adding rows to a stored table, and saying which rows differ between two versions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +11,7 @@ from schemas.datasets import NUMERIC_TYPES, ColumnType, RowChanges
 from schemas.errors import InputError
 from schemas.names import find_name, listing, quoted, unknown
 from services.ingest.columns import as_text, type_native
-from services.ingest.keys import Codes, row_codes
+from services.ingest.keys import Codes, row_codes, rows_like
 from services.ingest.reading import Reading, Values
 from services.ingest.table import TypedTable
 
@@ -58,14 +59,15 @@ def merge(old: TypedTable, new: TypedTable, key: Sequence[str], reading: Reading
         else type_native(name, column, reading)
         for name, column in zip(both.column_names, columns, strict=True)
     ]
-    return TypedTable.of(both.column_names, typed)
+    return replace(TypedTable.of(both.column_names, typed), labels=new.labels | old.labels)
 
 
 def changes(old: TypedTable, new: TypedTable, key: Sequence[str], reading: Reading) -> RowChanges:
     """Which rows of a new version were added, revised or removed."""
     names = [_stored_name(name, old) for name in key]
     shared = [name for name in new.arrow.column_names if find_name(name, old.arrow.column_names)]
-    both, n_old = _stack(old, new.select(shared), reading), len(old.arrow)
+    both = _stack(old, new.select(shared), reading)
+    both, n_old = _without_unchanged(both, len(old.arrow), names or both.column_names)
     earlier = _earlier_rows(both, n_old, names or both.column_names)
     whole = row_codes(both, both.column_names)[0]
     rows = n_old + np.arange(len(earlier))
@@ -135,6 +137,26 @@ def _is_empty(column: Values) -> bool:
 
 def _earlier_rows(both: pa.Table, n_old: int, names: Sequence[str]) -> Codes:
     """For each new row, the first old row with the same values in these columns, or -1."""
-    codes, first = row_codes(both, names)
-    earlier = first[codes[n_old:]]
+    new_rows = np.arange(n_old, len(both))
+    rows = np.concatenate([rows_like(both.slice(0, n_old), both.slice(n_old), names), new_rows])
+    codes, first = row_codes(both.select(names).take(rows), names)
+    earlier = rows[first[codes[len(rows) - len(new_rows) :]]]
     return np.where(earlier < n_old, earlier, -1)
+
+
+def _without_unchanged(both: pa.Table, n_old: int, names: Sequence[str]) -> tuple[pa.Table, int]:
+    """Old and new rows, less those that stand unchanged in their place and can match no other.
+
+    After an append that is nearly all of them.
+    """
+    n_common = min(n_old, len(both) - n_old)
+    old, new = both.slice(0, n_common), both.slice(n_old, n_common)
+    is_same = np.ones(n_common, bool)
+    for before, after in zip(old.columns, new.columns, strict=True):
+        if not before.equals(after):
+            is_same &= pc.equal(before, after).fill_null(False).to_numpy()
+    is_kept = np.ones(len(both), bool)
+    is_kept[:n_common] = is_kept[n_old : n_old + n_common] = ~is_same
+    alike = rows_like(old, both.filter(is_kept), names)
+    is_kept[alike] = is_kept[n_old + alike] = True
+    return both.filter(is_kept), int(is_kept[:n_old].sum())

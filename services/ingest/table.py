@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from schemas.datasets import NUMERIC_TYPES, ColumnInfo, ColumnType, Shape
 
-_ROWS_A_GROUP = 100_000
+_DIGITS = r"^[-+]?[0-9]+(\.[0-9]*)?$"
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,16 @@ class TypedTable:
     @cached_property
     def shape(self) -> Shape:
         """Its size and its columns."""
-        pairs = zip(self.arrow.column_names, self.types, strict=True)
         columns = [
-            ColumnInfo(name=name, type=kind, label=self.labels.get(name)) for name, kind in pairs
+            ColumnInfo(
+                name=name,
+                type=kind,
+                label=self.labels.get(name),
+                holds_numbers=kind == "text" and _holds_numbers(values),
+            )
+            for name, kind, values in zip(
+                self.arrow.column_names, self.types, self.arrow.columns, strict=True
+            )
         ]
         return Shape(n_rows=self.arrow.num_rows, columns=columns)
 
@@ -65,12 +72,20 @@ class TypedTable:
         types = self.shape.types
         return TypedTable(self.arrow.select(names), [types[name] for name in names], self.labels)
 
+    def slice(self, start: int, stop: int) -> "TypedTable":
+        """A stretch of its rows."""
+        return TypedTable(self.arrow.slice(start, stop - start), self.types, self.labels)
+
     def to_parquet(self) -> bytes:
-        """The form in which it is stored."""
+        """The form in which it is stored, a chunk at a time. Equal tables give equal bytes."""
         # Numbers seldom repeat, and finding that out would be most of the time of writing.
-        labels = [name for name, kind in self.shape.types.items() if kind not in NUMERIC_TYPES]
+        labels = [
+            name
+            for name, kind in zip(self.arrow.column_names, self.types, strict=True)
+            if kind not in NUMERIC_TYPES
+        ]
         options = {"use_dictionary": labels, "compression": "lz4", "write_statistics": False}
-        pq.write_table(self.arrow, sink := io.BytesIO(), _ROWS_A_GROUP, **options)
+        pq.write_table(self.arrow.combine_chunks(), sink := io.BytesIO(), **options)
         return sink.getvalue()
 
 
@@ -79,17 +94,12 @@ def release_memory() -> None:
     pa.default_memory_pool().release_unused()
 
 
-def open_stored(parquet: bytes) -> pa.Table:
-    """A stored table's columns."""
-    return pq.ParquetFile(pa.BufferReader(parquet)).read(use_threads=False)
-
-
-def stored_rows(parquet: bytes, start: int, count: int) -> pa.Table:
-    """Some rows of a stored table, unpacking only the groups that they lie in."""
-    file = pq.ParquetFile(pa.BufferReader(parquet))
-    first, last = start // _ROWS_A_GROUP, (start + count) // _ROWS_A_GROUP
-    groups = file.read_row_groups(range(first, min(last + 1, file.num_row_groups)))
-    return groups.slice(start % _ROWS_A_GROUP, count)
+def _holds_numbers(texts: pa.ChunkedArray) -> bool:
+    """Whether a column of text is all digits, as zero-padded amounts are. Most fail at once."""
+    return texts.null_count < len(texts) and all(
+        pc.all(pc.match_substring_regex(part, _DIGITS), min_count=0).as_py()
+        for part in (texts[:100], texts)
+    )
 
 
 def _characters(texts: pa.Array) -> pa.Buffer:

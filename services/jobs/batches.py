@@ -9,9 +9,11 @@ from schemas.jobs import UNFINISHED, Batch, BatchRequest, Job, Status
 from schemas.names import quoted
 from services.jobs.ending import end_job
 from services.jobs.idempotency import create_once
-from services.jobs.submission import Pins, Prepared, enqueue, prepare
+from services.jobs.sources import Sources
+from services.jobs.submission import enqueue, prepare
 from services.service import Service
 from services.store import jobs as store
+from services.store.jobs import NewJob
 from services.store.tables import BatchRow
 
 
@@ -61,11 +63,11 @@ def cancel(service: Service, owner: str, batch_id: str) -> Batch:
     return read(service, owner, batch_id)
 
 
-def _prepare(service: Service, owner: str, request: BatchRequest) -> Iterator[Prepared]:
-    pins: Pins = {}
+def _prepare(service: Service, owner: str, request: BatchRequest) -> Iterator[NewJob]:
+    sources = Sources(service, owner)
     for position, job in enumerate(request.jobs):
         try:
-            yield prepare(service, owner, job, pins)
+            yield prepare(job, sources).as_job()
         except BaravardError as error:
             raise error.under(f"/jobs/{position}") from None
 

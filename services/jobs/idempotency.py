@@ -44,7 +44,9 @@ def create_once(
     except IntegrityError:
         if twin := earlier():
             return twin
-        raise ConflictError("A dataset that the request names has just been deleted.") from None
+        raise ConflictError(
+            "A dataset or a result that the request names has just been deleted."
+        ) from None
 
 
 def _fingerprint(request: BaseModel) -> str:

@@ -1,148 +1,103 @@
 """Turning a job request into a queued job: check all that can be checked, pin the data, store."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy.orm import Session
 
-from schemas.datasets import Shape
-from schemas.errors import InputError, NotFoundError, TooManyError, pointer_to
-from schemas.jobs import DataSource, JobRequest
-from schemas.results import DataOrigin
-from schemas.specs.base import Spec
-from services.datasets.versions import require_version
-from services.ingest.reader import read_columns
-from services.ingest.table import TypedTable
-from services.models.catalogue import find_model
-from services.results.reading import open_result
+from schemas.display import Display
+from schemas.errors import InputError, TooManyError
+from schemas.jobs import JobRequest
+from schemas.pipelines import Step
+from schemas.plans import Options
+from schemas.schedules import Alert
+from services.jobs import checks
+from services.jobs.pipelines import check_pipeline
+from services.jobs.sources import Input, Sources
+from services.models.pipeline.spec import PipelineSpec
 from services.service import Service
-from services.store import datasets, jobs
-from services.store.base import new_id
+from services.store import jobs
+from services.store.jobs import NewJob, Pin
 from services.store.tables import JobRow
 from services.webhooks.guard import check_callback
 
 
 @dataclass(frozen=True)
-class Input:
-    """A job's table, pinned. `parquet` is set if it is not in the store yet."""
-
-    origin: DataOrigin
-    shape: Shape
-    dataset_id: int | None = None
-    parquet: bytes | None = None
-
-
-@dataclass(frozen=True)
 class Prepared:
-    """A request that has passed every check."""
+    """A request or a step that has passed every check."""
 
-    request: JobRequest
-    spec: Spec
-    inputs: dict[str, Input]
+    request: JobRequest | Step
+    spec: dict[str, Any]
+    inputs: Mapping[str, Input]
+    versions: Mapping[str, Sequence[Input]]
 
-    @property
-    def origins(self) -> dict[str, Any]:
-        """Where each role's table comes from, as it is stored."""
-        return {role: given.origin.model_dump() for role, given in self.inputs.items()}
+    def as_job(self, alerts: Sequence[Alert] = (), **columns: Any) -> NewJob:
+        """The job to store."""
+        labels = {n: label for given in self.inputs.values() for n, label in given.labels.items()}
+        options = Options(
+            repeat=self.request.repeat,
+            display=(self.request.display or Display()).over(
+                Display.model_construct(labels=labels)
+            ),
+            versions={name: [one.origin for one in found] for name, found in self.versions.items()},
+            alerts=list(alerts),
+        )
+        stored = {
+            "spec": self.spec,
+            "data": {role: given.origin.model_dump() for role, given in self.inputs.items()},
+            "options": options.model_dump(mode="json", exclude_defaults=True) or None,
+        }
+        held = dict(self.inputs) | {
+            f"{name}@{one.origin.version}": one
+            for name, found in self.versions.items()
+            for one in found
+        }
+        return NewJob(
+            columns=request_columns(self.request) | stored | columns,
+            tables={n: Pin(i.origin.sha256, i.dataset_id) for n, i in held.items() if i.shape},
+            results={n: str(i.origin.result) for n, i in held.items() if i.shape is None},
+            blobs=[given.blob for given in self.inputs.values() if given.blob],
+        )
 
 
-Pins = dict[tuple[object, ...], Input]
-"""The stored tables that have been looked up, by their source."""
-
-
-def prepare(
-    service: Service, owner: str, request: JobRequest, pins: Pins | None = None
-) -> Prepared:
-    """Refuse whatever can be seen to be wrong before computing.
-
-    Requests that share their `pins` get the same version of a dataset, even during an upload.
-    """
-    try:
-        model = find_model(request.model)
-    except NotFoundError as error:
-        raise InputError.at("/model", error.detail, error.code) from None
-    spec = model.read_spec(request.spec, service.limits)
+def prepare(request: JobRequest, sources: Sources) -> Prepared:
+    """Refuse whatever can be seen to be wrong before computing."""
+    limits, repeat = sources.service.limits, request.repeat
+    model = checks.require_model(request.model)
+    if repeat and model.spec is PipelineSpec:
+        raise InputError.at("/repeat", "A pipeline cannot be repeated. Give `repeat` to its steps.")
+    specs = checks.read_specs(model, request.spec, repeat, limits)
     model.check_roles(request.data)
+    if repeat:
+        checks.check_repeat(model, specs, repeat, request.data)
     if request.callback_url:
-        check_callback(str(request.callback_url), service.settings.webhook_networks)
-    pins, inputs = {} if pins is None else pins, {}
-    for role, source in request.data.items():
-        key = source.dataset, source.version, source.result, source.table
-        if source.columns is not None or key not in pins:
-            pins[key] = _pin(service, owner, role, source)
-        inputs[role] = pins[key]
-    model.check(spec, {role: given.shape for role, given in inputs.items()}, service.limits)
-    return Prepared(request, spec, inputs)
+        check_callback(str(request.callback_url), sources.service.settings.webhook_networks)
+    inputs = {role: sources.pin(role, source) for role, source in request.data.items()}
+    versions = {}
+    if isinstance(pipeline := specs.get(""), PipelineSpec):
+        versions = check_pipeline(pipeline, inputs, sources)
+    else:
+        checks.check_data(model, specs, repeat, inputs, limits)
+    if repeat and repeat.versions:
+        versions = {"main": sources.versions(inputs["main"], repeat)}
+    return Prepared(request, checks.spec_to_store(specs, request.spec), inputs, versions)
 
 
 def enqueue(
-    service: Service, session: Session, owner: str, new: Sequence[Prepared], **columns: str | None
+    service: Service, session: Session, owner: str, new: Sequence[NewJob], **columns: str | None
 ) -> list[JobRow]:
     """Add jobs to the caller's transaction. Ring the doorbell once that has been committed."""
     waiting, turn = jobs.backlog(session, owner)
     service.limits.require("max_queued_jobs", waiting + len(new), "waiting jobs", TooManyError)
-    inputs = (given for prepared in new for given in prepared.inputs.values())
-    blobs = {given.origin.sha256: given.parquet for given in inputs if given.parquet}
-    for sha256 in sorted(blobs):  # Locks that are always taken in one order cannot deadlock.
-        datasets.put_blob(session, sha256, blobs[sha256])
-    rows, claims = [], []
-    for offset, prepared in enumerate(new):
-        spec = prepared.spec.model_dump(mode="json")
-        row = job_row(owner, prepared.request, spec=spec, data=prepared.origins, **columns)
-        row.turn = turn + offset
-        rows.append(row)
-        claims += [
-            {
-                "job_id": row.id,
-                "role": role,
-                "sha256": pin.origin.sha256,
-                "dataset_id": pin.dataset_id,
-            }
-            for role, pin in prepared.inputs.items()
-        ]
-    jobs.add_jobs(session, rows, claims)
-    return rows
+    return jobs.add_jobs(session, new, turn, owner=owner, **columns)
 
 
-def job_row(owner: str, request: JobRequest, **columns: Any) -> JobRow:
-    """The row of a job, with what it takes from its request as it stands."""
-    url = request.callback_url and str(request.callback_url)
-    taken = {"model": request.model, "seed": request.seed, "labels": request.labels}
-    return JobRow(id=new_id(), owner=owner, callback_url=url, **taken, **columns)
-
-
-def _pin(service: Service, owner: str, role: str, source: DataSource) -> Input:
-    try:
-        if source.dataset:
-            return _stored(service, owner, source.dataset, source.version)
-        if source.columns is None:
-            return _from_result(service, owner, str(source.result), str(source.table))
-        return _fresh(read_columns(source.columns, service.limits))
-    except (NotFoundError, InputError) as error:
-        if error.code == "unknown_result":
-            raise
-        field = "dataset" if source.dataset else "table" if source.table else "columns"
-        raise InputError.at(pointer_to("data", role, field), error.detail, error.code) from None
-
-
-def _stored(service: Service, owner: str, name: str, version: int | None) -> Input:
-    with service.database.read() as session:
-        row = require_version(session, owner, name, version)
-    origin = DataOrigin(dataset=name, version=row.version, sha256=row.sha256)
-    return Input(origin, Shape.model_validate(row.details), row.dataset_id)
-
-
-def _from_result(service: Service, owner: str, result_id: str, name: str) -> Input:
-    result = open_result(service, owner, result_id)
-    columns: dict[str, list[object]] = {column: [] for column in result.table(name).columns}
-    for row in result.rows(name):
-        for column, values in columns.items():
-            values.append(row[column])
-    table = read_columns(columns, service.limits)
-    return _fresh(table, result=result_id, table=name, lineage=result.head.provenance.data)
-
-
-def _fresh(typed: TypedTable, **origin: object) -> Input:
-    pinned = DataOrigin.model_validate(origin | {"sha256": typed.sha256})
-    return Input(pinned, typed.shape, parquet=typed.to_parquet())
+def request_columns(request: JobRequest | Step) -> dict[str, Any]:
+    """What a job's row takes from its request as it stands."""
+    return {
+        "model": request.model,
+        "seed": request.seed,
+        "labels": request.labels,
+        "callback_url": request.callback_url and str(request.callback_url),
+    }

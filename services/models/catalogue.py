@@ -8,6 +8,7 @@ from pathlib import Path
 from schemas.catalogue import ModelSummary
 from schemas.errors import NotFoundError
 from schemas.names import unknown
+from schemas.pipelines import PIPELINE
 from services.models.core.contract.entry import Model
 
 ENTRY_POINTS = "baravard.models"
@@ -42,7 +43,7 @@ def _locations() -> dict[str, str]:
     """Where each model's entry is, as `module:attribute`."""
     folders = (entry.parent for entry in Path(__file__).parent.glob("*/*/entry.py"))
     names = (f"{f.parent.name}.{f.name}" for f in folders if f.parent.name != "core")
-    found = {name: f"services.models.{name}.entry:MODEL" for name in names}
+    found = {name: f"services.models.{name}.entry:MODEL" for name in (PIPELINE, *names)}
     for point in entry_points(group=ENTRY_POINTS):
         if point.name in found:
             raise CatalogueError(

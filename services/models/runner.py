@@ -50,7 +50,7 @@ class ModelResult:
     def rows(self, table: str, start: int = 0, stop: int | None = None) -> list[dict[str, Cell]]:
         """A stretch of a table, in plain cells."""
         names = self.heads[table].columns
-        cells = [_cells(self.columns[table][name][start:stop]) for name in names]
+        cells = [plain_cells(self.columns[table][name][start:stop]) for name in names]
         return [dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
@@ -61,16 +61,21 @@ def run_model(model: Model, data: Data, spec: Spec, context: Context) -> ModelRe
     # A zero divisor or an overflow is a null in the result, not a line in the log.
     with np.errstate(all="ignore"):
         output: Output = model.load()(data, spec, context)
-    tables = {name: table for name, table in output.tables.items() if table}
-    cells = sum(len(table) * n_rows(table) for table in tables.values())
+    cells = sum(len(table) * n_rows(table) for table in output.tables.values())
     context.require("max_result_cells", cells, "cells in the result")
+    return labelled(model, output, context.warnings)
+
+
+def labelled(model: Model, output: Output, warnings: list[ResultWarning]) -> ModelResult:
+    """An output with the titles, keys and figures of its model's entry."""
+    tables = {name: table for name, table in output.tables.items() if table}
     heads = {name: _head(model.tables[name], table) for name, table in tables.items()}
     return ModelResult(
         summary={name: _cell(value) for name, value in output.summary.items()},
         heads=heads,
         columns=tables,
         figures=list(_fitted([*model.figures, *output.figures], heads)),
-        warnings=context.warnings,
+        warnings=warnings,
         labels=output.labels,
         types=output.types,
         kept=output.kept,
@@ -125,7 +130,8 @@ def _fitted(figures: list[Figure], heads: dict[str, TableHead]) -> Iterator[Figu
             yield figure.model_copy(update=update)
 
 
-def _cells(values: Values) -> list[Cell]:
+def plain_cells(values: Values) -> list[Cell]:
+    """A column in Python's own types, with null for a number that is not finite."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf" and np.isfinite(values).all():
         return as_list(values)
     return [_cell(value) for value in as_list(values)]

@@ -10,10 +10,12 @@ from sqlalchemy.orm import Session
 from schemas.base import Page
 from schemas.errors import BaravardError, ConflictError, InputError, NotFoundError
 from schemas.jobs import JobRequest
-from schemas.names import quoted
+from schemas.names import listing, quoted
 from schemas.schedules import Schedule, ScheduleChange, ScheduleRequest, next_tick
-from services.jobs.submission import prepare
+from services.jobs.sources import Sources
+from services.jobs.submission import Prepared, prepare
 from services.paging import Paging
+from services.schedules.alerts import check_alerts
 from services.service import Service
 from services.store import schedules as store
 from services.store.base import now
@@ -22,13 +24,14 @@ from services.store.tables import ScheduleRow
 
 def create(service: Service, owner: str, request: ScheduleRequest) -> Schedule:
     """Store a schedule whose job would be accepted now. It first runs at its next trigger."""
-    needs = _datasets_needed(service, owner, request.job)
+    prepared = _check(service, owner, request.job)
+    check_alerts(request.alerts, request.job, service.limits)
     row = ScheduleRow(owner=owner)
     _fill(row, request, new_timing=True)
     with _writing(service) as session:
         session.add(row)
         session.flush()
-        store.set_needs(session, row.id, needs)
+        _set_needs(session, row.id, request.job, prepared)
     return Schedule.model_validate(row)
 
 
@@ -48,7 +51,7 @@ def list_schedules(service: Service, owner: str, paging: Paging) -> Page[Schedul
 def edit(service: Service, owner: str, schedule_id: str, change: ScheduleChange) -> Schedule:
     """Replace some fields. The job is checked only if it is one of them."""
     read(service, owner, schedule_id)
-    needs = _datasets_needed(service, owner, change.job) if change.job else None
+    prepared = _check(service, owner, change.job) if change.job else None
     given = {name: getattr(change, name) for name in change.model_fields_set}
     with _writing(service) as session:
         row = require_schedule(session, owner, schedule_id, lock=True)
@@ -57,10 +60,12 @@ def edit(service: Service, owner: str, schedule_id: str, change: ScheduleChange)
             request = ScheduleRequest.model_validate(stored | given)
         except ValidationError as error:
             raise InputError.from_validation(error.errors(), given) from None
+        if change.job or change.alerts:
+            check_alerts(request.alerts, request.job, service.limits)
         timing = ("cron", "timezone", "paused")
         _fill(row, request, new_timing=any(getattr(request, n) != stored[n] for n in timing))
-        if needs is not None:
-            store.set_needs(session, row.id, needs)
+        if prepared:
+            _set_needs(session, row.id, request.job, prepared)
     return Schedule.model_validate(row)
 
 
@@ -73,8 +78,7 @@ def delete(service: Service, owner: str, schedule_id: str) -> None:
 def latest_result_id(service: Service, owner: str, schedule_id: str) -> str:
     """The id of the successful run on the newest data."""
     with service.database.read() as session:
-        require_schedule(session, owner, schedule_id)
-        if found := store.latest_success(session, schedule_id):
+        if found := store.latest_success(session, require_schedule(session, owner, schedule_id).id):
             return found
     raise NotFoundError("No run of this schedule has succeeded yet.", code="no_result")
 
@@ -82,8 +86,16 @@ def latest_result_id(service: Service, owner: str, schedule_id: str) -> str:
 def require_schedule(
     session: Session, owner: str, schedule_id: str, *, lock: bool = False
 ) -> ScheduleRow:
-    """The row of one of an owner's schedules."""
+    """The row of one of an owner's schedules, by its id or else by its name."""
     if row := store.find_schedule(session, owner, schedule_id, lock=lock):
+        return row
+    ids = store.ids_named(session, owner, schedule_id)
+    if len(ids) > 1:
+        raise ConflictError(
+            f"Several schedules are named {quoted(schedule_id)}. Give an id: {listing(ids)}.",
+            code="ambiguous_schedule",
+        )
+    if ids and (row := store.find_schedule(session, owner, ids[0], lock=lock)):
         return row
     raise NotFoundError(f"There is no schedule {quoted(schedule_id)}.", code="unknown_schedule")
 
@@ -92,23 +104,29 @@ def _fill(row: ScheduleRow, request: ScheduleRequest, *, new_timing: bool) -> No
     for name, value in request:
         setattr(row, name, value)
     row.job = request.job.model_dump(mode="json", exclude_unset=True, warnings=False)
+    row.alerts = [alert.model_dump() for alert in request.alerts]
     row.has_new_data = bool(row.has_new_data and request.on_new_data)
     if new_timing:
         cron = None if request.paused else request.cron
         row.next_run_at = next_tick(cron, request.timezone, now()) if cron else None
 
 
-def _datasets_needed(service: Service, owner: str, job: JobRequest) -> dict[int, bool]:
-    """The datasets that a job reads, and for each whether it takes the latest version."""
+def _check(service: Service, owner: str, job: JobRequest) -> Prepared:
     try:
-        inputs = prepare(service, owner, job).inputs
+        return prepare(job, Sources(service, owner))
     except BaravardError as error:
         raise error.under("/job") from None
+
+
+def _set_needs(session: Session, schedule_id: str, job: JobRequest, prepared: Prepared) -> None:
+    """Note the datasets and results that a job reads, and which datasets it follows."""
     follows: dict[int, bool] = {}
-    for role, given in inputs.items():
+    for role, given in prepared.inputs.items():
         if given.dataset_id is not None:
             follows[given.dataset_id] = follows.get(given.dataset_id) or not job.data[role].version
-    return follows
+    store.set_needs(session, schedule_id, follows)
+    results = {source.result for source in job.data.values() if source.result}
+    store.set_results_needed(session, schedule_id, results)
 
 
 @contextmanager
@@ -117,4 +135,6 @@ def _writing(service: Service) -> Iterator[Session]:
         with service.database.write() as session:
             yield session
     except IntegrityError:
-        raise ConflictError("A dataset that the schedule names has just been deleted.") from None
+        raise ConflictError(
+            "A dataset or a result that the schedule names has just been deleted."
+        ) from None

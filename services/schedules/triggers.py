@@ -19,14 +19,16 @@ from schemas.errors import (
     UnavailableError,
 )
 from schemas.jobs import Job, JobRequest, Trigger
-from schemas.schedules import next_tick
+from schemas.schedules import Alert, next_tick
 from services.jobs import requests
 from services.jobs.ending import end_job
-from services.jobs.submission import enqueue, job_row, prepare
+from services.jobs.sources import Sources
+from services.jobs.submission import enqueue, prepare, request_columns
 from services.schedules.editing import require_schedule
+from services.schedules.needs import previous_versions
 from services.service import Service
 from services.store import schedules as store
-from services.store.jobs import add_jobs
+from services.store.jobs import NewJob, add_jobs
 from services.store.tables import ScheduleRow
 
 log = logging.getLogger(__name__)
@@ -69,11 +71,14 @@ def _start(service: Service, session: Session, schedule: ScheduleRow, trigger: T
     """Queue the schedule's job on the latest data. If those break it, record a failed run."""
     request, owner = JobRequest.model_validate(schedule.job), schedule.owner
     marks = {"schedule_id": schedule.id, "trigger": trigger}
+    sources = Sources(service, owner, previous_versions(session, schedule.id))
+    alerts = [Alert.model_validate(alert) for alert in schedule.alerts]
     try:
-        (job,) = enqueue(service, session, owner, [prepare(service, owner, request)], **marks)
+        new = prepare(request, sources).as_job(alerts)
+        (job,) = enqueue(service, session, owner, [new], **marks)
     except (InputError, NotFoundError, ConflictError) as error:
-        job = job_row(owner, request, spec=request.spec, data={}, turn=0, **marks)
-        add_jobs(session, [job], [])
+        refused = NewJob(request_columns(request) | {"spec": request.spec, "data": {}})
+        (job,) = add_jobs(session, [refused], 0, owner=owner, **marks)
         end_job(session, job.id, None, "failed", Notice(code=error.code, detail=error.detail))
     schedule.has_new_data = False
     log.info("run_started", extra={"job_id": job.id, **marks})

@@ -20,6 +20,13 @@ from sqlalchemy.orm import DeclarativeBase
 # SQLite counts up by itself only in a column of exactly the type INTEGER.
 Serial = BigInteger().with_variant(Integer(), "sqlite")
 
+PIECE_BYTES = 2**22
+
+
+def in_pieces(content: bytes) -> list[bytes]:
+    """Bytes cut up so that no row of the database is large."""
+    return [content[start : start + PIECE_BYTES] for start in range(0, len(content), PIECE_BYTES)]
+
 
 def now() -> datetime:
     """The present moment."""
@@ -63,5 +70,5 @@ class Base(DeclarativeBase):
         float: Double,
         datetime: Moment,
         dict[str, Any]: JSON(none_as_null=True),
-        list[Any]: JSON,
+        list[Any]: JSON(none_as_null=True),
     }

@@ -3,13 +3,13 @@
 import logging
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
-from sqlalchemy import URL, Engine, create_engine, event, exc, make_url
+from sqlalchemy import URL, Engine, StaticPool, create_engine, event, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
 
@@ -23,6 +23,25 @@ _LOG_BYTES = 2**23  # Or the log would stay as large as the largest upload.
 _SMALL_BYTES = 2**18
 _FULL = "The database's disk is full. Nothing was stored; free some space."
 _POOL = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 15, "hide_parameters": True}
+
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+Query = Callable[Concatenate[Session, Arguments], Answer]
+
+
+class Store(Protocol):
+    """Runs one function of `services.store` at a time. A model's process has no more than this."""
+
+    def ask(
+        self, query: Query[Arguments, Answer], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Answer:
+        """Run a function that only reads."""
+
+    def change(
+        self, query: Query[Arguments, Answer], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Answer:
+        """Run a function in a transaction of its own."""
 
 
 class Database:
@@ -50,6 +69,20 @@ class Database:
                 # A plain BEGIN fails at once, without waiting, if it reads and then finds a writer.
                 session.connection().exec_driver_sql("BEGIN IMMEDIATE")
             yield session
+
+    def ask(
+        self, query: Query[Arguments, Answer], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Answer:
+        """Run a function that only reads."""
+        with self.read() as session:
+            return query(session, *args, **kwargs)
+
+    def change(
+        self, query: Query[Arguments, Answer], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Answer:
+        """Run a function in a transaction of its own."""
+        with self.write() as session:
+            return query(session, *args, **kwargs)
 
     def back_up(self, file: Path) -> None:
         """Write a consistent copy of an SQLite database, which may be in use meanwhile."""
@@ -97,11 +130,12 @@ def require_room(session: Session, n_bytes: int) -> None:
     A log that cannot be copied keeps the whole disk, and then not even a deletion can be written.
     """
     connection = session.connection()
-    if n_bytes <= _SMALL_BYTES or connection.dialect.name != "sqlite":
+    file = connection.engine.url.database if connection.dialect.name == "sqlite" else None
+    if n_bytes <= _SMALL_BYTES or not file:
         return
     unused = "SELECT freelist_count * page_size FROM pragma_freelist_count, pragma_page_size"
     growth = max(n_bytes - connection.exec_driver_sql(unused).scalar_one(), 0)
-    if shutil.disk_usage(connection.engine.url.database or "").free < n_bytes + growth + _LOG_BYTES:
+    if shutil.disk_usage(file).free < n_bytes + growth + _LOG_BYTES:
         log.warning(StorageFullError.code, extra={"cause": f"no room for {n_bytes} bytes"})
         raise StorageFullError(_FULL)
 
@@ -120,9 +154,12 @@ def _outage(error: Exception) -> BaravardError | None:
 
 
 def _sqlite(address: URL) -> Engine:
-    Path(address.database or "").parent.mkdir(parents=True, exist_ok=True)
     options = {"timeout": 30, "isolation_level": None, "check_same_thread": False}
-    engine = create_engine(address, connect_args=options, **_POOL)
+    if address.database:
+        Path(address.database).parent.mkdir(parents=True, exist_ok=True)
+        engine = create_engine(address, connect_args=options, **_POOL)
+    else:  # A database in memory lives as long as its one connection.
+        engine = create_engine(address, connect_args=options, poolclass=StaticPool)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:

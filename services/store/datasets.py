@@ -1,33 +1,24 @@
-"""Queries on datasets, their versions, and the blobs behind them."""
+"""Queries on datasets and their versions."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import bindparam, delete, exists, or_, select
-from sqlalchemy.orm import Session, contains_eager
+from sqlalchemy import bindparam, delete, exists, func, select
+from sqlalchemy.orm import Session, aliased, contains_eager
 
-from services.store.database import require_room, upsert
-from services.store.tables import BlobRow, DatasetRow, InputRow, NeedRow, ScheduleRow, VersionRow
+from services.store.database import upsert
+from services.store.tables import DatasetRow, InputRow, NeedRow, ScheduleRow, VersionRow
 
 _JOINED = select(VersionRow).join(VersionRow.dataset).options(contains_eager(VersionRow.dataset))
 _VERSIONS = _JOINED.where(DatasetRow.owner == bindparam("owner"))
 _NAMED = _VERSIONS.where(DatasetRow.name == bindparam("name"))
-_IS_LATEST = VersionRow.version == DatasetRow.latest_version
-_LATEST = _NAMED.where(_IS_LATEST)
+_OTHER = aliased(VersionRow)
+_IS_LATEST = VersionRow.version == (
+    select(func.max(_OTHER.version)).where(_OTHER.dataset_id == DatasetRow.id).scalar_subquery()
+)
+_LATEST = _NAMED.order_by(VersionRow.version.desc()).limit(1)
 _NUMBERED = _NAMED.where(VersionRow.version == bindparam("version"))
-
-
-def put_blob(session: Session, sha256: str, parquet: bytes) -> None:
-    """Store a table. If it is there already, lock it so that nobody takes it for unused."""
-    require_room(session, len(parquet))
-    new = upsert(session, BlobRow)
-    statement = new.on_conflict_do_update(index_elements=["sha256"], set_={"sha256": sha256})
-    session.execute(statement, {"sha256": sha256, "parquet": parquet})
-
-
-def get_blob(session: Session, sha256: str) -> bytes | None:
-    """A stored table, as Parquet."""
-    return session.scalar(select(BlobRow.parquet).where(BlobRow.sha256 == sha256))
 
 
 def lock_dataset(session: Session, owner: str, name: str) -> DatasetRow:
@@ -91,8 +82,40 @@ def delete_dataset(session: Session, dataset: DatasetRow) -> None:
     session.connection().execute(delete(DatasetRow).where(DatasetRow.id == dataset.id))
 
 
-def delete_unused_blobs(session: Session) -> None:
-    """Delete the tables that no version and no unfinished job refers to."""
-    used = (exists().where(table.sha256 == BlobRow.sha256) for table in (VersionRow, InputRow))
-    unused = select(BlobRow.sha256).where(~or_(*used)).with_for_update(skip_locked=True)
-    session.connection().execute(delete(BlobRow).where(BlobRow.sha256.in_(unused)))
+def version_numbers(session: Session, dataset_id: int) -> list[int]:
+    """The versions that a dataset has, oldest first."""
+    query = select(VersionRow.version).filter_by(dataset_id=dataset_id)
+    return list(session.scalars(query.order_by(VersionRow.version)))
+
+
+def readers_of(session: Session, dataset_id: int) -> Sequence[ScheduleRow]:
+    """The schedules that read a dataset."""
+    query = select(ScheduleRow).join(NeedRow).where(NeedRow.dataset_id == dataset_id)
+    return session.scalars(query).all()
+
+
+def jobs_holding(session: Session, row: VersionRow) -> Sequence[str]:
+    """The ids of the unfinished jobs that read a version."""
+    query = select(InputRow.job_id).filter_by(dataset_id=row.dataset_id, sha256=row.sha256)
+    return session.scalars(query.distinct()).all()
+
+
+def delete_version(session: Session, row: VersionRow) -> None:
+    """Delete a version of a locked dataset. Its number is never given to another."""
+    same = {"dataset_id": row.dataset_id, "version": row.version}
+    session.connection().execute(delete(VersionRow).filter_by(**same))
+
+
+def superseded_before(session: Session, moment: datetime) -> list[tuple[str, str, int]]:
+    """The owner, dataset and number of each version that had a successor by then."""
+    later = aliased(VersionRow)
+    is_superseded = exists().where(
+        later.dataset_id == VersionRow.dataset_id,
+        later.version > VersionRow.version,
+        later.created_at < moment,
+    )
+    query = select(DatasetRow.owner, DatasetRow.name, VersionRow.version).join(VersionRow.dataset)
+    return [
+        (owner, name, version)
+        for owner, name, version in session.execute(query.where(is_superseded))
+    ]

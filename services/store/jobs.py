@@ -1,14 +1,17 @@
 """Queries on jobs, as their owners see them. `queue` has those of the workers."""
 
-from collections.abc import Collection, Mapping, Sequence
-from datetime import datetime
-from typing import Any, TypeVar
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
 
-from sqlalchemy import bindparam, delete, exists, func, insert, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import bindparam, func, insert, select
+from sqlalchemy.orm import Session
 
 from schemas.jobs import UNFINISHED
-from services.store.tables import BatchRow, DeliveryRow, InputRow, JobRow, LabelRow
+from services.store.base import Base, new_id
+from services.store.blobs import Blob, put_blobs
+from services.store.tables import BatchRow, InputRow, JobRow, LabelRow, StepRow, UseRow
 
 Keyed = TypeVar("Keyed", JobRow, BatchRow)
 
@@ -29,6 +32,25 @@ _ENDED = select(JobRow).where(
 )
 
 
+class Pin(NamedTuple):
+    """A stored table, and the dataset that it is a version of."""
+
+    sha256: str
+    dataset_id: int | None = None
+
+
+@dataclass(frozen=True)
+class NewJob:
+    """A job to store, with all that must not be deleted before it ends."""
+
+    columns: dict[str, Any]
+    tables: dict[str, Pin] = field(default_factory=dict)
+    results: dict[str, str] = field(default_factory=dict)
+    blobs: list[Blob] = field(default_factory=list)
+    """Those of its tables that may not be stored yet."""
+    fingerprint: str | None = None
+
+
 def backlog(session: Session, owner: str) -> tuple[int, int]:
     """How many jobs an owner has waiting, and the turn that its next one gets.
 
@@ -39,14 +61,33 @@ def backlog(session: Session, owner: str) -> tuple[int, int]:
     return waiting, (serving or 0) if last is None else last + 1
 
 
-def add_jobs(session: Session, jobs: Sequence[JobRow], inputs: Sequence[Mapping[str, Any]]) -> None:
-    """Store jobs with their labels and the claims on their tables."""
-    session.add_all(jobs)
+def add_jobs(session: Session, new: Sequence[NewJob], turn: int, **columns: Any) -> list[JobRow]:
+    """Store jobs with their labels and their claims on tables and results, from this turn on."""
+    put_blobs(session, [blob for job in new for blob in job.blobs])
+    rows = [
+        JobRow(id=new_id(), turn=turn + offset, **job.columns | columns)
+        for offset, job in enumerate(new)
+    ]
+    session.add_all(rows)
     session.flush()
-    labels = [{"job_id": j.id, "name": n, "value": v} for j in jobs for n, v in j.labels.items()]
-    for table, rows in ((InputRow, inputs), (LabelRow, labels)):
-        if rows:
-            session.connection().execute(insert(table), rows)
+    belonging: dict[type[Base], list[dict[str, Any]]] = defaultdict(list)
+    for job, row in zip(new, rows, strict=True):
+        for table, values in _belongings(job):
+            belonging[table].append({"job_id": row.id, **values})
+    for table, records in belonging.items():
+        session.connection().execute(insert(table), records)
+    return rows
+
+
+def _belongings(job: NewJob) -> Iterator[tuple[type[Base], dict[str, Any]]]:
+    for name, value in job.columns["labels"].items():
+        yield LabelRow, {"name": name, "value": value}
+    for role, pin in job.tables.items():
+        yield InputRow, {"role": role, **pin._asdict()}
+    for role, result_id in job.results.items():
+        yield UseRow, {"name": role, "is_step": False, "result_id": result_id}
+    if job.fingerprint:
+        yield StepRow, {"fingerprint": job.fingerprint}
 
 
 def find_job(session: Session, owner: str, job_id: str) -> JobRow | None:
@@ -93,34 +134,3 @@ def jobs_of_batch(session: Session, batch_id: str) -> Sequence[JobRow]:
     return session.scalars(
         select(JobRow).filter_by(batch_id=batch_id).order_by(JobRow.number)
     ).all()
-
-
-def delete_job(session: Session, job_id: str) -> None:
-    """Delete a job with its result and deliveries."""
-    session.connection().execute(delete(JobRow).where(JobRow.id == job_id))
-
-
-def delete_old_jobs(session: Session, before: datetime, most: int) -> int:
-    """Delete some jobs that ended before then, and count them.
-
-    A schedule's latest result stays, and so does a job whose webhook is still on its way.
-    """
-    later = aliased(JobRow)
-    superseded = exists().where(
-        later.schedule_id == JobRow.schedule_id,
-        later.number > JobRow.number,
-        later.status == "succeeded",
-    )
-    old = select(JobRow.number).where(
-        JobRow.finished_at < before,
-        JobRow.schedule_id.is_(None) | (JobRow.status != "succeeded") | superseded,
-        ~exists().where(DeliveryRow.job_id == JobRow.id, DeliveryRow.status == "pending"),
-    )
-    numbers = session.scalars(old.limit(most)).all()
-    return session.connection().execute(delete(JobRow).where(JobRow.number.in_(numbers))).rowcount
-
-
-def delete_empty_batches(session: Session) -> None:
-    """Delete the batches whose jobs have all been deleted."""
-    empty = ~exists().where(JobRow.batch_id == BatchRow.id)
-    session.connection().execute(delete(BatchRow).where(empty))

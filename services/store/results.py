@@ -7,10 +7,13 @@ from typing import NamedTuple
 from sqlalchemy import bindparam, insert, select
 from sqlalchemy.orm import Session
 
+from services.store.blobs import Blob, put_blobs
 from services.store.database import require_room
-from services.store.tables import ChunkRow, JobRow, ResultRow
+from services.store.tables import ChunkRow, JobRow, ResultBlobRow, ResultRow
 
 CHUNK_ROWS = 10_000
+KEPT = ""
+"""In place of a table's name, for the pieces of what an estimator kept."""
 
 _HEAD = (
     select(JobRow.status, JobRow.error, ResultRow.head)
@@ -20,6 +23,7 @@ _HEAD = (
 _CHUNKS = select(ChunkRow.table_name, ChunkRow.content).where(
     ChunkRow.job_id == bindparam("job"), ChunkRow.first_row == bindparam("first_row")
 )
+_OF_ALL_TABLES = _CHUNKS.where(ChunkRow.table_name != KEPT)
 
 
 class Chunk(NamedTuple):
@@ -43,13 +47,19 @@ class Found(NamedTuple):
     head: str | None
 
 
-def add_result(session: Session, job_id: str, head: str, chunks: Sequence[Chunk]) -> None:
-    """Store a result."""
+def add_result(
+    session: Session, job_id: str, head: str, chunks: Sequence[Chunk], blobs: Sequence[Blob]
+) -> None:
+    """Store a result with its rows, and the typed tables that are its own."""
     require_room(session, sum(len(chunk.content) for chunk in chunks))
     connection = session.connection()
     connection.execute(insert(ResultRow), {"job_id": job_id, "head": head})
     if chunks:
         connection.execute(insert(ChunkRow), [{"job_id": job_id, **c._asdict()} for c in chunks])
+    if blobs:
+        put_blobs(session, blobs)
+        held = [{"job_id": job_id, "sha256": sha256} for sha256 in {b.sha256 for b in blobs}]
+        connection.execute(insert(ResultBlobRow), held)
 
 
 def find_result(session: Session, owner: str, job_id: str) -> Found | None:
@@ -62,6 +72,6 @@ def read_chunks(
     session: Session, job_id: str, first_row: int, table: str | None = None
 ) -> dict[str, bytes]:
     """The JSON arrays of the rows from `first_row`, for one table or for all that have them."""
-    query = _CHUNKS if table is None else _CHUNKS.where(ChunkRow.table_name == table)
+    query = _OF_ALL_TABLES if table is None else _CHUNKS.where(ChunkRow.table_name == table)
     found = session.connection().execute(query, {"job": job_id, "first_row": first_row})
     return {name: zlib.decompress(content) for name, content in found}

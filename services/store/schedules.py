@@ -1,12 +1,13 @@
 """Queries on schedules and their runs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ColumnElement, delete, exists, select, update
 from sqlalchemy.orm import Session
 
-from services.store.tables import JobRow, NeedRow, ScheduleRow
+from services.store.tables import JobRow, NeedRow, ResultNeedRow, ScheduleRow
 
 
 def find_schedule(
@@ -15,6 +16,11 @@ def find_schedule(
     """One of an owner's schedules; with `lock`, held against other writers until the commit."""
     query = select(ScheduleRow).filter_by(owner=owner, id=schedule_id)
     return session.scalar(query.with_for_update(key_share=True) if lock else query)
+
+
+def ids_named(session: Session, owner: str, name: str) -> Sequence[str]:
+    """The ids of an owner's schedules that have this name."""
+    return session.scalars(select(ScheduleRow.id).filter_by(owner=owner, name=name)).all()
 
 
 def list_schedules(
@@ -34,6 +40,12 @@ def set_needs(session: Session, schedule_id: str, follows: Mapping[int, bool]) -
         NeedRow(schedule_id=schedule_id, dataset_id=dataset, follows=flag)
         for dataset, flag in follows.items()
     )
+
+
+def set_results_needed(session: Session, schedule_id: str, result_ids: Collection[str]) -> None:
+    """Say which results a schedule reads."""
+    session.execute(delete(ResultNeedRow).filter_by(schedule_id=schedule_id))
+    session.add_all(ResultNeedRow(schedule_id=schedule_id, result_id=one) for one in result_ids)
 
 
 def flag_new_data(session: Session, dataset_id: int) -> None:
@@ -62,12 +74,25 @@ def latest_success(session: Session, schedule_id: str, before: int | None = None
     return session.scalar(query.order_by(JobRow.number.desc()).limit(1))
 
 
-def link_to_previous(session: Session, schedule_id: str, number: int) -> str | None:
-    """Point a run to the last one before it that succeeded, and give that one's id."""
+def successes(session: Session, schedule_id: str, first: int, most: int) -> Sequence[JobRow]:
+    """Some runs that succeeded, oldest first, from the number `first` on."""
+    query = select(JobRow).filter_by(schedule_id=schedule_id, status="succeeded")
+    return session.scalars(
+        query.where(JobRow.number >= first).order_by(JobRow.number).limit(most)
+    ).all()
+
+
+def data_of_latest_success(session: Session, schedule_id: str) -> dict[str, Any]:
+    """The origin of each role's table in the last run that succeeded."""
+    query = select(JobRow.data).filter_by(schedule_id=schedule_id, status="succeeded")
+    return session.scalar(query.order_by(JobRow.number.desc()).limit(1)) or {}
+
+
+def note_success(session: Session, schedule_id: str, number: int, alerts: list[str]) -> str | None:
+    """Give a run its alerts and the last run before it that succeeded, and return that one's id."""
     previous = latest_success(session, schedule_id, before=number)
-    session.connection().execute(
-        update(JobRow).filter_by(number=number).values(previous_id=previous)
-    )
+    noted = update(JobRow).filter_by(number=number).values(previous_id=previous, alerts=alerts)
+    session.connection().execute(noted)
     return previous
 
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index, UniqueConstraint
+from sqlalchemy import ForeignKey, Index, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from services.store.base import Base, Serial, new_id, now
@@ -12,12 +12,35 @@ METADATA = Base.metadata
 
 
 class BlobRow(Base):
-    """A table as Parquet, stored once however many versions and jobs use it."""
+    """A typed table, stored once however many versions, jobs and results use it."""
 
     __tablename__ = "blobs"
 
     sha256: Mapped[str] = mapped_column(primary_key=True)
-    parquet: Mapped[bytes]
+    shape: Mapped[dict[str, Any] | None]
+    """Its `Shape`, without labels."""
+
+
+class PieceRow(Base):
+    """A few megabytes at most of a Parquet file, under their hash, shared by any tables."""
+
+    __tablename__ = "pieces"
+
+    sha256: Mapped[str] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
+
+
+class BlobPieceRow(Base):
+    """A piece's place in a table. Those with one `first_row` make up a chunk's Parquet file."""
+
+    __tablename__ = "blob_pieces"
+
+    blob: Mapped[str] = mapped_column(
+        ForeignKey("blobs.sha256", ondelete="CASCADE"), primary_key=True
+    )
+    position: Mapped[int] = mapped_column(primary_key=True)
+    first_row: Mapped[int]
+    piece: Mapped[str] = mapped_column(ForeignKey("pieces.sha256"), index=True)
 
 
 class DatasetRow(Base):
@@ -30,6 +53,7 @@ class DatasetRow(Base):
     owner: Mapped[str]
     name: Mapped[str]
     latest_version: Mapped[int]
+    """The last number that was given out. That version may since have been deleted."""
 
 
 class VersionRow(Base):
@@ -60,6 +84,7 @@ class JobRow(Base):
         Index(None, "owner", "model", "number"),
         Index(None, "status", "turn", "number"),
         Index(None, "schedule_id", "number"),
+        Index(None, "parent_id", "name", unique=True),
     )
 
     number: Mapped[int] = mapped_column(Serial, primary_key=True)
@@ -73,6 +98,8 @@ class JobRow(Base):
     data: Mapped[dict[str, Any]]
     """Each role's `DataOrigin`."""
     seed: Mapped[int]
+    options: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+    """The rest of what it is to compute, as `schemas.plans.Options`."""
     labels: Mapped[dict[str, Any]]
     callback_url: Mapped[str | None]
     batch_id: Mapped[str | None] = mapped_column(ForeignKey("batches.id"), index=True)
@@ -80,6 +107,8 @@ class JobRow(Base):
     trigger: Mapped[str | None]
     previous_id: Mapped[str | None]
     """For a schedule's run that succeeded: the last one before it that did."""
+    alerts: Mapped[list[Any] | None]
+    """The names of the schedule's alerts that fired."""
 
     status: Mapped[str] = mapped_column(default="queued")
     progress: Mapped[float] = mapped_column(default=0.0)
@@ -95,6 +124,55 @@ class JobRow(Base):
     lease: Mapped[str | None]
     """Known only to the attempt that may write this job's outcome."""
     lease_until: Mapped[datetime | None]
+
+    # A child is deleted with its parent by `store.deletion`, which spares a step that is reused.
+    parent_id: Mapped[str | None]
+    root_id: Mapped[str | None]
+    """The job at the top of its family, whose row is locked before any other of the family's."""
+    name: Mapped[str | None]
+    """A step's name, or which parts a bundle computes."""
+    share: Mapped[float | None]
+    """How much of its parent's progress it stands for."""
+    is_bundle: Mapped[bool] = mapped_column(default=False, server_default=false())
+    n_children: Mapped[int] = mapped_column(default=0, server_default="0")
+    n_ended: Mapped[int] = mapped_column(default=0, server_default="0")
+    """Those of its children that have ended."""
+    wake_at: Mapped[int | None]
+    """Set while it waits, `running` with no lease: the `n_ended` at which it is queued again."""
+    spent_seconds: Mapped[float] = mapped_column(default=0.0, server_default="0")
+    """The time that its children have taken."""
+
+
+class PartRow(Base):
+    """A piece of what one part of an unfinished job has computed."""
+
+    __tablename__ = "job_parts"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    stage: Mapped[int] = mapped_column(primary_key=True)
+    part: Mapped[int] = mapped_column(primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
+
+
+class UseRow(Base):
+    """A result that a job needs: a role's until the job ends, and a reused step's for good."""
+
+    __tablename__ = "job_uses"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    is_step: Mapped[bool] = mapped_column(primary_key=True)
+    result_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), index=True)
+
+
+class StepRow(Base):
+    """A pipeline's step, under the hash of all that decides its numbers."""
+
+    __tablename__ = "steps"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    fingerprint: Mapped[str] = mapped_column(index=True)
 
 
 class InputRow(Base):
@@ -129,7 +207,10 @@ class ResultRow(Base):
 
 
 class ChunkRow(Base):
-    """A stretch of the rows of a result's table, as a JSON array compressed by zlib."""
+    """A stretch of the rows of a result's table, as a JSON array compressed by zlib.
+
+    Under the empty table name are the pieces of what the estimator kept.
+    """
 
     __tablename__ = "result_chunks"
 
@@ -139,6 +220,17 @@ class ChunkRow(Base):
     table_name: Mapped[str] = mapped_column(primary_key=True)
     first_row: Mapped[int] = mapped_column(primary_key=True)
     content: Mapped[bytes]
+
+
+class ResultBlobRow(Base):
+    """A typed table that belongs to a result."""
+
+    __tablename__ = "result_blobs"
+
+    job_id: Mapped[str] = mapped_column(
+        ForeignKey("results.job_id", ondelete="CASCADE"), primary_key=True
+    )
+    sha256: Mapped[str] = mapped_column(ForeignKey("blobs.sha256"), primary_key=True, index=True)
 
 
 class WorkerRow(Base):
@@ -192,6 +284,7 @@ class ScheduleRow(Base):
     cron: Mapped[str | None]
     timezone: Mapped[str]
     paused: Mapped[bool]
+    alerts: Mapped[list[Any]] = mapped_column(default=list, nullable=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
 
     has_new_data: Mapped[bool] = mapped_column(default=False, index=True)
@@ -209,6 +302,17 @@ class NeedRow(Base):
     )
     dataset_id: Mapped[int] = mapped_column(ForeignKey("datasets.id"), primary_key=True, index=True)
     follows: Mapped[bool]
+
+
+class ResultNeedRow(Base):
+    """A result that a schedule reads."""
+
+    __tablename__ = "schedule_results"
+
+    schedule_id: Mapped[str] = mapped_column(
+        ForeignKey("schedules.id", ondelete="CASCADE"), primary_key=True
+    )
+    result_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), primary_key=True, index=True)
 
 
 class DeliveryRow(Base):

@@ -3,10 +3,9 @@ import re
 import pytest
 
 from services.models.catalogue import all_models
-from tests.support.examples import SINGLE_JOBS
 
 
-@pytest.mark.parametrize("name", SINGLE_JOBS)
+@pytest.mark.parametrize("name", all_models())
 def test_each_models_example_runs_as_it_stands(embedded, name):
     info = embedded.api.get(f"/v1/models/{name}").json()
     result = embedded.api.run(info["example"])

@@ -44,6 +44,8 @@ def pytest_sessionfinish(session):
 
 def _unseen(root):
     for name, model in all_models().items():
+        if name == "pipeline":  # It has no estimator to run; tests/api/test_pipelines.py has it.
+            continue
         files = (_FAMILIES / model.family).rglob("test_*.py")
         quick = {str(file.relative_to(root)) for file in files if not _is_all_slow(file)}
         if not quick <= _files_run or not (quick or _is_whole_suite()):

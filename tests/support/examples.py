@@ -3,7 +3,9 @@
 from services.models.catalogue import all_models, find_model
 from tests.support.models import run
 
-SINGLE_JOBS = [name for name, model in all_models().items() if model.family != "fit"]
+SINGLE_JOBS = [
+    name for name, model in all_models().items() if model.family not in ("fit", "pipeline")
+]
 """The models whose example is a job of that model, and not a pipeline."""
 
 
@@ -11,7 +13,7 @@ def run_example(name):
     """For an example that is a pipeline, the last step after those before it."""
     example = find_model(name).example()
     inputs = {role: source["columns"] for role, source in example.get("data", {}).items()}
-    if example.get("model") != "pipeline":
+    if name in SINGLE_JOBS:
         return run(name, example["spec"], **inputs)
     done = {}
     for step in example["spec"]["steps"]:

@@ -70,7 +70,7 @@ class Model:
         derived = {"family": self.family, "spec_schema": self.spec.model_json_schema()}
         return ModelInfo.model_validate(vars(self) | derived | {"example": example})
 
-    def read_spec(self, given: Mapping[str, Any], limits: Limits) -> Spec:
+    def read_spec(self, given: Mapping[str, Any], limits: Limits | None) -> Spec:
         """A caller's spec, validated and with its defaults filled in."""
         try:
             return self.spec.model_validate(given, context=limits)
