@@ -24,6 +24,7 @@ def test_types_survive_in_the_stored_form():
     assert ran.summary == {"n_rows": 3, "n_columns": 5, "n_rows_read": 4}
     assert ran["data"].x.tolist() == [0.5, 2, -1.5]
     assert not ran.warnings
+    assert ran.findings[0] == "The prepared table has 3 rows and 5 columns, from 4 rows read."
 
 
 def test_where_tells_of_rows_that_it_could_not_judge():

@@ -60,7 +60,7 @@ def test_keys_match_as_labels_and_a_missing_one_matches_nothing():
     assert "3 of 4 rows have no partner in 'other'" in ran.warnings["keys_unmatched"]
     assert "4 of the 5 rows of 'other'" in ran.warnings["keys_unmatched"]
     assert [warning.routine for warning in ran.result.warnings] == [False, True]
-    assert "In operation 1, 1 of 4 rows found a partner in 'other'." in ran.findings
+    assert "Operation 1 found a partner in 'other' for 1 of 4 rows." in ran.findings
 
 
 def test_a_countrys_long_name_is_offered_for_its_short_one():
@@ -86,7 +86,7 @@ def test_a_join_takes_and_renames_the_columns_asked_for():
     assert cells(ran) == table | {"theirs": [7, 8]}
     assert "unmatched" not in ran
     assert not ran.warnings
-    assert "In operation 1, every row found a partner in 'other'." in ran.findings
+    assert "Operation 1 found a partner in 'other' for every row." in ran.findings
 
 
 def test_a_join_that_would_multiply_rows_is_refused_by_name():
