@@ -19,6 +19,10 @@ SURE_POINT = "\u066b"
 _BLANKS = " \t\r\n\u00a0\u200b\u200c\u200e\u200f\u202a\u202b\u202c\u202f\ufeff"
 NULL = pa.scalar(None, pa.string())
 
+RowNumbers = NDArray[np.int64]
+Merge = tuple[int, int, int]
+"""A cell that is merged downwards: its column, its first row and its last."""
+
 
 @dataclass
 class Grid:
@@ -27,12 +31,22 @@ class Grid:
     columns: list[Texts]
     lengths: dict[int, int] = field(default_factory=dict)
     """For delimited text, the rows with an unusual number of cells, and that number."""
+    merged: list[Merge] = field(default_factory=list)
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[Any]], reading: Reading) -> "Grid":
         """A grid of Python values by row."""
         reading.require_size(len(rows) - 1, max(map(len, rows), default=0))
-        return cls([texts_of(column) for column in zip_longest(*rows)])
+        filled = [number for number, row in enumerate(rows) if row]
+        columns = [texts_of(column) for column in zip_longest(*filter(None, rows))]
+        if len(filled) == len(rows):
+            return cls(columns)
+        # Blank rows are put back by Arrow, since a stray cell may have a million above it.
+        places = np.full(len(rows), -1)
+        places[filled] = np.arange(len(filled))
+        order = pa.array(places, mask=places < 0)
+        blank = pa.chunked_array([pa.nulls(len(rows), pa.string())])
+        return cls([c.take(order) if c.null_count < len(c) else blank for c in columns])
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

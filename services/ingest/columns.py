@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,8 +11,9 @@ from schemas.datasets import ColumnType
 from schemas.errors import InputError
 from schemas.names import fold, listing, quoted
 from services.ingest import numbers
-from services.ingest.cells import SURE_POINT, all_of, any_of, matches, translate, trimmed
+from services.ingest.cells import SURE_POINT, all_of, any_of, as_label, matches, translate, trimmed
 from services.ingest.dates import read_periods, spelling_of
+from services.ingest.missing import MissingCodes
 from services.ingest.numbers import NumberColumn
 from services.ingest.reading import RawTable, Reading, Texts, Values, unreadable
 from services.ingest.table import TypedTable
@@ -24,27 +26,37 @@ _DAY_AND_MONTH = r"[1-3]?\d/[1-3]?\d"
 _DATE_NAMES = ("date", "observation_date", "تاریخ")
 _SERIAL_DAYS, _SERIAL_OF_1970 = range(10_000, 73_051), 25_569
 _SAMPLE = 200
+_LONGEST_LABEL = 300
 
 
 def type_columns(raw: RawTable, reading: Reading, *, infer: bool) -> TypedTable:
     """Type a table. Unless `infer` is set its source has types, and text is never made numbers."""
     keep_as_text = {fold(name) for name in reading.options.text}
+    codes = MissingCodes.of(reading)
     typed: dict[int, Typed] = {}
     numeric: dict[int, NumberColumn] = {}
     for position, (name, found) in enumerate(zip(raw.names, raw.columns, strict=True)):
         column = _plain(name, found)
+        if pa.types.is_string(column.type):
+            column = codes.from_text(column)
         if fold(name) in keep_as_text:
             typed[position] = as_text(name, column.cast(pa.string()), reading), "text"
         elif not pa.types.is_string(column.type):
-            typed[position] = type_native(name, column, reading)
-        elif isinstance(read := _from_text(name, column, reading, infer=infer), NumberColumn):
+            typed[position] = type_native(name, codes.from_numbers(name, column), reading)
+        elif isinstance(read := _from_text(name, column, codes, infer=infer), NumberColumn):
             numeric[position] = read
         else:
             typed[position] = read
-    for position, values in numbers.read_numbers(numeric, raw.names, reading).items():
+    for position, parsed in numbers.read_numbers(numeric, raw.names, reading).items():
         name = raw.names[position]
+        values = codes.from_numbers(name, parsed)
         typed[position] = _serial_dates(name, values, reading) or type_native(name, values, reading)
-    return TypedTable.of(raw.names, [typed[position] for position in range(len(raw.names))])
+    codes.warn_of_unmet()
+    table = TypedTable.of(raw.names, [typed[position] for position in range(len(raw.names))])
+    labels = {
+        as_label(name): as_label(label)[:_LONGEST_LABEL] for name, label in reading.labels.items()
+    }
+    return replace(table, labels={name: labels[name] for name in raw.names if labels.get(name)})
 
 
 def as_text(name: str, texts: Texts, reading: Reading) -> Texts:
@@ -113,7 +125,10 @@ def _serial_dates(name: str, values: Values, reading: Reading) -> Typed | None:
     return days.cast(pa.date32()).cast(pa.string()), "date"
 
 
-def _from_text(name: str, texts: Texts, reading: Reading, *, infer: bool) -> Typed | NumberColumn:
+def _from_text(
+    name: str, texts: Texts, codes: MissingCodes, *, infer: bool
+) -> Typed | NumberColumn:
+    reading = codes.reading
     if not infer:
         with contextlib.suppress(InputError):  # What may or may not be a date stays as it was sent.
             if not all_of(matches(texts, r"\d+")) and (periods := _periods(name, texts, reading)):
@@ -121,7 +136,7 @@ def _from_text(name: str, texts: Texts, reading: Reading, *, infer: bool) -> Typ
         return as_text(name, texts, reading), "text"
     if texts.null_count < len(texts) and (plain := numbers.as_plain_numbers(texts)):
         return plain
-    known, marks = numbers.without_missing(texts, reading)
+    known, marks = numbers.without_missing(texts, codes.words, reading)
     # A column of nothing but NA is the code of Namibia.
     found = (
         None if marks == ["NA"] and known.null_count == len(known) else _infer(name, known, reading)

@@ -1,8 +1,10 @@
-"""Getting a file out of a gzip or a zip."""
+"""Getting a file out of a zip, or out of gzip, bzip2 or xz, any of which R uses."""
 
+import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from pathlib import PurePosixPath
@@ -10,9 +12,11 @@ from typing import IO
 
 from schemas.errors import TooLargeError
 from schemas.names import find_name, listing, unknown
+from services.ingest.formats import GRETL_BINARY, not_read
 from services.ingest.reading import Reading, ambiguous, unreadable
 
 _WORKBOOK_PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+_BZIP2 = re.compile(rb"BZh[1-9]1AY&SY")
 _COMPANIONS = ("metadata", "readme", "license", "licence")
 _BROKEN = (
     OSError,
@@ -31,6 +35,11 @@ def unpack(content: bytes, reading: Reading) -> bytes:
         for _ in range(3):
             if content.startswith(b"\x1f\x8b"):
                 content = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)), reading)
+            elif _BZIP2.match(content):
+                content = _read_within_limit(bz2.BZ2File(io.BytesIO(content)), reading)
+            elif content.startswith(b"\xfd7zXZ\0"):
+                with lzma.LZMAFile(io.BytesIO(content)) as stream:
+                    content = _read_within_limit(stream, reading)
             elif content.startswith(b"PK\x03\x04") and not reading.report.format:
                 content = _from_zip(content, reading)
     except _BROKEN as error:
@@ -46,6 +55,8 @@ def _from_zip(content: bytes, reading: Reading) -> bytes:
         reading.limits.require("max_unpacked_bytes", size, "bytes once unpacked", TooLargeError)
         reading.report.format = kind
         return content
+    if sorted(names) == ["data.bin", "data.xml"]:
+        raise not_read(*GRETL_BINARY)
     reading.report.member = _choose(names, reading.options.member)
     return _read_within_limit(archive.open(reading.report.member), reading)
 
@@ -71,7 +82,7 @@ def _choose(names: list[str], wanted: str | None) -> str:
     return data[0]
 
 
-def _read_within_limit(stream: IO[bytes] | gzip.GzipFile, reading: Reading) -> bytes:
+def _read_within_limit(stream: IO[bytes] | io.BufferedIOBase, reading: Reading) -> bytes:
     """The size that an archive declares may be false, so the bytes are counted as they come."""
     unpacked = io.BytesIO()
     while block := stream.read(2**20):

@@ -14,6 +14,7 @@ from services.ingest.reading import Reading, ambiguous
 Part = tuple[Frequency, int]
 
 _YEARS = range(1000, 2400)
+_ERAS = (JALALI_YEARS, range(1700, 2201))
 _CENTURY_TURN = 50
 _MONTHS = (
     " ".join(calendar.month_name),
@@ -72,6 +73,14 @@ def year_in(cell: str) -> int | None:
     """The year that a cell names and no more, as in `1395 (2016/17)` or `2010 [YR2010]`."""
     found = spelling_of(cell)
     return found.numbers[0] if found and found.frequency == "year" else None
+
+
+def are_years(numbers: Sequence[int]) -> bool:
+    """Whether whole numbers are Jalali or Gregorian years, rising in even steps of at most ten."""
+    if len(numbers) < 2 or not any(numbers[0] in era and numbers[-1] in era for era in _ERAS):
+        return False
+    step = numbers[1] - numbers[0]
+    return 1 <= step <= 10 and list(numbers) == list(range(numbers[0], numbers[-1] + 1, step))
 
 
 def spelling_of(cell: str) -> Spelling | None:

@@ -5,6 +5,7 @@ import re
 
 import pyarrow as pa
 
+from services.ingest.native.code_pages import guess_encoding
 from services.ingest.reading import Reading, unreadable
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
@@ -16,7 +17,6 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _DECLARED = re.compile(rb"charset=[\"']?(windows-125[0-8]|iso-8859-1\b)", re.IGNORECASE)
-_HIGH_RUN = re.compile(rb"[\x80-\xff]+")
 
 
 def to_utf8(content: bytes, reading: Reading) -> bytes:
@@ -50,17 +50,20 @@ def _guess(content: bytes, reading: Reading) -> str:
         return "utf-8"
     if declared := _DECLARED.search(content[:2_000]):
         return declared[1].decode().lower()
-    runs = [run[0] for run, _ in zip(_HIGH_RUN.finditer(content), range(5_000), strict=False)]
-    if sum(map(_is_utf8, runs)) > len(runs) / 2:
-        return "utf-8"  # With some damage, which decoding will point to.
-    # Arabic script makes whole words of high bytes; Western accents stand alone.
-    in_words = sum(len(run) for run in runs if len(run) > 1) > sum(map(len, runs)) / 2
-    encoding = "windows-1256" if in_words else "windows-1252"
-    detail = (
-        f"The file is not UTF-8 and was read as {encoding}. If text looks wrong, set `encoding`."
-    )
-    reading.warn("encoding_assumed", detail)
+    encoding = guess_encoding(content)  # If it is UTF-8, decoding will point to the damage.
+    note_assumed_encoding(encoding, reading)
     return encoding
+
+
+def note_assumed_encoding(encoding: str, reading: Reading) -> None:
+    """Report an encoding that the file did not declare."""
+    reading.report.encoding = encoding
+    if encoding != "utf-8":
+        reading.warn(
+            "encoding_assumed",
+            f"The file is not UTF-8 and was read as {encoding}. If text looks wrong, set "
+            "`encoding`.",
+        )
 
 
 def _is_utf8(content: bytes) -> bool:

@@ -31,7 +31,7 @@ def from_lists(columns: Mapping[str, Sequence[Any]], reading: Reading) -> RawTab
         found = ", ".join(f"{quoted(name)} has {n}" for n, name in list(lengths.items())[:5])
         raise InputError(f"The columns differ in length: {found}.", code="ragged_columns")
     reading.require_size(max(lengths, default=0), len(columns))
-    return RawTable(list(columns), [_column(name, values) for name, values in columns.items()])
+    return RawTable(list(columns), [column_of(name, values) for name, values in columns.items()])
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -112,7 +112,8 @@ def _flattened(record: dict[str, Any], prefix: str, depth: int) -> Iterator[tupl
             yield prefix + name, value
 
 
-def _column(name: str, values: Sequence[Any]) -> Values:
+def column_of(name: str, values: Sequence[Any]) -> Values:
+    """JSON values as numbers or booleans if they all are, and else as text."""
     kinds = set(map(type, values)) - {type(None)}
     if kinds & {list, dict}:
         raise unreadable(f"The column {quoted(name)} holds lists or objects, not single values.")

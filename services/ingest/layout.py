@@ -5,25 +5,24 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from schemas.errors import InputError
 from schemas.names import fold, listing
-from schemas.uploads import SkippedRow
-from services.ingest.cells import Grid, as_label
+from services.ingest import row_labels
+from services.ingest.cell_range import within_range
+from services.ingest.cells import Grid, RowNumbers, as_label
 from services.ingest.dates import part_of_year, spelling_of
-from services.ingest.headers import Row, find_header, read_names, require_names
-from services.ingest.numbers import MISSING_MARKS, looks_numeric
+from services.ingest.headers import find_header, read_names, require_names, top_of_names
+from services.ingest.label_levels import join_levels
+from services.ingest.numbers import looks_numeric
 from services.ingest.reading import RawTable, Reading, unreadable
-
-RowNumbers = NDArray[np.int64]
+from services.ingest.rows import NOTE, Row, is_continuation, is_sentence, skip_rows
+from services.ingest.stacked_tables import choose_table
+from services.ingest.subheaders import MOST_SUBHEADERS, count_subheaders, with_subheaders
 
 _TOP_ROWS, _BOTTOM_ROWS = 60, 60
-_LIST_SHAPE = 4  # A table with this many times more rows than columns is no matrix.
-_NOTE = re.compile(
-    r"(sources?|notes?|data from|last updated?|generated|exported|منبع|مأخذ|ماخذ|توضیح\w*|تذکر)\b"
-    r"|[*†#©]|\(\d\) ?\D|[^:]{2,40}:( |$)"
-)
+LIST_SHAPE = 4  # A table with this many times more rows than columns is no matrix.
+_STRAY_DISTANCE = 1_000  # A lone cell this many rows below a table is no part of it.
 # In lower case, `total` is a label that a program wrote, as in our own results.
 _TOTAL = re.compile(
     r"(Grand )?Total|Grand total|(GRAND )?TOTAL|Sum|Average|جمع( کل)?|مجموع|میانگین"
@@ -32,19 +31,34 @@ _TOTAL = re.compile(
 
 def find_table(sheet: Grid, reading: Reading) -> RawTable:
     """The names and the body. Whatever else is in the sheet goes into the report."""
-    grid = Grid(
-        [column for column in sheet.columns if column.null_count < len(column)], sheet.lengths
-    )
-    numbers = np.flatnonzero(grid.filled())
+    grid, numbers = within_range(sheet, reading)
     if not len(numbers):
         raise InputError("The file has no rows.", code="empty_table")
+    numbers = choose_table(grid, _without_strays(grid, numbers, reading), reading)
+    if reading.options.label_levels:
+        return join_levels(grid, numbers, reading.options.label_levels, reading)
     names, body = _split_header(grid, numbers, reading)
-    body = _without_footer(grid, _without_extra_headers(grid, names, body, reading), reading)
+    body = _without_footer(grid, _without_repeated_header(grid, names, body), reading)
     _check_lengths(sheet, grid, names, body, reading)
+    reading.report.skipped_rows.sort(key=lambda skipped: skipped.row)
+    grid = row_labels.with_merged_filled(grid, body)
     is_unbroken = len(body) and body[-1] - body[0] == len(body) - 1
     columns = [c.slice(body[0], len(body)) if is_unbroken else c.take(body) for c in grid.columns]
     kept = [j for j, column in enumerate(columns) if names[j] or column.null_count < len(column)]
-    return RawTable([names[j] for j in kept], [columns[j] for j in kept])
+    raw = RawTable([names[j] for j in kept], [columns[j] for j in kept])
+    raw = row_labels.with_codes_from_names(raw, reading)
+    row_labels.warn_of_blank_labels(raw, reading)
+    return raw
+
+
+def _without_strays(grid: Grid, numbers: RowNumbers, reading: Reading) -> RowNumbers:
+    while len(numbers) > 2 and numbers[-1] - numbers[-2] > _STRAY_DISTANCE:
+        rows = grid.rows(numbers[-1:])
+        if sum(map(bool, rows[0])) > 1:
+            break
+        skip_rows(numbers[-1:].tolist(), rows, reading)
+        numbers = numbers[:-1]
+    return numbers
 
 
 def _split_header(
@@ -52,7 +66,8 @@ def _split_header(
 ) -> tuple[list[str], RowNumbers]:
     given = reading.report.header_row = reading.options.header_row
     if given == 0:
-        return [f"column_{n}" for n in range(1, len(grid.columns) + 1)], numbers
+        names = [f"column_{n}" for n in range(1, len(grid.columns) + 1)]
+        return names, _without_titles(grid, numbers, reading)
     top = numbers[: np.searchsorted(numbers, given or 0) + _TOP_ROWS].tolist()
     rows = grid.rows(top)
     if given is None:
@@ -61,21 +76,47 @@ def _split_header(
     elif given - 1 in top:
         index = top.index(given - 1)
     else:
-        raise unreadable(f"`header_row` is {given}, and that row is empty. Rows count from 1.")
-    names, used = read_names(rows, index)
+        raise unreadable(
+            f"`header_row` is {given}, and that row is empty or outside the table. "
+            "Rows count from 1."
+        )
+    names, used = read_names(rows, top, index, reading)
     reading.report.header_row = top[index] + 1
-    _skip(top[: used.start], rows[: used.start], reading)
-    return names, numbers[used.stop :]
+    skip_rows(top[: used.start], rows[: used.start], reading)
+    header = rows[top_of_names(rows, top, used) : used.stop]
+    return _without_subheaders(grid, names, header, numbers[used.stop :], reading)
 
 
-def _without_extra_headers(
-    grid: Grid, names: list[str], body: RowNumbers, reading: Reading
-) -> RowNumbers:
-    """Drop a row of units beneath the header, and the header where it stands again further down."""
-    first = grid.rows(body[:2])
-    if len(first) == 2 and _is_units(*first):
-        _skip(body[:1].tolist(), first[:1], reading)
-        body = body[1:]
+def _without_titles(grid: Grid, numbers: RowNumbers, reading: Reading) -> RowNumbers:
+    """Over a table with no names, a title is a lone cell of several words with none like it."""
+    rows = grid.rows(numbers[:_TOP_ROWS])
+    is_lone = [sum(map(bool, row)) == 1 for row in rows]
+    n_titles = is_lone.index(False) if not all(is_lone) else 0
+    texts = ["".join(row) for row in rows[:n_titles]]
+    if any(is_lone[n_titles:-3]) or any(" " not in t or spelling_of(t) for t in texts):
+        return numbers
+    skip_rows(numbers[:n_titles].tolist(), rows[:n_titles], reading)
+    return numbers[n_titles:]
+
+
+def _without_subheaders(
+    grid: Grid, names: list[str], header: list[list[str]], body: RowNumbers, reading: Reading
+) -> tuple[list[str], RowNumbers]:
+    """Take out the rows of units, labels or codes that stand between the names and the data."""
+    rows = grid.rows(body[: MOST_SUBHEADERS + 10])
+    count = count_subheaders(names, rows)
+    skip_rows(body[:count].tolist(), rows[:count], reading)
+    if count > 1 or (count and rows[0][0]):
+        lines = (
+            f"Rows {body[0] + 1} to {body[count - 1] + 1}" if count > 1 else f"Row {body[0] + 1}"
+        )
+        detail = f"{lines}, under the names, described the columns and gave no observation."
+        reading.warn("rows_under_names", detail)
+    return with_subheaders(names, header, rows[:count], rows[count:], reading), body[count:]
+
+
+def _without_repeated_header(grid: Grid, names: list[str], body: RowNumbers) -> RowNumbers:
+    """Drop the header where it stands again further down, with the title of its page."""
     named = [j for j, name in enumerate(names) if name]
     if len(named) < 2 or not len(body):
         return body
@@ -86,19 +127,15 @@ def _without_extra_headers(
         for n, row in zip(suspects, grid.rows(suspects), strict=True)
         if list(map(as_label, row)) == names
     ]
-    return np.setdiff1d(body, again) if again else body
-
-
-def _is_units(row: Row, following: Row) -> bool:
-    """Whether a row has words where the next has numbers, and no label or words in brackets."""
-    if not row[0] and {cell for cell in row if cell} == {"-"}:  # A dash stands for no unit.
-        return "-" not in following
-    over_numbers = (
-        cell for cell, below in zip(row, following, strict=True) if looks_numeric(below)
-    )
-    cells = [cell for cell in over_numbers if cell and cell not in MISSING_MARKS]
-    is_marked = not row[0] or all(cell[0] + cell[-1] in ("()", "[]") for cell in cells)
-    return bool(cells) and is_marked and not any(map(looks_numeric, row))
+    if not again:
+        return body
+    above = body[np.maximum(np.searchsorted(body, again) - 1, 0)]
+    titles = [
+        n
+        for n, row in zip(above, grid.rows(above), strict=True)
+        if not any(row[1:]) and is_continuation(row[0])
+    ]
+    return np.setdiff1d(body, again + titles)
 
 
 def _without_footer(grid: Grid, body: RowNumbers, reading: Reading) -> RowNumbers:
@@ -115,11 +152,12 @@ def _without_footer(grid: Grid, body: RowNumbers, reading: Reading) -> RowNumber
         # Under a list it can only be a sum. Under a matrix it may be a row that a model needs.
         pairs = zip(rows[end - 1], model, strict=True)
         lacks_its_period = any(cell in ("", label) and spelling_of(top) for cell, top in pairs)
-        is_a_sum = lacks_its_period or len(body) > _LIST_SHAPE * len(model)
+        is_a_sum = lacks_its_period or len(body) > LIST_SHAPE * len(model)
+        is_a_sum = is_a_sum and not reading.options.keep_totals
         fate = "left out" if is_a_sum else "kept as data; remove it if it is a sum of the others"
         reading.warn("total_row", f"Row {bottom[end - 1] + 1}, '{label}', was {fate}.")
         end -= is_a_sum
-    _skip(bottom[end:], rows[end:], reading)
+    skip_rows(bottom[end:], rows[end:], reading)
     return body[: len(body) - (len(rows) - end)]
 
 
@@ -138,7 +176,7 @@ def _is_note(row: Row, model: Row, *, after_gap: bool) -> bool:
     first, beneath = cells[0], model[row.index(cells[0])]
     if looks_numeric(first) or spelling_of(first) or part_of_year(first):
         return False
-    is_worded = bool(_NOTE.match(fold(first).lower()))
+    is_worded = bool(NOTE.match(fold(first).lower())) or (after_gap and is_sentence(row))
     has_numbers = any(map(looks_numeric, cells))
     if len(cells) > 1 or len(row) == 1:
         is_sparse = len(cells) < sum(map(bool, model)) or any(map(looks_numeric, model))
@@ -171,9 +209,3 @@ def _check_lengths(
     if len(short := short[np.isin(short, body, kind="table")]):
         lines = listing((short + 1).tolist(), 5)
         reading.warn("short_rows", f"The lines {lines} end early; their last cells are missing.")
-
-
-def _skip(numbers: Sequence[int], rows: Sequence[Row], reading: Reading) -> None:
-    for number, row in zip(numbers, rows, strict=True):
-        text = " ".join(as_label(cell) for cell in row if cell)[:300]
-        reading.report.skipped_rows.append(SkippedRow(row=number + 1, text=text))

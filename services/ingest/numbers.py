@@ -1,7 +1,7 @@
 """Numbers as people write them, read a column at a time."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import get_args
@@ -55,9 +55,13 @@ _REWRITES = (
     (r"^(?:\+|(-)) ?", r"\1"),
 )
 _SPACED = rf"-?\d{{1,3}}(?:[ ']\d{{3}})+(?:[.,/{SURE_POINT}]\d+)?"
+_POWERS = {"K|k|هزار": 3, "M|mn|میلیون|ميليون": 6, "B|bn|میلیارد|ميليارد": 9, "T": 12}
+_SUFFIX = "|".join(_POWERS)
 _SAMPLE = 200
 _LIKE_A_NUMBER = re.compile(
-    rf"[-+−($€£]*[.,{SURE_POINT}]?\d[\d.,/{SURE_POINT}٬ '\u00a0]*(e[-+]?\d+)?[-)%]?", re.IGNORECASE
+    rf"[-+−($€£]*[.,{SURE_POINT}]?\d[\d.,/{SURE_POINT}٬ '\u00a0]*(e[-+]?\d+)?[-)%]?"
+    rf"|[-+$€£]*[\d,]+[.,{SURE_POINT}]\d+ ?(?-i:{_SUFFIX})",
+    re.IGNORECASE,
 )
 
 
@@ -88,6 +92,7 @@ class NumberColumn:
     plain: Values | None = None
     """The values under the decimal point, if Arrow could read the cells as they are."""
     percents: Values | None = field(default=None, repr=False)
+    has_suffixes: bool = False
 
     @cached_property
     def doubtful(self) -> str | None:
@@ -131,6 +136,10 @@ def as_numbers(texts: Texts) -> NumberColumn | None:
     if len(texts) > _SAMPLE and as_numbers(texts.slice(0, _SAMPLE)) is None:
         return None
     cleaned, percents = _cleaned(texts)
+    if has_suffixes := _has_suffixes(cleaned):
+        for suffix, power in _POWERS.items():
+            # As an exponent, 291.55K is exactly 291550, where multiplying might not give that.
+            cleaned = pc.replace_substring_regex(cleaned, rf"(\d) ?(?:{suffix})$", rf"\1e{power}")
     if any_of(matches(cleaned, r"\d{19,}")) and all_of(matches(cleaned, r"\d{19,}")):
         return None  # Identifiers, which a float would blur.
     marks = [mark for mark, pattern in _PATTERNS.items() if all_of(matches(cleaned, pattern))]
@@ -138,7 +147,17 @@ def as_numbers(texts: Texts) -> NumberColumn | None:
         pc.and_(percents, pc.match_substring_regex(cleaned, "[a-zE]"))
     ):
         return None
-    return NumberColumn(cleaned, marks, percents=percents) if marks else None
+    return NumberColumn(cleaned, marks, None, percents, has_suffixes) if marks else None
+
+
+def _has_suffixes(texts: Texts) -> bool:
+    """Whether cells such as 291.55K are amounts. A few such as 3M and 6M, or 1B, are labels."""
+    suffixed = texts.filter(matches(texts, rf"-?[\d.,/{SURE_POINT}]+ ?(?:{_SUFFIX})"))
+    if not len(suffixed):
+        return False
+    if any_of(pc.match_substring_regex(suffixed, rf"[.,/{SURE_POINT}]|[^\d KkMBT-]")):
+        return True
+    return any_of(matches(suffixed, ".*[Kk]")) and len(pc.unique(suffixed)) > 4
 
 
 def unreadable_cells(texts: Texts) -> Values:
@@ -167,13 +186,22 @@ def read_numbers(
         if column.percents is not None:
             detail = f"The percentages in {quoted(names[position])} were read as fractions of 1."
             reading.warn("percentages", detail)
+        if column.has_suffixes:
+            reading.warn(
+                "suffixes",
+                f"In {quoted(names[position])}, K, M, B and T were read as thousands, millions, "
+                "billions and trillions. If they are labels or units, keep the column as `text`.",
+            )
         values[position] = column.values(mark)
     return values
 
 
-def without_missing(texts: Texts, reading: Reading) -> tuple[Texts, list[str]]:
+def without_missing(
+    texts: Texts, declared: Sequence[str], reading: Reading
+) -> tuple[Texts, list[str]]:
     """The column with the marks for a missing value as nulls, and the marks that it had."""
-    is_mark = pc.is_in(texts, value_set=_MARKS_IN_ARROW)
+    known = pa.array([*MISSING_MARKS, *declared]) if declared else _MARKS_IN_ARROW
+    is_mark = pc.is_in(texts, value_set=known)
     if not any_of(is_mark):
         return texts, []
     marks = pc.unique(texts.filter(is_mark)).to_pylist()

@@ -3,39 +3,37 @@
 unpack -> cells or columns -> find the table -> turn it round -> type the columns
 """
 
-import itertools
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from schemas.errors import InputError
 from schemas.limits import Limits
-from schemas.names import find_name, fold, listing, quoted, unknown
-from schemas.periods import parse_period
-from services.ingest import binary, publishers, reshape
-from services.ingest.cells import Grid, all_of, as_label
+from schemas.names import find_name, fold, listing, unknown
+from services.ingest import publishers, reshape
+from services.ingest.cells import Grid, as_label
 from services.ingest.columns import type_columns
 from services.ingest.containers import unpack
 from services.ingest.decoding import to_utf8
 from services.ingest.delimited import read_delimited
+from services.ingest.formats import binary_format
 from services.ingest.html_tables import read_html
 from services.ingest.json_tables import from_lists, read_json
 from services.ingest.layout import find_table
+from services.ingest.order import oldest_first
+from services.ingest.parquet import read_parquet
+from services.ingest.programs import read_natively
 from services.ingest.reading import RawTable, Reading, unreadable
-from services.ingest.sheets import choose_sheet
+from services.ingest.sheets import Sheet, choose_sheet
 from services.ingest.table import TypedTable, release_memory
+from services.ingest.totals import total_rows
 
-_TYPED_FORMATS = ("parquet", "stata", "spss")
+_TYPED_FORMATS = ("parquet", "stata", "spss", "r", "gretl", "matlab")
 _JSON = re.compile(rb'\s*(/[/*][^\n]*\s*)?(\{\s*["}]|\[\s*([\[\]{"]|[-\d][^\]\n]*[,\]]))')
 _MARKUP = re.compile(
     rb"\s*<(\?xml|!|(html|head|body|meta|table|div|style|title|p|h\d)[\s>])", re.IGNORECASE
 )
-_OTHER_FILES = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"Rar!", b"7z\xbc\xaf", b"PK\x05\x06")
-_YEAR_NAMES = ("year", "سال", "period")
 
 
 def read_file(content: bytes, reading: Reading) -> TypedTable:
@@ -48,7 +46,7 @@ def read_file(content: bytes, reading: Reading) -> TypedTable:
     if reading.options.pivot:
         table = _typed(reshape.pivot(table, reading.options.pivot, reading), reading, infer=False)
     publishers.warn_of_aggregates(table.arrow, reading)
-    return _oldest_first(table, reading)
+    return oldest_first(table, reading)
 
 
 def read_columns(columns: Mapping[str, Sequence[Any]], limits: Limits) -> TypedTable:
@@ -63,7 +61,7 @@ def require_options_used(table: TypedTable, reading: Reading) -> None:
     for name in options.text:
         if not find_name(name, table.arrow.column_names) and name != options.pivot:
             raise unreadable(f"`text`: {unknown('column', name, table.arrow.column_names)}")
-    for option in ("member", "sheet", "separator", "header_row"):
+    for option in ("member", "sheet", "table", "range", "separator", "header_row", "label_levels"):
         if getattr(options, option) is not None and getattr(report, option) is None:
             raise unreadable(f"`{option}` does not apply to this {report.format} file.")
 
@@ -74,26 +72,28 @@ def _as_laid_out(content: bytes, reading: Reading) -> TypedTable:
     _require_rows(raw)
     raw = _arranged(RawTable([as_label(name) for name in raw.names], raw.columns), reading)
     is_turned = reading.options.transpose or bool(reading.options.reshape)
-    return _typed(raw, reading, infer=is_turned or reading.report.format not in _TYPED_FORMATS)
+    infer = is_turned or reading.report.format not in _TYPED_FORMATS
+    table = _typed(raw, reading, infer=infer)
+    if (totals := total_rows(table, reading)) is None:
+        return table
+    # Typed again, so that the table is the same as that of a file without those rows.
+    parts = RawTable(raw.names, [column.filter(~totals) for column in raw.columns])
+    return _typed(parts, reading, infer=infer)
 
 
 def _open(content: bytes, reading: Reading) -> Grid | RawTable:
-    kind = reading.report.format = reading.report.format or binary.binary_format(content)
+    kind = reading.report.format = reading.report.format or binary_format(content)
     if kind == "parquet":
-        return binary.read_parquet(content, reading)
+        return read_parquet(content, reading)
     if kind:
-        found = binary.read_natively(content, kind, reading)
-        if "columns" in found:
-            return from_lists(found["columns"], reading)
-        return choose_sheet(found["sheets"], found["hidden"], reading)
-    if content.startswith(_OTHER_FILES):
-        raise unreadable("This kind of file holds no table to read. Send CSV, xlsx or Parquet.")
+        return read_natively(content, kind, reading)
     text = _unfenced(to_utf8(content, reading))
     if _JSON.match(text):
         return read_json(text.decode(), reading)
     if _MARKUP.match(text):
         reading.report.format = "html"
-        return choose_sheet(read_html(text.decode(), reading), (), reading)
+        tables = read_html(text.decode(), reading)
+        return choose_sheet({name: Sheet(rows) for name, rows in tables.items()}, reading)
     return read_delimited(text, reading)
 
 
@@ -150,25 +150,3 @@ def _distinct_names(given: list[str], reading: Reading) -> list[str]:
             code="duplicate_columns",
         )
     return names
-
-
-def _oldest_first(table: TypedTable, reading: Reading) -> TypedTable:
-    """Turn a series that runs backwards, since a model without `time` takes rows in order."""
-    for name, kind in itertools.islice(table.shape.types.items(), 5):
-        column = table.arrow[name]
-        period = parse_period(str(column[0].as_py())) if len(column) > 2 else None
-        is_counted = period and (period.frequency == "day" or fold(name).lower() in _YEAR_NAMES)
-        is_time = kind in ("date", "period") or (kind == "integer" and is_counted)
-        if (
-            is_time
-            and not column.null_count
-            and len(column) > 2
-            and all_of(pc.greater(column[:-1], column[1:]))
-        ):
-            reading.warn(
-                "rows_reversed", f"The rows ran backwards in {quoted(name)}, and were turned."
-            )
-            return TypedTable(
-                table.arrow.take(pa.array(range(len(column) - 1, -1, -1))), table.types
-            )
-    return table

@@ -23,6 +23,10 @@ class Reading:
     options: ReadOptions = field(default_factory=ReadOptions)
     report: ReadingReport = field(default_factory=ReadingReport)
     warnings: list[Notice] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """The file's own text about its data, which may declare a code for missing values."""
+    labels: dict[str, str] = field(default_factory=dict)
+    """What the file calls its columns in words, by their names."""
 
     def warn(self, code: str, detail: str) -> None:
         """Say what the caller should check. A wide table's hundredth like warning helps nobody."""
