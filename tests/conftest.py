@@ -11,10 +11,13 @@ from hypothesis import settings
 
 from api.app import create_app
 from migrations import migrate
+from schemas.limits import Limits
+from services.execution.local import local_service
 from services.service import Service
 from services.settings import Settings
 from tests.support.servers import Postgres, Redis
 from tests.support.stack import Stack
+from tests.support.workflow import Caller
 
 pytest_plugins = ["tests.support.declared"]
 
@@ -44,6 +47,19 @@ def local_api(service):
     """The API on that service, in this process."""
     with TestClient(create_app(service), base_url="http://localhost") as client:
         yield client
+
+
+@pytest.fixture
+def caller(local_api):
+    """A caller of that API, on each database."""
+    return Caller(local_api)
+
+
+@pytest.fixture
+def memory_caller():
+    """The same on a database in memory, for what does not depend on the database."""
+    with TestClient(create_app(local_service(Limits())), base_url="http://localhost") as client:
+        yield Caller(client)
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,12 @@ from services.models.catalogue import all_models
 def test_each_models_example_runs_as_it_stands(embedded, name):
     info = embedded.api.get(f"/v1/models/{name}").json()
     result = embedded.api.run(info["example"])
+    if name == "pipeline":
+        assert set(info["tables"]) < set(result["tables"])
+        return
+    if result["model"] == "pipeline":
+        step = next(row for row in result["tables"]["steps"]["rows"] if row["model"] == name)
+        result = embedded.api.result(step["result"])
     assert set(result["tables"]) <= set(info["tables"])
     assert set(result["spec"]) == set(info["spec_schema"]["properties"])
     assert result["figures"]

@@ -2,13 +2,19 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from functools import partial
+
+import pytest
 
 from schemas.jobs import JobRequest
+from services.execution.outcomes import Bundled, Waiting, record
 from services.execution.sweep import sweep
 from services.jobs import requests
 from services.jobs.ending import end_job
+from services.paging import Paging
 from services.store import queue
 from services.store.base import now
+from services.store.jobs import NewJob
 from tests.support.jobs import small_job
 
 
@@ -75,3 +81,70 @@ def test_the_slot_for_short_jobs_passes_over_those_found_long(service):
     assert claim(service, short_only=True) is None
     again = claim(service)
     assert (again.id, again.attempts) == (job_id, 1)
+
+
+def with_children(service, owner, count):
+    """A parent that waits for so many bundles."""
+    submit(service, owner)
+    parent = claim(service)
+    columns = {"model": parent.model, "spec": {}, "data": {}, "seed": 0, "labels": {}}
+    children = [
+        NewJob(columns | {"name": str(n), "share": 1 / count, "is_bundle": True})
+        for n in range(count)
+    ]
+    assert service.database.change(record, parent, Waiting(children), 5) == "job_waiting"
+    return parent.id
+
+
+def end_bundle(service, held):
+    return service.database.change(record, held, Bundled({}), 5)
+
+
+def test_a_waiting_parent_holds_no_worker_and_its_last_child_releases_it(service):
+    parent_id = with_children(service, "a", 6)
+    bundles = [claim(service) for _ in range(6)]
+    assert claim(service) is None
+    with ThreadPoolExecutor(5) as pool:
+        list(pool.map(lambda held: end_bundle(service, held), bundles[1:]))
+    assert claim(service) is None
+    job = requests.read(service, "a", parent_id)
+    assert (job.status, job.progress) == ("running", pytest.approx(5 / 6))
+    assert [end_bundle(service, bundles[0]) for _ in range(2)] == ["job_succeeded", "lease_gone"]
+    again = claim(service)
+    assert (again.id, again.attempts) == (parent_id, 1)
+
+
+def test_a_child_that_ends_before_its_parent_waits_is_not_missed(service):
+    parent_id = with_children(service, "a", 2)
+    first, second = claim(service), claim(service)
+    requests.cancel(service, "a", first.id)
+    parent = claim(service)
+    end_bundle(service, second)
+    service.database.change(record, parent, Waiting(), 5)
+    assert claim(service).id == parent_id
+
+
+def test_a_cancellation_races_with_the_ends_of_children_and_never_deadlocks(service):
+    parent_id = with_children(service, "a", 8)
+    acts = [partial(end_bundle, service, claim(service)) for _ in range(8)]
+    acts.insert(3, partial(requests.cancel, service, "a", parent_id))
+    with ThreadPoolExecutor(9) as pool:
+        list(pool.map(lambda act: act(), acts))
+    assert requests.read(service, "a", parent_id).status == "cancelled"
+    assert claim(service) is None
+
+
+def test_a_parent_of_many_neither_starves_another_owner_nor_floods_the_list(service):
+    parent_id = with_children(service, "a", 1_000)
+    late = submit(service, "b")
+    assert late in [claim(service).id for _ in range(2)]
+    assert [job.id for job in requests.list_jobs(service, "a", Paging()).items] == [parent_id]
+
+
+def test_the_time_limit_holds_for_a_jobs_parts_together(service):
+    parent_id = with_children(service, "a", 2)
+    end_bundle(service, claim(service))
+    service.limits.max_job_seconds = 1e-6
+    sweep(service, now())
+    assert requests.read(service, "a", parent_id).error.code == "time_limit"
+    assert claim(service) is None

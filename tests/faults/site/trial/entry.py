@@ -7,6 +7,8 @@ class TrialSpec(Spec):
     dies: bool = False
     raises: bool = False
     megabytes: int = 0
+    parts: int = 0
+    failing_part: int | None = None
 
 
 MODEL = Model(
@@ -16,7 +18,7 @@ MODEL = Model(
     spec=TrialSpec,
     example=lambda: {"spec": {}},
     roles={},
-    summary={"draw": "The first number of the job's generator."},
+    summary={"draw": "The first number of the job's generator, or a sum over its parts'."},
     tables={},
     figures=[],
     references=[],
