@@ -1,7 +1,13 @@
 // A small New Keynesian model of US output growth, inflation and the bill rate, all in per cent
-var x pi i demand cost dy infl rate;
-varexo e_demand e_cost e_rate;
-parameters beta kappa phi_pi rho_i rho_demand rho_cost growth target real_rate;
+var x (long_name='Output gap') pi (long_name='Inflation gap') i (long_name='Interest rate gap')
+    demand (long_name='Demand') cost (long_name='Cost push') dy (long_name='Output growth')
+    infl (long_name='Inflation') rate (long_name='Bill rate');
+varexo e_demand (long_name='Demand') e_cost (long_name='Cost push')
+    e_rate (long_name='Monetary policy');
+parameters beta kappa (long_name='Slope of the Phillips curve')
+    phi_pi (long_name='Policy response to inflation') rho_i (long_name='Interest rate smoothing')
+    rho_demand (long_name='Persistence of demand') rho_cost (long_name='Persistence of cost push')
+    growth target real_rate;
 beta = 0.995; growth = 0.45; target = 3; real_rate = 2;
 
 model(linear);

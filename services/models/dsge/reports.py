@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from schemas.layouts import MainTable
 from schemas.messages import Message
 from services.models.core.contract.report import ResultView, Row
 
@@ -28,9 +27,6 @@ WORDS = {
     **{f"autocorrelation_{lag}": f"autocorrelation at lag {lag}" for lag in range(2, 6)},
 }
 CODED = "verdict", "side"
-VARIANCE_SHARES = MainTable(
-    table="variance_decomposition", columns=["share"], pivot="shock", split=["scenario"]
-)
 
 
 def preset_notice(result: ResultView) -> Iterator[Message]:

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from schemas.layouts import Layout, MainTable
 from schemas.messages import Message
 from services.models.core.contract import findings
-from services.models.core.contract.report import Report, ResultView
+from services.models.core.contract.report import Report, ResultView, Row
 from services.models.dsge import presets, reports
 from services.models.dsge.solve.spec import BASELINE
 
 _MOST_PARAMETERS = 3
-_UNINFORMED = 0.9  # A posterior that keeps this share of its prior's standard deviation.
 
 
 def _subject(result: ResultView) -> Iterator[Message]:
@@ -39,7 +38,7 @@ def _findings(result: ResultView) -> Iterator[Message]:
         yield from _posterior_means(result)
     else:
         yield from _estimates(result)
-    if first := result.row("historical_decomposition"):
+    if first := result.row("moments"):
         yield from reports.variance_source(result, BASELINE, first["variable"])
     if result.summary["converged"] is False:
         yield Message("The search did not end at a clear maximum, so do not rely on its estimates.")
@@ -89,18 +88,22 @@ def _chains(result: ResultView) -> Iterator[Message]:
         "The chains show no sign of poor mixing: the largest R-hat is {r_hat:.3f}.",
         r_hat=result.summary["max_r_hat"],
     )
-    priors = {row["term"]: row["prior_std_dev"] for row in result.rows("coefficients")}
-    uninformed = [
-        row["term"]
-        for row in result.rows("posterior")
-        if priors[row["term"]] and row["std_dev"] > _UNINFORMED * priors[row["term"]]
-    ]
+    pairs = zip(result.rows("coefficients"), result.rows("posterior"), strict=True)
+    uninformed = [after["term"] for before, after in pairs if _is_like_its_prior(before, after)]
     if uninformed:
         yield Message(
-            "The data have hardly narrowed the prior of {terms:label}, so the result there leans "
+            "The data have hardly changed the prior of {terms:label}, so the result there leans "
             "on that prior.",
             terms=uninformed,
         )
+
+
+def _is_like_its_prior(coefficient: Row, posterior: Row) -> bool:
+    """Whether a posterior is nearly as wide as its prior, and has moved little from it."""
+    if not (width := coefficient["prior_std_dev"]):
+        return False
+    shift = abs(posterior["mean"] - coefficient["prior_mean"])
+    return bool(posterior["std_dev"] > 0.9 * width and shift < 0.25 * width)
 
 
 REPORT = Report(
@@ -113,7 +116,7 @@ REPORT = Report(
                 table="coefficients",
                 columns=["estimate", "std_error", "prior", "prior_mean", "prior_std_dev"],
             ),
-            reports.VARIANCE_SHARES,
+            MainTable(table="variance_decomposition", columns=["share"], pivot="shock"),
         ],
         words=reports.WORDS
         | {

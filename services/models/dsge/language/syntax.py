@@ -140,9 +140,9 @@ class ModelFile:
 
     @property
     def labels(self) -> dict[str, str]:
-        """The long names. One that several names share is followed by each, to tell them apart."""
-        uses = Counter(self.long_names.values())
+        """The long names. Variables, shocks or parameters that share one get their names added."""
+        uses = Counter((self.kinds[name], words) for name, words in self.long_names.items())
         return {
-            name: words if uses[words] == 1 else f"{words} ({name})"
+            name: words if uses[self.kinds[name], words] == 1 else f"{words} ({name})"
             for name, words in self.long_names.items()
         }

@@ -35,13 +35,13 @@ var
     A       (long_name='Productivity')
     lp      (long_name='Labour productivity');
 varexo
-    eps_Z   (long_name='Pandemic risk shock')
-    eps_Xsg (long_name='Public health spending shock')
-    eps_G   (long_name='Government spending shock')
-    eps_TX  (long_name='Tax shock')
-    eps_oil (long_name='Oil revenue shock')
-    eps_A   (long_name='Productivity shock')
-    eps_M   (long_name='Monetary policy shock');
+    eps_Z   (long_name='Pandemic risk')
+    eps_Xsg (long_name='Public health spending')
+    eps_G   (long_name='Other public spending')
+    eps_TX  (long_name='Lump-sum taxes')
+    eps_oil (long_name='Oil revenue')
+    eps_A   (long_name='Productivity')
+    eps_M   (long_name='Monetary policy');
 parameters beta alpha delta theta phi_p pi_bar pif delta_s phi v chi omega Z_bar ty omega_o phi_b
     rho_gs rho_Z rho_M rho_Xsg rho_G rho_TX rho_oil rho_A Hw_bar oop_bar Xs_Y G_Y Roil_Y b_Y m_Y
     psi_n psi_s psi_m As Xsg_bar G_bar TX_bar b_bar Roil_bar;

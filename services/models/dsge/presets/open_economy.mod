@@ -44,16 +44,16 @@ var
     y       (long_name='Non-oil output')
     yw      (long_name='World output');
 varexo
-    eps_m   (long_name='Monetary policy shock')
-    eps_a   (long_name='Productivity shock')
-    eps_oil (long_name='Oil revenue shock')
-    eps_g   (long_name='Government spending shock')
-    eps_yw  (long_name='World output shock')
-    eps_pw  (long_name='World inflation shock')
-    eps_e   (long_name='Exchange rate shock');
+    eps_m   (long_name='Monetary policy')
+    eps_a   (long_name='Productivity')
+    eps_oil (long_name='Oil revenue')
+    eps_g   (long_name='Government spending')
+    eps_yw  (long_name='World output')
+    eps_pw  (long_name='World inflation')
+    eps_e   (long_name='Real exchange rate');
 @#if regime == "money"
 var pit (long_name='Inflation target');
-varexo eps_pt (long_name='Inflation target shock');
+varexo eps_pt (long_name='Inflation target');
 @#endif
 parameters beta sig_n alpha sig_c phi_m delta th_D th_F th_X eta tau_D tau_F tau_X eta_c phi_di rho_a phi_ty
     phi_diy alpha_c rho_yw rho_pw rho_r rho_pi rho_y rho_m c_y i_y g_y oil_y dg_mb fr_mb dc_mb d_mb m_mb rl_ri

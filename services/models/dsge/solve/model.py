@@ -19,7 +19,6 @@ from services.models.dsge.series import Series
 from services.models.dsge.solution.calibration import Calibration, calibrations
 from services.models.dsge.solution.economy import Economy
 from services.models.dsge.solution.perturbation import UnsolvedError
-from services.models.dsge.solve.report import unsolved
 from services.models.dsge.solve.spec import BASELINE, Scenario, SolveSpec
 from services.models.dsge.specs import Changes
 from services.models.dsge.tables import Solved, solution_tables, summary_of, verdict_tables
@@ -116,8 +115,18 @@ def _solve(run: _Run, spec: SolveSpec, context: Context) -> Solved:
 
 
 def _unsolved(name: str, error: UnsolvedError) -> Message:
-    """Where there are no roots for the tables to show, only the error can name the equation."""
-    verdict = unsolved([name], error.code)
+    """What a verdict means. Where the tables have no roots to show, the error names the cause."""
+    causes = {
+        "indeterminate": Message("many paths are stable, so the model does not pick one"),
+        "no_stable_solution": Message("no path is stable"),
+        "rank_condition": Message("the equations do not determine every variable"),
+        "no_steady_state": Message("no steady state was found"),
+    }
+    verdict = Message(
+        "There is no solution to show for {scenario:quoted}: {cause}.",
+        scenario=name,
+        cause=causes[error.code],
+    )
     if error.roots is not None:
         return verdict
     return Message("{verdict} The solver's error: {error}", verdict=verdict, error=error.detail)

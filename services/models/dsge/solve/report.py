@@ -12,21 +12,6 @@ _MOST_SCENARIOS = 3
 _NO_RESPONSE = 1e-12
 
 
-def unsolved(scenarios: list[str], verdict: str) -> Message:
-    """What a verdict other than `determinate` means."""
-    causes = {
-        "indeterminate": Message("many paths are stable, so the model does not pick one"),
-        "no_stable_solution": Message("no path is stable"),
-        "rank_condition": Message("the equations do not determine every variable"),
-        "no_steady_state": Message("no steady state was found"),
-    }
-    return Message(
-        "There is no solution to show for {scenarios:quoted}: {cause}.",
-        scenarios=scenarios,
-        cause=causes[verdict],
-    )
-
-
 def _subject(result: ResultView) -> Iterator[Message]:
     yield Message(
         "First-order solution of a calibrated DSGE model (variables: {n}, shocks: {k}).",
@@ -37,22 +22,20 @@ def _subject(result: ResultView) -> Iterator[Message]:
 
 
 def _findings(result: ResultView) -> Iterator[Message]:
-    by_verdict: dict[str, list[str]] = {}
-    for row in result.rows("determinacy"):
-        by_verdict.setdefault(row["verdict"], []).append(row["scenario"])
-    solved = by_verdict.pop("determinate")
+    verdicts = result.rows("determinacy")
+    solved = [row["scenario"] for row in verdicts if row["verdict"] == "determinate"]
     shown = [row["variable"] for row in result.rows("moments", scenario=solved[0])]
     if shown:
         variable = shown[0] if result.spec.variables else _OUTPUT.get(result.spec.preset, shown[0])
         yield from _responses(result, solved[:_MOST_SCENARIOS], variable)
         yield from reports.variance_source(result, solved[0], variable)
     yield from _against_data(result, solved[0])
-    if by_verdict:
-        yield Message("There is a unique stable solution for {scenarios:quoted}.", scenarios=solved)
+    if len(solved) < len(verdicts):
+        yield Message(
+            "There is a unique stable solution only for {scenarios:quoted}.", scenarios=solved
+        )
     else:
         yield Message("The Blanchard-Kahn conditions hold: the solution is unique and stable.")
-    for verdict, scenarios in by_verdict.items():
-        yield unsolved(scenarios, verdict)
     yield Message("The responses follow from the calibration, whose uncertainty is not measured.")
 
 
@@ -68,8 +51,8 @@ def _responses(result: ResultView, scenarios: list[str], variable: str) -> Itera
         if not (peak := _peak(path)):
             continue
         sentence = Message(
-            "{shock:label}, at one standard deviation, moves {variable:label} most {when}: by "
-            "{size}.",
+            "A rise of one standard deviation in {shock:label} moves {variable:label} most "
+            "{when}, by {size}.",
             shock=peak["shock"],
             variable=variable,
             when=_when(peak["horizon"], len(path) - 1),
@@ -129,7 +112,6 @@ REPORT = Report(
                 columns=["std_dev"],
                 pivot="scenario",
             ),
-            reports.VARIANCE_SHARES,
             MainTable(table="determinacy", columns=["verdict", "n_unstable", "n_forward"]),
         ],
         words=reports.WORDS

@@ -1,6 +1,5 @@
 """The report of `dsge.wedges`."""
 
-import math
 from collections.abc import Iterator
 
 from schemas.layouts import Layout, MainTable
@@ -50,7 +49,7 @@ def _account(result: ResultView, episode: str) -> Iterator[Message]:
 
     def change(economy: str, variable: str) -> float | None:
         row = result.row("episodes", episode=episode, economy=economy, variable=variable)
-        return None if not row or row["change"] is None else math.expm1(min(row["change"], 700))
+        return row["change"] if row else None
 
     if episode == WHOLE_SAMPLE:
         when = Message("Over the whole sample")
@@ -60,7 +59,9 @@ def _account(result: ResultView, episode: str) -> Iterator[Message]:
     if result.spec.population:
         what = Message("{output} a head", output=what)
     moved = change("data", "output")
-    yield Message("{when}, {output} changed by {change:pct}.", when=when, output=what, change=moved)
+    yield Message(
+        "{when}, {output} changed by {change:pct} in logs.", when=when, output=what, change=moved
+    )
     if phis := [
         row for row in result.rows("phi", episode=episode, variable="output") if row["phi"]
     ]:

@@ -122,12 +122,15 @@ def test_the_sampler_recovers_a_normal_posterior_and_its_marginal_likelihood():
     said = "mu has a posterior mean of {:.2f} (95% credible interval {:.3f} to {:.2f})."
     assert result.findings[0] == said.format(*found[["mean", "hpd_lower", "hpd_upper"]])
     assert "no sign of poor mixing" in result.findings[1]
-    assert "hardly narrowed" not in " ".join(result.findings)
+    assert "hardly changed" not in " ".join(result.findings)
 
 
 def test_a_prior_that_the_data_leave_as_it_was_is_named():
     result = estimate(autoregression("mu, normal_pdf, 2, 0.01;"), NOISE, draws=1_500, burn_in=0.1)
-    assert "hardly narrowed the prior of mu" in result.findings[2]
+    assert "hardly changed the prior of mu" in result.findings[2]
+    moved = estimate(autoregression("mu, normal_pdf, 30, 0.01;"), NOISE, draws=1_500, burn_in=0.1)
+    assert moved["posterior"].std_dev.item() > 0.009
+    assert "hardly changed" not in moved.findings[2]
 
 
 def test_the_mode_is_a_part_that_a_worker_who_joins_the_chains_does_not_repeat():

@@ -140,10 +140,7 @@ def test_scenarios_lie_over_the_spec_and_one_may_fail():
     assert "dove" in result["eigenvalues"].index
     assert "dove" not in result["irf"].index
     assert "'dove': many paths are stable" in result.warnings["scenario_unsolved"]
-    assert result.findings[-3:-1] == [
-        "There is a unique stable solution for 'hawk'.",
-        result.warnings["scenario_unsolved"],
-    ]
+    assert result.findings[-2] == "There is a unique stable solution only for 'hawk'."
     assert result["fevd"]["share"].groupby(["response", "horizon"]).sum().tolist() == (
         pytest.approx([1] * 7 * 12)
     )
@@ -184,7 +181,10 @@ def test_the_presets_give_dynares_responses():
     assert health[[0, 3, 7]].tolist() == pytest.approx([-0.0566, -0.1284, -0.0864], abs=5e-5)
     assert not economy.warnings
     assert "built-in" in economy.told.subject[1]
-    assert "'rate': eps_m, at one standard deviation, moves y most on impact" in economy.findings[0]
+    assert (
+        "'rate': A rise of one standard deviation in eps_m moves y most on impact"
+        in economy.findings[0]
+    )
     assert "by -0.255 in the model's units" in economy.findings[0]
     named = {name for table in ("steady_state", "shocks") for _, name in economy[table].index}
     assert economy.result.labels.keys() == named
@@ -247,7 +247,8 @@ def test_the_findings_give_the_largest_response_and_the_main_shock():
     source = """var x; varexo u e; model(linear); x = 50 + e + 2*e(-1) + u; end;
         shocks; var e = 1; var u = 1; end;"""
     assert solve(source).findings[:3] == [
-        "e, at one standard deviation, moves x most at horizon 1: by 4.0% of its steady state.",
+        "A rise of one standard deviation in e moves x most at horizon 1, by 4.0% of its steady "
+        "state.",
         "In the model, the largest source of variance in x is e, with 83.3%.",
         "The Blanchard-Kahn conditions hold: the solution is unique and stable.",
     ]

@@ -150,13 +150,13 @@ def test_episodes_indices_and_scaling():
     assert result["wedges"]["index"][1990].tolist() == pytest.approx([100] * 5)
     index = result["counterfactuals"]["index"]["data"]["hours"]
     np.testing.assert_allclose(index, 100 * data["hours"] / data["hours"][10])
-    alone = np.expm1(moves.iloc[-1])
+    alone = moves.iloc[-1]
     moved, best, trade, _ = result.findings
-    assert f"'slump', detrended output a head changed by {pct(alone['data'])}." in moved
+    assert f"'slump', detrended output a head changed by {pct(alone['data'])} in logs." in moved
     assert f"the {phi.idxmax()} wedge (phi = {phi.max():.2f} " in best
     assert pct(alone[phi.idxmax()]) in best
     assert f"output by {pct(alone['trade'])} and" in trade
-    assert trade.endswith(f"{pct(data['imports'][15] / data['imports'][5] - 1)}.")
+    assert trade.endswith(f"{pct(np.log(data['imports'][15] / data['imports'][5]))}.")
     assert len(result.told.subject) == 1
 
 
