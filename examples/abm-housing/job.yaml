@@ -3,6 +3,9 @@ model: simulation.housing
 data:
   districts: {file: districts.csv}
   observed: {file: simulated_prices.csv}
+display:
+  notes:
+    - The city is invented, and the given prices are one run of this model, not market data.
 spec:
   households: 2000
   periods: 132

@@ -1,6 +1,10 @@
 model: dsge.wedges
 data:
   main: {file: accounts.csv}
+display:
+  labels: {gdp: GDP, official_rate: Official exchange rate, parallel_rate: Parallel exchange rate}
+  notes:
+    - The series are simulated from the paper's calibrated model. They are not Iran's accounts.
 spec:
   time: quarter
   output: gdp

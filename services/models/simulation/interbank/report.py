@@ -36,28 +36,35 @@ def _subject(result: ResultView) -> Iterator[Message]:
 
 
 def _findings(result: ResultView) -> Iterator[Message]:
-    first = reports.first_scenario(result)
-    for measure, goal in (
-        ("facility_use", Message("the least use of the standing facilities")),
-        ("total_revenue", Message("the most revenue for the central bank")),
-    ):
-        rank = f"{measure}_rank"
-        ranked = sorted(result.rows("mechanisms", scenario=first), key=lambda row: row[rank])
-        if len(ranked) == 1:
-            yield _alone(ranked[0])
-            break
-        best = [row["mechanism"] for row in ranked if row[rank] == 1]
-        yield Message(
-            "In {scenario:quoted}, {goal} comes with {mechanisms}: {value} on average.",
-            scenario=first,
-            goal=goal,
-            mechanisms=[_NAMES[name] for name in best],
-            value=ranked[0][measure],
-        )
-        if len(best) < len(ranked):
-            yield from _lead(result, first, measure, best[0], ranked[len(best)]["mechanism"])
-        yield from _elsewhere(result, rank, best)
+    rows = result.rows("mechanisms", scenario=reports.first_scenario(result))
+    if len(rows) == 1:
+        yield _alone(rows[0])
+    else:
+        least_use = Message("the least use of the standing facilities")
+        most_revenue = Message("the most revenue for the central bank")
+        yield _ranking(result, rows, "facility_use", least_use)
+        yield _ranking(result, rows, "total_revenue", most_revenue)
     yield reports.caveat(result)
+
+
+def _ranking(result: ResultView, rows: list[Row], measure: str, goal: Message) -> Message:
+    """The best mechanism among one scenario's rows, its lead, and whether that holds elsewhere."""
+    rank, scenario = f"{measure}_rank", rows[0]["scenario"]
+    ranked = sorted(rows, key=lambda row: row[rank])
+    best = [row["mechanism"] for row in ranked if row[rank] == 1]
+    finding = Message(
+        "In {scenario:quoted}, {goal} comes with {mechanisms}: {value} on average.",
+        scenario=scenario,
+        goal=goal,
+        mechanisms=[_NAMES[name] for name in best],
+        value=ranked[0][measure],
+    )
+    remarks: list[Message] = []
+    if len(best) < len(ranked):
+        remarks += _lead(result, scenario, measure, best[0], ranked[len(best)]["mechanism"])
+    for remark in (*remarks, *_elsewhere(result, rank, best)):
+        finding = Message("{finding} {remark}", finding=finding, remark=remark)
+    return finding
 
 
 def _alone(row: Row) -> Message:
@@ -171,6 +178,7 @@ REPORT = Report(
             "fallback_share",
             "negative_requirement_share",
         ],
+        decimals={"rate_pct": 3},
         coded=["measure", "mechanism", "other"],
     ),
 )

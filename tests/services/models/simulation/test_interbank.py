@@ -138,8 +138,8 @@ def test_dearer_trading_sends_more_to_the_facilities_and_nothing_is_infinite():
     assert ran.result.figures[-1].x == "trading_cost"
     assert "Erfani" in ran.told.subject[2]
     assert f"the posted price: {use.posted_price['0']:,.0f} on average" in ran.findings[0]
-    assert ran.findings[1].startswith("The lead over the Vickrey auction is")
-    assert ran.findings[2] == "It comes first in every scenario."
+    assert "The lead over the Vickrey auction is" in ran.findings[0]
+    assert ran.findings[0].endswith("It comes first in every scenario.")
     assert "negative_allocations" in ran.warnings
     assert table.negative_allocation_share.min() > 0
 
@@ -166,10 +166,8 @@ def test_two_runs_give_back_their_spread_and_their_paired_tests():
 def test_a_mechanism_on_its_own_and_one_that_is_not_always_first():
     spec = SMALL | {"banks": 6, "replications": 2}
     scenarios = [{"name": "a"}, {"name": "b", "mechanisms": ["vickrey"]}]
-    assert (
-        "Another mechanism comes first in 'b'."
-        in run(MODEL, spec | {"scenarios": scenarios}).findings
-    )
+    mixed = run(MODEL, spec | {"scenarios": scenarios})
+    assert "Another mechanism comes first in 'b'." in " ".join(mixed.findings)
     alone = run(MODEL, spec | {"mechanisms": ["vickrey"]})
     assert f"revenue of {alone['mechanisms'].total_revenue.item():,.0f}" in alone.findings[0]
 
