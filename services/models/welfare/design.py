@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.data.design import Sample
 from services.models.core.data.groups import Groups
@@ -35,10 +36,14 @@ class Domain:
         return when | {"by": self.by, "group": self.group}
 
     @property
-    def name(self) -> str:
+    def name(self) -> Message:
         """How a message names it."""
-        who = "the whole sample" if self.is_whole else f"{self.by} = {self.group}"
-        return who if self.time is None else f"{who} in {self.time}"
+        who = Message("{by:label} = {group}", by=self.by, group=self.group)
+        if self.is_whole:
+            who = Message("the whole sample")
+        if self.time is None:
+            return who
+        return Message("{group} in {time:period}", group=who, time=self.time)
 
 
 class Design:
@@ -56,10 +61,20 @@ class Design:
         """The clusters in each stratum."""
         self.df = len(self.strata) - len(strata)
         if lone := int(np.sum(self.sizes == 1)):
-            context.warn(
-                "single_cluster_stratum",
-                f"{lone} of {len(strata)} strata have one cluster, so the errors are approximate.",
+            detail = Message(
+                "{n} of {total} strata have one cluster, so the errors are approximate.",
+                n=lone,
+                total=len(strata),
             )
+            context.warn("single_cluster_stratum", detail)
+
+    def spans_clusters(self, rows: Integers) -> bool:
+        """Whether some rows lie in two clusters or more, as a design-based error needs."""
+        if len(rows) < 2:
+            return False
+        first = self.clusters[rows[0]]
+        # The last row nearly always settles it, which saves a pass over a large group.
+        return bool(self.clusters[rows[-1]] != first or (self.clusters[rows] != first).any())
 
     @property
     def summary(self) -> dict[str, int]:

@@ -27,7 +27,13 @@ CURVE = {
     "population_share": "The share of the population in it and the poorer slices.",
     "cumulative_share": "Their share of the total.",
 }
-LONE_CLUSTER = "A stratum has one cluster, whose squared total stands in for its variance."
+DESIGN_WARNINGS = {
+    "single_cluster_stratum": "A stratum has one cluster, whose squared total stands in for its "
+    "variance.",
+    "single_cluster_group": "A group, or the part of it that a figure uses, lies in one cluster. "
+    "Its errors, and the tests of its differences, are null.",
+}
+ZERO_WEIGHTS = "A row whose `weight` or `size` is 0 is dropped, and counts in no cluster."
 CONVENTIONS = [
     "Errors are linearized for a stratified cluster sample, with no finite-population factor, as "
     "in Stata's `svy` and R's `survey`. A group keeps every cluster, and intervals use t on "
@@ -35,6 +41,7 @@ CONVENTIONS = [
     '"adjust"`.',
     "`bootstrap` draws one cluster fewer than each stratum has, computes everything again, and "
     "gives the standard deviation and the percentile interval.",
+    ZERO_WEIGHTS,
 ]
 QUANTILE = (
     "A quantile is the least y whose cumulative weight reaches p, or its mean with the next if "
@@ -44,6 +51,14 @@ RAO_WU = (
     "Rao and Wu (1988), Resampling inference with complex survey data, Journal of the American "
     "Statistical Association 83."
 )
+
+
+def headline(**meanings: str) -> dict[str, str]:
+    """The summary's main figures, each followed by its error."""
+    summary = {}
+    for name, meaning in meanings.items():
+        summary |= {name: meaning, f"{name}_std_error": "Its standard error."}
+    return summary
 
 
 def measure_tables(keys: dict[str, str]) -> dict[str, TableInfo]:

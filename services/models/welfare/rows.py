@@ -24,7 +24,10 @@ def usable_rows(
     terms: Iterable[str],
     columns: Iterable[str] = (),
 ) -> Sample:
-    """The rows that have everything the job uses. Call `weights` once no more are to be dropped."""
+    """The rows that have everything the job uses, and stand for somebody.
+
+    Call `weights` once no more are to be dropped.
+    """
     sample = Sample(Observations(data["main"]), context)
     children = spec.children if isinstance(spec, ScaledSpec) else None
     design = [spec.strata, spec.cluster, *spec.by] if isinstance(spec, DesignSpec) else []
@@ -32,6 +35,11 @@ def usable_rows(
         [*terms, *filter(None, [spec.weight, spec.size, children])],
         [*columns, *filter(None, design)],
     )
+    had_rows = sample.used.any()
+    for term in filter(None, [spec.weight, spec.size]):
+        sample.drop(sample.rows.values(term) == 0, "zero_weight", term)
+    if had_rows and not sample.used.any():
+        raise ModelError("Every row has a weight or a size of 0.")
     return sample
 
 
@@ -43,21 +51,22 @@ def weights(sample: Sample, spec: WeightedSpec) -> Floats:
         refuse_where(sample, sample.values(term) < 0, term, "is negative")
         require_usual_size(sample.values(term), term)
         product *= sample.values(term)
-    if not product.any():
-        raise ModelError("Every row has a weight or a size of 0.")
     return product
 
 
 def scaled(
     sample: Sample, term: str, scale: str, size: str | None, children: str | None = None
 ) -> Floats:
-    """An amount over the household's needs."""
+    """An amount over the household's needs. `weights` has refused a negative size.
+
+    With n persons of whom c are children, the needs are n, sqrt(n), or on the OECD scales
+    1 + a (n - c - 1) + b c (Hagenaars, de Vos and Zaidi 1994).
+    """
     amounts = sample.values(term)
     require_usual_size(amounts, term)
     if scale == "none" or size is None:
         return amounts
     persons = sample.values(size)
-    refuse_where(sample, persons <= 0, size, "is not positive")
     if children is None:
         return amounts / (persons if scale == "per_capita" else np.sqrt(persons))
     young = sample.values(children)

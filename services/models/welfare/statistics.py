@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.estimation.inference import critical_value, inference
-from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.arrays import Floats, Integers
 from services.models.welfare.design import Design, Domain
 from services.models.welfare.linearization import Common, Footprint, Influence
 from services.models.welfare.specs import DesignSpec
@@ -30,6 +31,7 @@ class Statistic:
 
 
 UNDEFINED = Statistic(np.nan)
+_ROUNDING = 1e-12  # An error this much smaller than its estimates is 0.
 
 Place = tuple[Domain, Hashable]
 Statistics = Mapping[Any, Statistic]
@@ -57,6 +59,8 @@ class Figures:
     difference_errors: dict[Place, float] = field(default_factory=dict)
     references: dict[Domain, Domain] = field(default_factory=dict)
     """For each group but the first of its column, that first one."""
+    withheld: set[Place] = field(default_factory=set)
+    """The figures whose errors the design cannot tell."""
 
     def add(self, domain: Domain, statistics: Statistics) -> None:
         """Take a domain's estimates, as yet without errors."""
@@ -68,6 +72,20 @@ class Figures:
         self.errors[place] = error
         self.intervals.pop(place, None)
 
+    def withhold(self, places: Iterable[Place]) -> None:
+        """Take away the errors of some figures, and of every difference that they enter."""
+        for place in places:
+            self.set_error(place, np.nan)
+            self.withheld.add(place)
+
+    def headline(self, domain: Domain, keys: Mapping[str, Hashable]) -> dict[str, float]:
+        """Some figures for the summary, by their names there, each followed by its error."""
+        summary = {}
+        for name, key in keys.items():
+            summary[name] = self.values[domain, key]
+            summary[f"{name}_std_error"] = self.errors[domain, key]
+        return summary
+
     def columns(self, place: Place, low: float = -np.inf, high: float = np.inf) -> dict[str, float]:
         """`estimate` to `ci_upper`, with the interval cut to the measure's range."""
         value, error = self.values[place], self.errors[place]
@@ -78,10 +96,15 @@ class Figures:
 
     def difference(self, place: Place) -> dict[str, Any]:
         """A group's estimate less that of the first group of its column, with its t test."""
-        reference = self.references[place[0]]
-        gap = np.array([self.values[place] - self.values[reference, place[1]]])
-        error = np.array([self.difference_errors.get(place, np.nan)])
-        test = inference(gap, error, self.confidence, self.df)
+        domain, key = place
+        reference = self.references[domain]
+        own, other = self.values[place], self.values[reference, key]
+        error = self.difference_errors.get(place, np.nan)
+        # Where everyone or nobody is poor in both groups, the error is 0 up to rounding.
+        is_zero = error <= _ROUNDING * max(abs(own), abs(other))
+        if is_zero or place in self.withheld or (reference, key) in self.withheld:
+            error = np.nan
+        test = inference(np.array([own - other]), np.array([error]), self.confidence, self.df)
         names = ("estimate", "std_error", "statistic", "p_value")
         return {"reference": reference.group} | {name: test[name][0] for name in names}
 
@@ -107,7 +130,45 @@ def estimate_all(
             linearizer.add(domain, statistics, w[domain.rows])
     if spec.bootstrap:
         bootstrap(figures, compute, w, design, spec.bootstrap, context, compared)
+    withhold_single_clusters(figures, design, context)
     return figures
+
+
+def withhold_single_clusters(figures: Figures, design: Design, context: Context) -> None:
+    """Give no errors to a group that lies inside one cluster.
+
+    A design-based error comes from the differences between clusters. Such a group has none, so
+    both linearization and the bootstrap would give it an error of 0.
+    """
+    domains = dict.fromkeys(domain for domain, _ in figures.values)
+    lone = {domain: domain.name for domain in domains if not design.spans_clusters(domain.rows)}
+    if lone:
+        figures.withhold([place for place in figures.values if place[0] in lone])
+        detail = Message(
+            "No sampling error can be estimated for {groups}, whose rows lie in a single cluster. "
+            "The errors and tests there are null.",
+            groups=lone.values(),
+        )
+        context.warn("single_cluster_group", detail)
+
+
+def withhold_partial(
+    figures: Figures, bases: Iterable[tuple[Place, Integers]], design: Design, context: Context
+) -> None:
+    """The same for figures that rest on only some of a group's rows, such as those of the poor."""
+    lone = [
+        place
+        for place, rows in bases
+        if len(rows) and place not in figures.withheld and not design.spans_clusters(rows)
+    ]
+    if lone:
+        figures.withhold(lone)
+        detail = Message(
+            "Some figures for {groups} rest on rows of a single cluster, so their errors and tests "
+            "are null.",
+            groups=dict.fromkeys(domain.name for domain, _ in lone),
+        )
+        context.warn("single_cluster_group", detail)
 
 
 class _Linearizer:

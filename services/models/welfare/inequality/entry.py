@@ -17,7 +17,7 @@ MODEL = Model(
     spec=InequalitySpec,
     example=partial(entries.simulated_survey, **entries.SPENDING, **entries.SAMPLED),
     roles=entries.ROLES,
-    summary=entries.DESIGN,
+    summary=entries.headline(gini="The whole sample's Gini.", mean="Its mean.") | entries.DESIGN,
     tables={
         "measures": TableInfo(
             title="Inequality",
@@ -71,7 +71,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
-        single_cluster_stratum=entries.LONE_CLUSTER,
+        **entries.DESIGN_WARNINGS,
         nonpositive_excluded="Some indices cannot use a y of 0 or below, and left those rows out.",
     ),
     conventions=[

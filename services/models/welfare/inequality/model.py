@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output, from_rows
 from services.models.core.numerics.arrays import Floats
@@ -16,7 +16,7 @@ from services.models.welfare.design import Design, Domain, as_text, breakdowns, 
 from services.models.welfare.distribution import Distribution, distribution_of
 from services.models.welfare.inequality.spec import InequalitySpec
 from services.models.welfare.rows import scaled, usable_rows, weights
-from services.models.welfare.statistics import Figures, Statistic, estimate_all
+from services.models.welfare.statistics import Figures, Statistic, estimate_all, withhold_partial
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,17 @@ def estimate(data: Data, spec: InequalitySpec, context: Context) -> Output:
     figures = estimate_all(compute, w, design, spec, context)
     everyone = groups[parts[0]]
     if short := [name for name in indices if indices[name].rows_of(everyone) is not everyone]:
-        detail = f"{listing(short)} leave out rows with y at or below 0; `n_obs` has the rows used."
+        detail = Message(
+            "{measures:quoted} leave out rows with y at or below 0; `n_obs` has the rows used.",
+            measures=short,
+        )
         context.warn("nonpositive_excluded", detail)
+        # A group's rows are in the order of y, so an index uses the last of them.
+        bases = (
+            ((domain, name), domain.rows[len(group.y) - len(indices[name].rows_of(group).y) :])
+            for (domain, group), name in product(groups.items(), short)
+        )
+        withhold_partial(figures, bases, design, context)
     measures = (
         domain.keys
         | {"measure": name}
@@ -78,7 +87,8 @@ def estimate(data: Data, spec: InequalitySpec, context: Context) -> Output:
         "lorenz": from_rows(_lorenz_rows(figures, parts, slices)),
         "decomposition": from_rows(_decomposition_rows(figures, groups, indices, spec.by)),
     }
-    return Output({"n_obs": len(y), "population": w.sum(), **design.summary}, tables)
+    summary = figures.headline(parts[0], {"gini": "gini", "mean": "mean"})
+    return Output(summary | {"n_obs": len(y), "population": w.sum(), **design.summary}, tables)
 
 
 def _indices(spec: InequalitySpec) -> dict[str, Index]:

@@ -34,7 +34,9 @@ MODEL = Model(
         **entries.SAMPLED,
     ),
     roles=entries.ROLES,
-    summary=entries.DESIGN,
+    summary={"cutoff": "The one of `cutoffs` nearest 1/3, at which the next figures stand."}
+    | entries.headline(headcount="The whole sample's H.", intensity="Its A.", mpi="Its H A.")
+    | entries.DESIGN,
     tables=entries.measure_tables(
         _CUTOFF | {"measure": "`headcount` (H), `intensity` (A) or `mpi` (H A)."}
     )
@@ -88,7 +90,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
-        single_cluster_stratum=entries.LONE_CLUSTER,
+        **entries.DESIGN_WARNINGS,
         nobody_poor="Nobody in a group is poor, so its intensity and contributions are null.",
         weight_unused="An indicator has a `weight`, but is alone in its dimension.",
     ),
@@ -97,7 +99,7 @@ MODEL = Model(
         "A row that lacks any indicator for which it is eligible is dropped.",
         "`classical` uses the formulas of Shiri et al. (2023) as printed, which divide the "
         "variance of `mpi` and `intensity` by m - 1 twice. With one poor row, intensity has no "
-        "error.",
+        "error. The errors in the other tables follow the design.",
         *entries.CONVENTIONS,
     ],
     references=[

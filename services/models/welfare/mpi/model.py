@@ -7,16 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows
 from services.models.core.data.design import Sample
-from services.models.core.numerics.arrays import Floats, Mask
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 from services.models.welfare.design import Design, Domain, breakdowns, domains
 from services.models.welfare.mpi.counting import MEASURES, Deprivations, Key
 from services.models.welfare.mpi.spec import Indicator, MpiSpec, cutoff_value
 from services.models.welfare.rows import refuse_where, usable_rows, weights
-from services.models.welfare.statistics import Figures, Statistic, estimate_all, ratio
+from services.models.welfare.statistics import (
+    Figures,
+    Place,
+    Statistic,
+    estimate_all,
+    ratio,
+    withhold_partial,
+)
 
 _CURVE = np.arange(1, 21) / 20
 
@@ -42,8 +49,11 @@ def estimate(data: Data, spec: MpiSpec, context: Context) -> Output:
             yield domain, {key: value for each in found for key, value in each.items()}
 
     figures = estimate_all(compute, w, design, spec, context, compared=set(keys))
-    report = Report(figures, groups, cutoffs, w)
-    report.settle_errors(context, classical=spec.covariance == "classical")
+    report = MpiTables(figures, groups, cutoffs, w)
+    withhold_partial(figures, report.figures_of_the_poor(), design, context)
+    if spec.covariance == "classical":
+        report.use_classical_errors()
+    report.warn_of_no_poor(context)
     tables: dict[str, Columns] = {
         "measures": from_rows(report.measures()),
         "indicators": from_rows(report.indicators()),
@@ -51,7 +61,10 @@ def estimate(data: Data, spec: MpiSpec, context: Context) -> Output:
         "differences": from_rows(report.differences()),
         "cutoff_curve": {"cutoff": _CURVE, **everyone.curve(_CURVE, w)},
     }
-    return Output({"n_obs": len(w), "population": w.sum(), **design.summary}, tables)
+    main = str(spec.main_cutoff)
+    summary: dict[str, Any] = {"cutoff": cutoffs[main]}
+    summary |= figures.headline(whole, {name: Key(main, name) for name in MEASURES})
+    return Output(summary | {"n_obs": len(w), "population": w.sum(), **design.summary}, tables)
 
 
 def _usable_rows(data: Data, spec: MpiSpec, context: Context) -> Sample:
@@ -70,11 +83,12 @@ def _count(sample: Sample, spec: MpiSpec, context: Context) -> Deprivations:
     for indicator in spec.indicators:
         dimensions.setdefault(str(indicator.dimension), []).append(str(indicator.name))
     if alone := [name for name, *others in dimensions.values() if not others and own[name] != 1]:
-        context.warn(
-            "weight_unused",
-            f"The `weight` of {listing(alone)} changes nothing, since it counts only within a "
+        detail = Message(
+            "The `weight` of {names:quoted} changes nothing, since it counts only within a "
             "dimension. Put the indicators in one `dimension`, or give `dimension_weights`.",
+            names=alone,
         )
+        context.warn("weight_unused", detail)
     nested, whole = dict(own), sum(spec.dimension_weights.values())
     for dimension, names in dimensions.items():
         share, within = spec.dimension_weights[dimension] / whole, sum(own[n] for n in names)
@@ -94,7 +108,7 @@ def _deprived(sample: Sample, indicator: Indicator) -> Mask:
 
 
 @dataclass(frozen=True)
-class Report:
+class MpiTables:
     """The figures of the whole sample and then of the groups, with a method for each table."""
 
     figures: Figures
@@ -102,20 +116,36 @@ class Report:
     cutoffs: dict[str, float]
     w: Floats
 
-    def settle_errors(self, context: Context, *, classical: bool) -> None:
-        """Put in the classical errors if they are wanted, and allow for groups with few poor."""
-        without_poor = []
+    def figures_of_the_poor(self) -> Iterator[tuple[Place, Integers]]:
+        """Intensity and the shares of M0, each with the rows of the poor on whom it rests."""
         for (domain, group), cutoff in product(self.groups.items(), self.cutoffs):
-            w, level = self.w[domain.rows], self.cutoffs[cutoff]
-            for name, error in group.classical_errors(level, w).items() if classical else ():
+            poor = domain.rows[group.is_poor(self.cutoffs[cutoff])]
+            keys = [Key(cutoff, "intensity")]
+            keys += [Key(cutoff, "indicator", name) for name in group.weights]
+            keys += [Key(cutoff, "dimension", name) for name in group.dimensions]
+            yield from (((domain, key), poor) for key in keys)
+
+    def use_classical_errors(self) -> None:
+        """Give H, A and M0 the errors of a simple random sample, which know no clusters."""
+        for (domain, group), cutoff in product(self.groups.items(), self.cutoffs):
+            level = self.cutoffs[cutoff]
+            errors = group.classical_errors(level, self.w[domain.rows])
+            if np.count_nonzero(group.is_poor(level)) < 2:
+                errors["intensity"] = np.nan
+            for name, error in errors.items():
                 self.figures.set_error((domain, Key(cutoff, name)), error)
-            n_poor = np.count_nonzero(w[group.is_poor(level)])
-            if n_poor < 2:
-                self.figures.set_error((domain, Key(cutoff, "intensity")), np.nan)
-            if not n_poor:
-                without_poor.append(f"{domain.name} at {cutoff}")
+
+    def warn_of_no_poor(self, context: Context) -> None:
+        """Say where intensity and the contributions are undefined."""
+        without_poor = [
+            Message("{group} at {cutoff}", group=domain.name, cutoff=cutoff)
+            for (domain, group), cutoff in product(self.groups.items(), self.cutoffs)
+            if not group.is_poor(self.cutoffs[cutoff]).any()
+        ]
         if without_poor:
-            detail = f"Nobody is poor in {listing(without_poor)}, so intensity is null."
+            detail = Message(
+                "Nobody is poor in {groups}, so intensity is null.", groups=without_poor
+            )
             context.warn("nobody_poor", detail)
 
     def measures(self) -> Rows:

@@ -62,6 +62,11 @@ class MpiSpec(DesignSpec):
     covariance: Literal["design", "classical"] = "design"
     """`classical` gives the table `measures` the errors of a simple random sample."""
 
+    @property
+    def main_cutoff(self) -> float | str:
+        """The cutoff of the summary and the findings: the one nearest the customary 1/3."""
+        return min(self.cutoffs, key=lambda cutoff: abs(cutoff_value(cutoff) - 1 / 3))
+
     @model_validator(mode="after")
     def _weights_cover_the_dimensions(self) -> Self:
         distinct([indicator.name for indicator in self.indicators])

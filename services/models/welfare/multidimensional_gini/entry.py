@@ -26,7 +26,11 @@ MODEL = Model(
         **entries.SAMPLED,
     ),
     roles=entries.ROLES,
-    summary=entries.DESIGN,
+    summary=entries.headline(
+        gini_multidimensional="The whole sample's index, in the last period.",
+        gini_total="Its Gini of the attributes' sum.",
+    )
+    | entries.DESIGN,
     tables={
         "measures": TableInfo(
             title="Inequality", keys=_WHEN | entries.GROUP | _MEASURE, columns=entries.MEASURED
@@ -72,9 +76,9 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
-        single_cluster_stratum=entries.LONE_CLUSTER,
+        **entries.DESIGN_WARNINGS,
         eigenvalue_tied="The top eigenvalue is repeated, so the weights and the index are null.",
-        variable_absent="A variable or the weight is 0 throughout a group, whose index is null.",
+        variable_absent="A variable is 0 throughout a group, whose index is null.",
         nonpositive_correlation="Two variables do not rise together, and the index can mislead.",
         dominant_variable="One of three or more variables has over half the weight.",
     ),
@@ -86,7 +90,7 @@ MODEL = Model(
         "that.",
         "Errors come by `bootstrap` only, which finds the weights and ranks the scores afresh in "
         "each resample. The index has no small-sample factor.",
-        entries.CONVENTIONS[1],
+        *entries.CONVENTIONS[1:],
     ],
     references=[
         "Banerjee (2010), A multidimensional Gini index, Mathematical Social Sciences 60.",

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output, from_rows
@@ -19,9 +20,15 @@ from services.models.welfare.multidimensional_gini.banerjee import Attributes, t
 from services.models.welfare.multidimensional_gini.figures import ONE_PERIOD, OVER_TIME
 from services.models.welfare.multidimensional_gini.spec import MultidimensionalGiniSpec
 from services.models.welfare.rows import refuse_where, scaled, usable_rows, weights
-from services.models.welfare.statistics import Figures, Statistic, bootstrap
+from services.models.welfare.statistics import (
+    Figures,
+    Statistic,
+    bootstrap,
+    withhold_single_clusters,
+)
 
 Rows = list[dict[str, Any]]
+INDICES = ("gini_multidimensional", "gini_total")
 
 
 class Period:
@@ -64,12 +71,15 @@ def estimate(data: Data, spec: MultidimensionalGiniSpec, context: Context) -> Ou
             tables["correlations"] += _correlations(domain, found, spec.variables, context)
     if spec.bootstrap:
         bootstrap(figures, compute, w, design, spec.bootstrap, context)
+    withhold_single_clusters(figures, design, context)
     for domain, name in figures.values:
         columns = figures.columns((domain, name)) | {"n_obs": len(domain.rows)}
         tables["measures"].append(domain.keys | {"measure": name} | columns)
     tables["trends"] = _trends(figures)
+    latest = periods[-1].parts[0]
     return Output(
-        {"n_obs": len(w), "population": w.sum(), **design.summary},
+        figures.headline(latest, {name: name for name in INDICES})
+        | {"n_obs": len(w), "population": w.sum(), **design.summary},
         {name: from_rows(rows) for name, rows in tables.items()},
         list(OVER_TIME if len(periods) > 1 else ONE_PERIOD),
     )
@@ -109,25 +119,33 @@ def _lorenz(domain: Domain, found: Attributes) -> Rows:
 def _check(
     domain: Domain, found: Attributes, spec: MultidimensionalGiniSpec, context: Context
 ) -> None:
-    names, where = spec.variables, quoted(domain.name, 200)
-    if not found.w.any():
-        context.warn("variable_absent", f"No row of {where} has any weight, so its index is null.")
-    elif empty := [name for name, mean in zip(names, found.means, strict=True) if not mean > 0]:
-        fault = f"{listing(empty)} is 0 in every row of {where}"
-        if spec.winsorize:
-            fault += " once `winsorize` has capped it"
+    names = spec.variables
+    if empty := [name for name, mean in zip(names, found.means, strict=True) if not mean > 0]:
         if domain.is_whole:
-            raise ModelError(f"{fault}. Leave it out.")
-        context.warn("variable_absent", f"{fault}, so the index there is null.")
+            capped = " once `winsorize` has capped it" if spec.winsorize else ""
+            where = quoted(domain.name, 200)
+            raise ModelError(
+                f"{listing(empty)} is 0 in every row of {where}{capped}. Leave it out."
+            )
+        detail = Message(
+            "{names:label} is 0 in every row of {group}, after any cap by `winsorize`, so the "
+            "index there is null.",
+            names=empty,
+            group=domain.name,
+        )
+        context.warn("variable_absent", detail)
     elif found.is_tied:
-        detail = f"In {where} the weights are not unique, so the index is null."
+        detail = Message(
+            "In {group} the weights are not unique, so the index is null.", group=domain.name
+        )
         context.warn("eigenvalue_tied", detail)
     elif len(names) > 2 and found.weights.max() > 0.5:
-        context.warn(
-            "dominant_variable",
-            f"{quoted(names[found.weights.argmax()])} has over half the weight in some group. "
-            "Look for outliers, or `winsorize`.",
+        detail = Message(
+            "{name:label} has over half the weight in some group. Look for outliers, or "
+            "`winsorize`.",
+            name=names[found.weights.argmax()],
         )
+        context.warn("dominant_variable", detail)
 
 
 def _variables(domain: Domain, found: Attributes, names: list[str]) -> Rows:
@@ -148,8 +166,16 @@ def _correlations(domain: Domain, found: Attributes, names: list[str], context: 
     r = np.clip(moments / np.sqrt(np.outer(np.diag(moments), np.diag(moments))), -1, 1)
     p = 2 * special.stdtr(df, -np.abs(r) * np.sqrt(df / (1 - r**2)))
     pairs = list(combinations(range(len(names)), 2))
-    if apart := [f"{names[i]} and {names[j]}" for i, j in pairs if r[i, j] <= 0]:
-        detail = f"The index can mislead, since {listing(apart, 3)} do not rise together."
+    apart = [
+        Message("{one:label} with {other:label}", one=names[i], other=names[j])
+        for i, j in pairs
+        if r[i, j] <= 0
+    ]
+    if apart:
+        detail = Message(
+            "The index can mislead, since some attributes do not rise together: {pairs}.",
+            pairs=apart,
+        )
         context.warn("nonpositive_correlation", detail)
     when = {} if domain.time is None else {"time": domain.time}
     return [

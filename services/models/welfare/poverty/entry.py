@@ -19,7 +19,11 @@ MODEL = Model(
         entries.simulated_survey, **entries.SPENDING, line={"method": "relative"}, **entries.SAMPLED
     ),
     roles=entries.ROLES,
-    summary=entries.DESIGN | entries.LINE,
+    summary=entries.headline(
+        headcount="The whole sample's poverty rate.", gap="Its poverty gap, as a share of the line."
+    )
+    | entries.DESIGN
+    | entries.LINE,
     tables=entries.measure_tables({"measure": "`headcount`, `gap`, `severity` or `watts`."}),
     figures=[
         Estimates(
@@ -28,7 +32,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
-        single_cluster_stratum=entries.LONE_CLUSTER,
+        **entries.DESIGN_WARNINGS,
         nonpositive_excluded="The Watts index leaves out rows with y at or below 0.",
         line_treated_as_fixed="The linearized errors take a calorie line as known.",
     ),

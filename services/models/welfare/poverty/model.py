@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output, from_rows
 from services.models.core.numerics.arrays import Floats, Mask
@@ -17,9 +18,17 @@ from services.models.welfare.linearization import Common
 from services.models.welfare.poverty.spec import PovertySpec
 from services.models.welfare.rows import refuse_where, scaled, usable_rows, weights
 from services.models.welfare.specs import CalorieLine
-from services.models.welfare.statistics import UNDEFINED, Figures, Statistic, estimate_all, ratio
+from services.models.welfare.statistics import (
+    UNDEFINED,
+    Figures,
+    Statistic,
+    estimate_all,
+    ratio,
+    withhold_partial,
+)
 
 MEASURES = ("headcount", "gap", "severity", "watts")
+HEADLINE = ("headcount", "gap")
 
 
 def estimate(data: Data, spec: PovertySpec, context: Context) -> Output:
@@ -44,6 +53,10 @@ def estimate(data: Data, spec: PovertySpec, context: Context) -> Output:
             common = Common.of(design, order, w[order] * line.level.derivative())
     _warn(spec, y, context)
     figures = estimate_all(compute, w, design, spec, context, compared=MEASURES, common=common)
+    if (y <= 0).any():
+        positive = (((part, "watts"), part.rows[y[part.rows] > 0]) for part in parts)
+        withhold_partial(figures, positive, design, context)
+    summary = figures.headline(parts[0], {name: name for name in HEADLINE}) | summary
     differences = (
         domain.keys | {"measure": name} | figures.difference((domain, name))
         for domain in figures.references
@@ -122,8 +135,10 @@ def _measure_rows(
 
 def _warn(spec: PovertySpec, y: Floats, context: Context) -> None:
     if excluded := int(np.sum(y <= 0)):
-        detail = f"The Watts index leaves out {excluded:,} rows with y <= 0."
+        detail = Message("The Watts index leaves out {n} rows with y <= 0.", n=excluded)
         context.warn("nonpositive_excluded", detail)
     if isinstance(spec.line, CalorieLine) and not spec.bootstrap:
-        detail = "The errors take the calorie line as known. `bootstrap` allows for its estimation."
+        detail = Message(
+            "The errors take the calorie line as known. `bootstrap` allows for its estimation."
+        )
         context.warn("line_treated_as_fixed", detail)

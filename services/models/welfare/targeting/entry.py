@@ -24,7 +24,16 @@ MODEL = Model(
         entries.simulated_survey, **entries.SPENDING, line=140, budget=10, traits=_TRAITS
     ),
     roles=entries.ROLES,
-    summary=entries.SIZE | entries.LINE | {"budget": "For each head of the population."},
+    summary={
+        "measure": "The first of `measures`, to which the next figures refer.",
+        "best_trait": "The trait that lowers it most; null if there is no poverty or no budget.",
+        "before": "The measure without transfers.",
+        "after": "With the best trait's transfers.",
+        "efficiency": "That reduction over the one that knowing every income would allow.",
+    }
+    | entries.SIZE
+    | entries.LINE
+    | {"budget": "For each head of the population."},
     tables={
         "performance": TableInfo(
             title="How well each trait targets",
@@ -91,6 +100,7 @@ MODEL = Model(
         "as with evenly spaced incomes, and `budget_grid_used` then says so.",
         "The errors of inclusion and exclusion are shares of the whole population, as in the "
         "study's table; `leakage` and `undercoverage` are the usual conditional ones.",
+        entries.ZERO_WEIGHTS,
     ],
     references=[
         "Darvishi (2023), Targeting under conditions of imperfect information and budget "

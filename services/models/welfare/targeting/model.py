@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from schemas.figures import Figure, Lines
-from schemas.names import listing, quoted
+from schemas.messages import Message
+from schemas.names import quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows, grid, keyed, stack
 from services.models.core.contract.subtask import subtask
@@ -75,7 +76,8 @@ def estimate(data: Data, spec: TargetingSpec, context: Context) -> Output:
     performance, transfers, curves = [], [], []
     tasks = list(product(divisions, spec.measures))
     for number, (division, measure) in enumerate(tasks):
-        with subtask(context, f"For {quoted(division.trait)}: ", number, len(tasks)) as own:
+        prefix = Message("For {trait:quoted}: ", trait=division.trait)
+        with subtask(context, prefix, number, len(tasks)) as own:
             plan, best = _plans(division, measure, spec.budget / z, spec, own)
         keys = {"trait": division.trait, "measure": measure}
         perfect = plans.perfect_reduction(everyone, spec.budget / z, measure)
@@ -86,7 +88,8 @@ def estimate(data: Data, spec: TargetingSpec, context: Context) -> Output:
         )
         transfers.append(keyed(_transfers(division, measure, plan, z), **keys))
         curves.append(keyed(_curves(division, measure, spec.budget, z), **keys))
-    summary = {
+    ranked = list(_ranked(performance))
+    summary = _best_plan(ranked, spec.measures[0]) | {
         "n_obs": len(y),
         "population": w.sum(),
         "line": z,
@@ -94,11 +97,22 @@ def estimate(data: Data, spec: TargetingSpec, context: Context) -> Output:
         **line.details,
     }
     tables = {
-        "performance": from_rows(_ranked(performance)),
+        "performance": from_rows(ranked),
         "transfers": stack(transfers),
         "curves": stack(curves),
     }
     return Output(summary, tables, [_curve_figure(d.trait) for d in divisions[:_MOST_FIGURES]])
+
+
+def _best_plan(performance: list[dict[str, Any]], measure: Measure) -> dict[str, Any]:
+    """The summary of the trait that lowers a measure most; of equals, the first."""
+    rows = [row for row in performance if row["measure"] == measure]
+    best = next((row for row in rows if row["rank"] == 1), rows[0])
+    return {
+        "measure": measure,
+        "best_trait": best["trait"] if best["rank"] else None,
+        **{name: best[name] for name in ("before", "after", "efficiency")},
+    }
 
 
 def _curve_figure(trait: str) -> Figure:
@@ -119,15 +133,16 @@ def _divide(
 ) -> Division:
     name, groups = trait_name(trait), groups_of_trait(trait, sample)
     context.require("max_columns", len(groups), f"groups of {quoted(name)}")
-    members = {
-        label: rows for label, rows in split(groups, np.arange(len(gaps))) if shares[rows].any()
-    }
+    members = dict(split(groups, np.arange(len(gaps))))
     if small := [label for label, rows in members.items() if len(rows) < SMALL_GROUP]:
-        context.warn(
-            "small_groups",
-            f"{quoted(name)} has groups of under {SMALL_GROUP} rows ({listing(small, 5)}). The "
-            "plan is fitted to this sample, so its efficiency is overstated.",
+        detail = Message(
+            "{trait:quoted} has groups of under {n} rows ({groups:quoted}). The plan is fitted to "
+            "this sample, so its efficiency is overstated.",
+            trait=name,
+            n=SMALL_GROUP,
+            groups=small,
         )
+        context.warn("small_groups", detail)
     needs = [Needs.of(gaps[rows], shares[rows]) for rows in members.values()]
     return Division(name, list(members), [len(rows) for rows in members.values()], needs)
 
@@ -141,7 +156,7 @@ def _plans(
         pairs = _PAIRS_IF_SMALL if sum(division.n_obs) <= _SMALL_SAMPLE else _PAIRS_IF_LARGE
         best, is_proven = least_headcount(groups, budget, pairs, context.progress)
         if not is_proven:
-            detail = "the headcount was searched on a grid of costs and may not be least."
+            detail = Message("the headcount was searched on a grid of costs and may not be least.")
             context.warn("budget_grid_used", detail)
     else:
         best = (plans.least_gap if measure == "gap" else plans.least_severity)(groups, budget)

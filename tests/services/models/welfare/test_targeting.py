@@ -43,6 +43,54 @@ def test_twelve_people_by_hand():
     assert_allclose(greedy.exact_reduction, performance.reduction)
 
 
+@pytest.mark.parametrize(("measure", "power"), [("headcount", 0), ("gap", 1), ("severity", 2)])
+def test_every_table_follows_from_paying_the_transfers(measure, power):
+    result = run(MODEL, SPEC | {"measures": [measure], "budget": 6}, TWELVE)
+    transfers = result["transfers"].loc["g", measure]
+
+    def poverty(received):
+        gaps = 1 - (TWELVE.y + received) / 100
+        return (gaps > 1e-9) * gaps**power
+
+    received = TWELVE.g.map(transfers.transfer)
+    people = pd.DataFrame({"before": poverty(0), "after": poverty(received), "transfer": received})
+    expected = people.groupby(TWELVE.g).mean()
+    expected = expected.assign(n_obs=[5, 5, 2], population_share=[5 / 12, 5 / 12, 2 / 12])
+    expected["cost"] = received.groupby(TWELVE.g).sum() / 12
+    assert_allclose(transfers, expected[transfers.columns], atol=1e-12)
+
+    row, paid, poor = result["performance"].loc["g", measure], received > 0, TWELVE.y < 100
+    before, after = people.before.mean(), people.after.mean()
+    whole = {"before": before, "after": after, "spent": received.mean(), "coverage": paid.mean()}
+    whole |= {"inclusion_error": (paid & ~poor).mean(), "exclusion_error": (poor & ~paid).mean()}
+    whole |= {"error_sum": (paid != poor).mean(), "leakage": (~poor)[paid].mean()}
+    whole |= {"undercoverage": (~paid)[poor].mean()}
+    whole |= {"efficiency": (before - after) / row.perfect_reduction}
+    assert row[list(whole)].to_dict() == approx(whole)
+    for (group, step), point in result["curves"].loc["g", measure].iterrows():
+        cost, members = 6 * step / 20, TWELVE.g == group
+        fall = before - poverty(members * cost / members.mean()).mean()
+        assert point.tolist() == approx([cost, fall])
+    assert "'a', 'b' and 'c'" in result.warnings["small_groups"]
+
+
+def test_the_summary_names_the_trait_that_does_best():
+    """Knowing each income, 120 lifts the people at 95, 90, 85, 80 and 70, for 80, and then 60."""
+    traits = ["g", {"name": "income", "cross": ["y"]}]
+    result = run(MODEL, SPEC | {"traits": traits}, TWELVE)
+    assert result["performance"]["rank"].xs("headcount", level="measure").tolist() == [2, 1]
+    summary = [result.summary[key] for key in ("best_trait", "before", "after", "efficiency")]
+    assert summary == ["income", approx(8 / 12), approx(2 / 12), approx(1)]
+    assert run(MODEL, SPEC | {"line": 1}, TWELVE).summary["best_trait"] is None
+
+
+def test_a_search_that_had_to_be_thinned_is_reported(monkeypatch):
+    monkeypatch.setattr("services.models.welfare.targeting.model._PAIRS_IF_SMALL", 20)
+    frame = pd.DataFrame({"y": np.random.default_rng(2).uniform(0, 150, 3_600)})
+    result = run(MODEL, SPEC | {"measures": ["headcount"]}, frame.assign(g=frame.index % 12))
+    assert result.warnings["budget_grid_used"].startswith("For 'g': the headcount")
+
+
 def test_a_national_survey_against_an_integer_programme():
     """The optima are from HiGHS."""
     traits = [
