@@ -22,7 +22,7 @@ def keep_usable(sample: Sample, spec: GoodsSpec, further: Iterable[str | None] =
     values = sample.rows.values
     if spec.weight:
         _refuse(sample, values(spec.weight) < 0, f"The weight {quoted(spec.weight)} is negative")
-        sample.drop(values(spec.weight) == 0, "with a weight of 0")
+        sample.drop(values(spec.weight) == 0, "zero_weight", spec.weight)
     if spec.total:
         require_positive(sample, spec.total, f"The total {quoted(spec.total)}")
     for good in spec.goods:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, grid
 from services.models.core.estimation.linear import column_norms
@@ -31,6 +31,9 @@ class Demand:
     fit: Fit
     layout: Layout
     group: int = 0
+    to_reported: Floats | None = None
+    """(terms, terms): from an equation's coefficients as fitted to those of the terms as given."""
+    has_errors: bool = True
 
     @cached_property
     def values(self) -> Floats:
@@ -38,19 +41,30 @@ class Demand:
         return self.layout.complete(self.fit.coefficients, self.group)
 
     @cached_property
-    def covariance(self) -> Floats:
-        """Their covariance, flattened."""
-        return self.layout.complete_covariance(self.fit.covariance, self.group)
+    def _slopes(self) -> Floats:
+        """How they move (n, terms, f) with the fit's free parameters."""
+        slopes = self.layout.complete_slopes(self.fit.gls.basis, self.group)
+        return slopes if self.has_errors else slopes * np.nan
+
+    @cached_property
+    def reported(self) -> tuple[Floats, Floats]:
+        """The coefficients of the terms as given, flattened, and their slopes."""
+        values, slopes = self.values, self._slopes
+        if self.to_reported is not None:
+            values, slopes = values @ self.to_reported.T, self.to_reported @ slopes
+        return values.ravel(), slopes.reshape(values.size, -1)
 
     def coefficients(self) -> Columns:
         """The table `coefficients`."""
         keys = grid(equation=self.layout.goods, term=self.layout.terms)
-        return keys | estimate_columns(self.values.ravel(), np.diag(self.covariance), self.fit)
+        values, slopes = self.reported
+        return keys | estimate_columns(values, self.fit.variances(slopes), self.fit)
 
     def derive(self, function: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         """A function of the coefficients, and its variances by the delta method."""
-        values, slopes = function(self.values), complex_step(function, self.values)
-        return values, (self.covariance @ slopes * slopes).sum(axis=0).reshape(values.shape)
+        values, gradients = function(self.values), complex_step(function, self.values)
+        slopes = gradients.T @ self._slopes.reshape(self.values.size, -1)
+        return values, self.fit.variances(slopes).reshape(values.shape)
 
     def equations(self, variation: Floats, order: Integers | None) -> Columns:
         """The table `equations`. The last good's residual is minus the sum of the others."""
@@ -74,7 +88,8 @@ def elasticity_tables(demand: Demand, formula: Formula, shares: Floats, context:
     budget, budget_variances = demand.derive(lambda coefficients: formula(coefficients)[0])
     price, price_variances = demand.derive(both_kinds)
     if rising := [good for good, own in zip(goods, np.diag(price[0]), strict=True) if own > 0]:
-        context.warn("positive_own_price", f"Demand rises with its own price: {listing(rising)}.")
+        detail = Message("Demand rises with its own price: {goods:quoted}.", goods=rising)
+        context.warn("positive_own_price", detail)
     return {
         "expenditure_elasticities": grid(good=goods)
         | {"mean_share": shares}
@@ -111,9 +126,10 @@ def _slutsky(matrix: Floats, context: Context) -> Columns:
         return {}
     eigenvalues = np.linalg.eigvalsh((matrix + matrix.T) / 2)[::-1]
     if eigenvalues[0] > _CONCAVE:
-        context.warn(
-            "not_concave",
-            f"The Slutsky matrix has a positive eigenvalue ({eigenvalues[0]:.3g}), so no "
-            "consumer who minimizes cost behaves like this at the mean shares.",
+        detail = Message(
+            "The Slutsky matrix has a positive eigenvalue ({value}), so no consumer who minimizes "
+            "cost behaves like this at the mean shares.",
+            value=eigenvalues[0],
         )
+        context.warn("not_concave", detail)
     return {"rank": np.arange(1, len(matrix) + 1), "eigenvalue": eigenvalues}

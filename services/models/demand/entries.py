@@ -98,6 +98,8 @@ GOODS_TABLES = {
     "groups": TableInfo(title="Observations", keys={}, columns={"n_obs": "The group's N."}),
 }
 GOODS_WARNINGS = WARNINGS | {
+    "single_cluster_group": "A group lies in one cluster. Its errors are null, and the fit that "
+    "holds its coefficients has no tests.",
     "not_concave": "The Slutsky matrix has an eigenvalue above 1e-8.",
     "positive_own_price": "A Marshallian own-price elasticity is positive.",
 }

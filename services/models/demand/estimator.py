@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
@@ -14,7 +16,7 @@ from services.models.core.estimation.inference import (
     wald_statistic,
 )
 from services.models.core.estimation.linear import column_norms
-from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 from services.models.demand.restrictions import Equality, Restrictions
 from services.models.demand.specs import SystemSpec
 from services.models.demand.system import Gls, System
@@ -23,6 +25,7 @@ MOST_ROUNDS = 2_000
 _TOLERANCE = 1e-9  # In standard errors
 _ROUNDING = 1e-13
 _SINGULAR = 1e-11
+_VANISHED = 1e-12  # A sandwich variance this much smaller than the classical one is rounding.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,35 +54,80 @@ class Fit:
     @property
     def log_likelihood(self) -> float:
         """The Gaussian log likelihood, with the covariance concentrated out."""
-        return self.system.log_likelihood(self.coefficients)
+        return np.inf if self.exact.any() else self.system.log_likelihood(self.coefficients)
+
+    @cached_property
+    def exact(self) -> Mask:
+        """The equations that fit exactly, as only least squares allows."""
+        return self.system.fits_exactly(self.coefficients)
 
     @cached_property
     def free_covariance(self) -> Floats:
         """J^-1 M J^-T in the basis of `gls`, with J = X'(W kron I)D and M the scores' variance."""
+        if self.spec.covariance == "classical":
+            return self._classical
+        middle = self.gls.score_products(self.coefficients, self.weighting)
+        return np.asarray(self._bread @ middle @ self._bread.T)
+
+    @cached_property
+    def _classical(self) -> Floats:
+        middle = self.gls.normal(self.weighting @ self.sigma @ self.weighting)
+        return np.asarray(self._bread @ middle @ self._bread.T)
+
+    @cached_property
+    def _bread(self) -> Floats:
         basis, jacobian = self.gls.basis, self.gls.normal(self.weighting)
         if self.feedback:
             jacobian += basis.T @ self.feedback(self) @ basis
+        return self.system.solve(jacobian, np.eye(len(jacobian)))
+
+    def variances(self, slopes: Floats) -> Floats:
+        """The variances of q functions, from their slopes (q, f) in the basis of `gls`.
+
+        A sandwich gives no variance to what a single row or cluster decides, since the scores there
+        sum to 0. Such a variance is unknown, and comes back as NaN.
+        """
+        variances: Floats = (slopes @ self.free_covariance * slopes).sum(axis=1)
         if self.spec.covariance == "classical":
-            middle = self.gls.normal(self.weighting @ self.sigma @ self.weighting)
-        else:
-            middle = basis.T @ self.system.score_products(self.coefficients, self.weighting) @ basis
-        bread = self.system.solve(jacobian, np.eye(len(jacobian)))
-        return np.asarray(bread @ middle @ bread.T)
+            return variances
+        classical = (slopes @ self._classical * slopes).sum(axis=1)
+        return np.where(variances < _VANISHED * classical, np.nan, variances)
 
     @cached_property
-    def covariance(self) -> Floats:
-        """The covariance of all coefficients."""
-        return self.gls.basis @ self.free_covariance @ self.gls.basis.T
+    def coefficient_variances(self) -> Floats:
+        """Those of all coefficients; NaN in an equation that fits exactly."""
+        return np.where(self.exact[self.system.equation], np.nan, self.variances(self.gls.basis))
 
     def wald(self, equalities: Sequence[Equality], null: str) -> HypothesisTest:
-        """The Wald test of as much of a hypothesis as the fit does not impose."""
+        """The Wald test of as much of a hypothesis as the fit does not impose.
+
+        With the hypothesis's slopes R B = T'Q', the statistic is g'(Q'VQ)^-1 g for g = T'^-1 (Rb -
+        r). Unlike R B V B'R', the matrix Q'VQ stays well conditioned under collinear regressors.
+        """
         tested, clusters = self.imposed.beyond(equalities), self.system.clusters
         df = len(tested.equalities)
+        if not df:
+            raise NotApplicableError(Message("there is nothing to test"))
         if clusters is not None and df >= len(clusters):
-            raise NotApplicableError(f"{len(clusters)} clusters cannot test {df} equalities")
+            raise NotApplicableError(
+                Message("{n} clusters cannot test {df} equalities", n=len(clusters), df=df)
+            )
+        if tested.matrix[:, self.exact[self.system.equation]].any():
+            raise NotApplicableError(Message("an equation fits exactly"))
+        q, triangle = np.linalg.qr((tested.matrix @ self.gls.basis).T)
+        covariance = q.T @ self.free_covariance @ q
+        if self._has_vanished(covariance, q):
+            raise NotApplicableError(Message("a single row or cluster decides a part of it"))
         gaps = tested.matrix @ self.coefficients - tested.values
-        statistic = wald_statistic(gaps, tested.matrix @ self.covariance @ tested.matrix.T)
-        return chi_square_test(statistic, df, null)
+        gaps = linalg.solve_triangular(triangle, gaps, trans="T")
+        return chi_square_test(wald_statistic(gaps, covariance), df, null)
+
+    def _has_vanished(self, covariance: Floats, axes: Floats) -> bool:
+        """Whether, along some of these axes, the sandwich is only rounding."""
+        if self.spec.covariance == "classical" or not np.isfinite(covariance).all():
+            return False
+        scale = np.sqrt(np.diag(axes.T @ self._classical @ axes))
+        return bool(np.linalg.eigvalsh(covariance / np.outer(scale, scale))[0] < _VANISHED)
 
     def likelihood_ratio(self, wider: "Fit", null: str) -> HypothesisTest:
         """The test of this fit against one that nests it."""
@@ -93,6 +141,8 @@ def fit_system(system: System, imposed: Restrictions, spec: SystemSpec, method: 
     gls = Gls(system, imposed.subspace.basis)
     coefficients, weighting = imposed.subspace.offset, np.eye(system.n_equations)
     coefficients = coefficients + gls.basis @ gls.step(coefficients, weighting)[0]
+    if method != "ols" and (exact := system.fits_exactly(coefficients)).any():
+        raise system.singular(exact)
     sigma = residual_covariance(system, coefficients, df if spec.small_sample else None)
     iterations, converged = 0, method == "ols"
     while not converged and iterations < MOST_ROUNDS:
@@ -101,7 +151,7 @@ def fit_system(system: System, imposed: Restrictions, spec: SystemSpec, method: 
         step, length = gls.step(coefficients, weighting)
         coefficients = coefficients + gls.basis @ step
         iterations += 1
-        converged = not spec.iterate or length <= tolerance(system, weighting)
+        converged = not spec.iterate or length <= tolerance(system, coefficients, weighting)
     return Fit(
         gls=gls,
         spec=spec,
@@ -121,10 +171,10 @@ def residual_covariance(system: System, coefficients: Floats, df: Integers | Non
     return np.asarray(reduced.T @ reduced)
 
 
-def tolerance(system: System, weighting: Floats) -> float:
+def tolerance(system: System, coefficients: Floats, weighting: Floats) -> float:
     """The step, in standard errors, that ends a search. A close fit has more rounding."""
-    signal = column_norms(system.triangle[1]) @ np.sqrt(np.diag(weighting))
-    return max(_TOLERANCE, _ROUNDING * float(signal))
+    noise = np.maximum(_ROUNDING * column_norms(system.triangle[1]), system.rounding(coefficients))
+    return max(_TOLERANCE, float(noise @ np.sqrt(np.diag(weighting))))
 
 
 def invert(sigma: Floats, system: System) -> Floats:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from schemas.names import quoted
+from schemas.messages import Message
 from services.models.core.contract.output import Columns, keyed, stack
 from services.models.core.data.design import Sample
 from services.models.core.data.groups import Groups
@@ -33,7 +34,9 @@ class Part:
     @property
     def prefix(self) -> str:
         """What stands before a message about this part."""
-        return "" if self.by == ALL else f"For {self.by} = {quoted(self.group)}: "
+        if self.by == ALL:
+            return ""
+        return Message("For {by:label} = {group:quoted}: ", by=self.by, group=self.group)
 
 
 WHOLE = Part(ALL, ALL, slice(None))
@@ -53,6 +56,21 @@ def read_parts(
         for by, groups in groupings.items()
         for label, rows in zip(groups.labels, _rows_of(groups), strict=True)
     ]
+
+
+def class_labels(classes: Classes | None) -> dict[str, str]:
+    """Each class by its range, in signs that read the same in any language."""
+    if classes is None:
+        return {}
+    name = classes.variable
+    if classes.cuts:
+        cuts = [f"{cut:,.12g}" for cut in classes.cuts]
+        inner = [f"{low} ≤ {name} < {high}" for low, high in pairwise(cuts)]
+        ranges = [f"{name} < {cuts[0]}", *inner, f"{name} ≥ {cuts[-1]}"]
+    else:
+        edges = [f"{100 * share:g}" for share in (0, *(classes.quantiles or []), 1)]
+        ranges = [f"{name}: {low}–{high}%" for low, high in pairwise(edges)]
+    return {f"{CLASS}:{number}": text for number, text in enumerate(ranges, 1)}
 
 
 def gather(findings: Iterable[tuple[Part, Tables]], spec: GoodsSpec) -> Tables:

@@ -1,11 +1,12 @@
 """What every system reports: its summary, the fit of its equations, and its estimates' columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
 from services.models.core.data.groups import Groups
@@ -15,32 +16,60 @@ from services.models.core.estimation.inference import (
     NotApplicableError,
     chi_square_test,
     inference,
+    run_tests,
+    tabulate_tests,
 )
 from services.models.core.estimation.linear import column_norms
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.estimator import Fit, residual_covariance
 
 _FEW_DEGREES_OF_FREEDOM = 15
+_UNSETTLED = Message("a fit that it needs did not converge")
+_FAILURES = {
+    "too_few_rows": Message("a fit that it needs has too few observations"),
+    "collinear": Message("a fit that it needs has collinear terms"),
+    "singular_covariance": Message("a fit that it needs has a singular residual covariance"),
+}
 
 
-def check_size(n_obs: int, n_coefficients: int, clusters: Groups | None, context: Context) -> None:
-    """Refuse, before any fit, a system that is too large or has a single cluster."""
+def check_size(n_coefficients: int, clusters: Groups | None, context: Context) -> None:
+    """Refuse, before any fit, a system that is too large."""
     context.require("max_cells", 8 * n_coefficients**2, "cells in the normal equations")
-    if clusters is not None and n_obs:
-        n_clusters = count_clusters([clusters], context)
-        context.require("max_cells", n_clusters * n_coefficients, "scores of clusters")
+    if clusters is not None:
+        context.require("max_cells", len(clusters) * n_coefficients, "scores of clusters")
+
+
+def check_clusters(clusters: Groups | None, context: Context, *, is_group: bool = False) -> bool:
+    """Whether some rows can have errors. One cluster is refused, unless they are only a group."""
+    if clusters is None:
+        return True
+    if is_group and len(clusters) == 1:
+        detail = Message("The rows lie in a single cluster, so the errors and tests are null.")
+        context.warn("single_cluster_group", detail)
+        return False
+    count_clusters([clusters], context)
+    return True
+
+
+def tests_table(
+    tests: Mapping[str, Callable[[], HypothesisTest]], context: Context, *, has_errors: bool = True
+) -> Columns:
+    """The table `tests`, which a fit without errors does not have."""
+    return tabulate_tests(run_tests(tests, context)) if has_errors else {}
 
 
 def summarize(fit: Fit, context: Context, remedy: str = "") -> dict[str, Any]:
     """The summary of the reported fit, with warnings of what makes it doubtful."""
     if not fit.converged:
-        detail = f"The estimates still moved after {fit.iterations} rounds. {remedy}"
-        context.warn("not_converged", detail.strip())
-    if fit.df.min() < _FEW_DEGREES_OF_FREEDOM:
-        context.warn(
-            "few_observations",
-            f"With {fit.df.min()} residual degrees of freedom, the tests reject too often.",
+        detail = Message(
+            "The estimates still moved after {n} rounds.{remedy}", n=fit.iterations, remedy=remedy
         )
+        context.warn("not_converged", detail)
+    if fit.df.min() < _FEW_DEGREES_OF_FREEDOM:
+        detail = Message(
+            "With {df} residual degrees of freedom, the tests reject too often.", df=fit.df.min()
+        )
+        context.warn("few_observations", detail)
     return {
         "n_obs": fit.system.n_obs,
         "log_likelihood": fit.log_likelihood,
@@ -84,10 +113,14 @@ def correlations(covariance: Floats) -> Floats:
 
 def diagonal_covariance(ols: Fit) -> HypothesisTest:
     """N times the sum of squared residual correlations (Breusch and Pagan 1980)."""
+    if ols.exact.any():
+        raise NotApplicableError(Message("an equation fits exactly"))
     matrix = correlations(residual_covariance(ols.system, ols.coefficients))
     pairs = matrix[np.triu_indices_from(matrix, 1)]
     statistic = float(ols.system.n_obs * pairs @ pairs)
-    return chi_square_test(statistic, len(pairs), "The equations' errors are uncorrelated.")
+    return chi_square_test(
+        statistic, len(pairs), Message("The equations' errors are uncorrelated.")
+    )
 
 
 def for_testing(fitter: Callable[[], Fit]) -> Callable[[], Fit]:
@@ -98,8 +131,8 @@ def for_testing(fitter: Callable[[], Fit]) -> Callable[[], Fit]:
         try:
             fit = fitter()
         except ModelError as error:
-            return f"a fit that it needs failed ({error.detail.split('. ')[0]})"
-        return fit if fit.converged else "a fit that it needs did not converge"
+            return _FAILURES.get(error.code, _UNSETTLED)
+        return fit if fit.converged else _UNSETTLED
 
     def fitted() -> Fit:
         if not outcome:

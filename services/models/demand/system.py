@@ -4,7 +4,7 @@ The rows are reduced once to the triangular factor of [Z Y], which has all their
 No later step depends on their number, and the stacked design of N m rows is never formed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,10 +16,13 @@ from schemas.errors import ModelError
 from schemas.names import quoted
 from services.models.core.data.groups import Groups
 from services.models.core.estimation.linear import COLLINEAR, column_norms
-from services.models.core.numerics.arrays import Floats, Integers
+from services.models.core.numerics.arrays import Floats, Integers, Mask
 from services.models.demand.rows import Rows
 
 _PANEL = 4  # The columns that LAPACK takes at a time
+_EXACT = 1e-11  # Residuals this much smaller than their outcome are rounding.
+_ROUNDING = 2e-15  # What a fitted value can lose, as a share of the terms that it sums.
+_NEARLY_COLLINEAR = 100  # Squared, this loses four digits of a variance.
 
 
 @dataclass(frozen=True)
@@ -87,23 +90,36 @@ class System:
             -self.n_obs / 2 * (self.n_equations * np.log(2 * np.pi * np.e) + log_determinant)
         )
 
-    def score_products(self, coefficients: Floats, weighting: Floats) -> Floats:
-        """The sum of s s' over the rows' scores s = X'W u; by cluster, times G/(G - 1)."""
-        spread, size = self._spread(coefficients), len(self.names)
+    def rounding(self, coefficients: Floats) -> Floats:
+        """The length that rounding can give each equation's residuals.
 
-        def scores(y: Floats, z: Floats) -> Floats:
+        It follows the terms and not the outcome, since nearly collinear terms are large and cancel.
+        """
+        sizes = column_norms(self.triangle[0]) @ abs(self._spread(coefficients))
+        return np.asarray(_ROUNDING * sizes)
+
+    def fits_exactly(self, coefficients: Floats) -> Mask:
+        """The equations whose residuals are only rounding."""
+        floor = _EXACT * column_norms(self.triangle[1]) + 10 * self.rounding(coefficients)
+        return np.asarray(column_norms(self.reduced_residuals(coefficients)) <= floor)
+
+    def scores(self, coefficients: Floats, weighting: Floats) -> Iterator[Floats]:
+        """The scores s = X'W u as columns (p, some): of the rows in blocks, or of the clusters."""
+        spread = self._spread(coefficients)
+
+        def of_rows(y: Floats, z: Floats) -> Floats:
             errors = weighting @ (y - z @ spread).T
             return np.asarray(np.ascontiguousarray(z.T)[self.column] * errors[self.equation])
 
         if self.clusters is None:
-            parts = (scores(y, z) for _, y, z in self.rows)
-            return sum((own @ own.T for own in parts), np.zeros((size, size)))
-        sums = np.zeros((len(self.clusters), size))
+            yield from (of_rows(y, z) for _, y, z in self.rows)
+            return
+        sums = np.zeros((len(self.clusters), len(self.names)))
         for block, y, z in self.rows:
             order = np.argsort(codes := self.clusters.codes[block], kind="stable")
             present, starts = np.unique(codes[order], return_index=True)
-            sums[present] += np.add.reduceat(scores(y[order], z[order]), starts, axis=1).T
-        return np.asarray(sums.T @ sums * len(sums) / (len(sums) - 1))
+            sums[present] += np.add.reduceat(of_rows(y[order], z[order]), starts, axis=1).T
+        yield sums.T
 
     def solve(self, normal: Floats, right: Floats) -> Floats:
         """Solve normal equations, which are singular only if their weighting is as good as that."""
@@ -112,14 +128,15 @@ class System:
         except np.linalg.LinAlgError:
             raise self.singular() from None
 
-    def singular(self) -> ModelError:
+    def singular(self, exact: Mask | None = None) -> ModelError:
         """The refusal of a singular S, naming an equation that its regressors explain in full."""
         (q, _, owner), y = self.factors, self.triangle[1]
         cause = "there are too few observations, or the outcomes add up"
         for i, name in enumerate(dict.fromkeys(name for name, _ in self.names)):
             own = q[:, owner == i]
             left = np.linalg.norm(y[:, i] - own @ (own.T @ y[:, i]))
-            if own.shape[1] < self.n_obs and left <= COLLINEAR * np.linalg.norm(y[:, i]):
+            is_exact = left <= COLLINEAR * np.linalg.norm(y[:, i]) if exact is None else exact[i]
+            if own.shape[1] < self.n_obs and is_exact:
                 cause = f"the equation {quoted(name)} fits exactly"
                 break
         return ModelError(
@@ -151,11 +168,28 @@ class Gls:
         self.to_parameters: Floats = linalg.solve_triangular(scale, np.eye(len(scale)))
         """From a step in the rescaled basis to one in the basis as it was given."""
         self.basis: Floats = basis @ self.to_parameters
+        self._cancellation = (column_norms(triangles) @ abs(self.basis)).max(initial=0)
 
     def normal(self, weighting: Floats) -> Floats:
         """X'(W kron I)X, in the rescaled basis."""
         blocks = weighting[np.ix_(self._owner, self._owner)] * self._overlap
         return np.asarray(self._axes.T @ blocks @ self._axes)
+
+    def score_products(self, coefficients: Floats, weighting: Floats) -> Floats:
+        """The sum of s s' in the rescaled basis; by cluster, times G/(G - 1), and NaN for one.
+
+        The products of nearly collinear scores lose twice as many digits as the scores, so those
+        are taken to the basis first. That triples the work, and is done only where it matters.
+        """
+        scores, basis = self.system.scores(coefficients, weighting), self.basis
+        if self._cancellation > _NEARLY_COLLINEAR:
+            products = _outer_sum(basis.T @ block for block in scores)
+        else:
+            products = basis.T @ _outer_sum(scores) @ basis
+        if self.system.clusters is None:
+            return products
+        n_clusters = len(self.system.clusters)
+        return products * (n_clusters / (n_clusters - 1) if n_clusters > 1 else np.nan)
 
     def step(self, coefficients: Floats, weighting: Floats) -> tuple[Floats, float]:
         """The step to the minimum, in the rescaled basis, and its length in standard errors."""
@@ -175,3 +209,7 @@ class Gls:
                 "it has no estimate. Remove a term, add a restriction, or use more varied rows.",
                 code="collinear",
             )
+
+
+def _outer_sum(blocks: Iterator[Floats]) -> Floats:
+    return np.asarray(sum(block @ block.T for block in blocks))

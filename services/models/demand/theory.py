@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.data.groups import Groups
 from services.models.core.estimation.inference import HypothesisTest
 from services.models.core.numerics.arrays import Floats, Integers
@@ -100,11 +101,10 @@ class Layout:
         totals = np.array(self.terms) == self.adds_to_one
         return np.vstack([estimated, totals - estimated.sum(axis=0)])
 
-    def complete_covariance(self, covariance: Floats, group: int = 0) -> Floats:
-        """The covariance of `complete`, flattened."""
-        own, m = self.positions[group].ravel(), len(self.goods) - 1
-        adding_up = np.kron(np.vstack([np.eye(m), -np.ones(m)]), np.eye(len(self.terms)))
-        return np.asarray(adding_up @ covariance[np.ix_(own, own)] @ adding_up.T)
+    def complete_slopes(self, basis: Floats, group: int = 0) -> Floats:
+        """How `complete` moves (n, terms, f) along each direction of a basis (p, f)."""
+        estimated = basis[self.positions[group]]
+        return np.concatenate([estimated, -estimated.sum(axis=0, keepdims=True)])
 
 
 def theory_tests(layout: Layout, fitter: Callable[[Imposed], Fit], *, with_lr: bool) -> Tests:
@@ -112,9 +112,9 @@ def theory_tests(layout: Layout, fitter: Callable[[Imposed], Fit], *, with_lr: b
     free = for_testing(partial(fitter, "none"))
     homogeneous = for_testing(partial(fitter, "homogeneity"))
     symmetric = for_testing(partial(fitter, "symmetry"))
-    homogeneity = "Each good's price coefficients sum to 0."
-    symmetry = "The price coefficients are symmetric, given homogeneity."
-    both = "The price coefficients are homogeneous and symmetric."
+    homogeneity = Message("Each good's price coefficients sum to 0.")
+    symmetry = Message("The price coefficients are symmetric, given homogeneity.")
+    both = Message("The price coefficients are homogeneous and symmetric.")
     tests: Tests = {
         "homogeneity": lambda: free().wald(layout.homogeneity(), homogeneity),
         "symmetry": lambda: homogeneous().wald(layout.symmetry(), symmetry),

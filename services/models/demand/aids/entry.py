@@ -69,6 +69,8 @@ MODEL = Model(
         "iterations": "The rounds of GLS; with a translog index, the updates of that index.",
         "price_index": "The index of the linear method.",
         "alpha0": "The constant of the translog index.",
+        "rebound": "The whole sample's direct rebound effect, unless the fit is `interacted`.",
+        "rebound_std_error": "Its standard error.",
     },
     tables={name: entries.by_group(table) for name, table in _TABLES.items()},
     figures=[

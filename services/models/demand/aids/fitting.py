@@ -8,19 +8,16 @@ import numpy as np
 
 from schemas.errors import ModelError
 from services.models.core.contract.context import Context
-from services.models.core.data.design import CONST, report_dropped_terms
-from services.models.core.estimation.linear import (
-    column_norms,
-    independent_columns,
-    triangular_factor,
-)
+from services.models.core.data.design import CONST
+from services.models.core.estimation.linear import column_norms
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.aids import equations
 from services.models.demand.aids.equations import Parameters, Situations
 from services.models.demand.aids.households import Households
+from services.models.demand.aids.shifters import Shifters
 from services.models.demand.aids.spec import AidsSpec
 from services.models.demand.budgets import require_varying_demand, require_varying_prices
-from services.models.demand.elasticities import Formula
+from services.models.demand.elasticities import Demand, Formula
 from services.models.demand.estimator import Fit, fit_system
 from services.models.demand.groupings import WHOLE, Part
 from services.models.demand.reporting import check_size
@@ -55,9 +52,14 @@ class Aids:
         own = [*price_terms(spec.names), CONST, EXPENDITURE] + [SQUARED] * self._quadratic
         self.layout = Layout(spec.names, own, CONST, rows.shifter_names, len(parts))
         context.require("max_cells", len(rows) * self.layout.n_columns, "cells of regressors")
-        check_size(len(rows), self.layout.size, rows.clusters, context)
-        self._kept = self._varying_shifters(context)
-        self.layout = replace(self.layout, shared=[rows.shifter_names[k] for k in self._kept])
+        check_size(self.layout.size, rows.clusters, context)
+        self._shifters = Shifters.of(rows, self._group, len(parts), context)
+        self.layout = replace(self.layout, shared=self._shifters.names)
+
+    def demand(self, group: int = 0, *, has_errors: bool = True) -> Demand:
+        """A group's coefficients in the fit that is reported."""
+        to_reported = self._shifters.to_reported(self.layout.terms)
+        return Demand(self.fit(self._spec.impose), self.layout, group, to_reported, has_errors)
 
     def fit(self, impose: Imposed) -> Fit:
         """The fit under some restrictions, made once."""
@@ -76,7 +78,7 @@ class Aids:
         point = Situations(
             np.log(rows.mean(rows.prices) / self._units)[None],
             np.log(rows.mean(rows.budget))[None] - self.alpha0,
-            rows.mean(rows.shifters)[None, self._kept],
+            self._shifters.standardize(rows.mean(rows.shifters)[None]),
         )
         return partial(
             equations.translog_elasticities,
@@ -85,23 +87,10 @@ class Aids:
             quadratic=self._quadratic,
         )
 
-    def _varying_shifters(self, context: Context) -> list[int]:
-        """The shifters that the intercepts and earlier shifters do not span, as a group's may."""
-        intercepts, shifters = np.eye(self.layout.n_groups), self.rows.shifters
-        parts = [
-            triangular_factor(intercepts[self._group[block]], shifters[block])
-            for block in blocks(len(self.rows))
-        ]
-        kept = independent_columns(triangular_factor(np.vstack(parts)))[len(intercepts) :]
-        lost = [self.rows.shifter_names[k] for k in np.flatnonzero(~kept)]
-        report_dropped_terms(dict.fromkeys(lost, "collinear"), context)
-        return [int(k) for k in np.flatnonzero(kept)]
-
     @cached_property
     def _situations(self) -> Situations:
         rows = self.rows
-        all_kept = len(self._kept) == len(rows.shifter_names)
-        shifters = rows.shifters if all_kept else rows.shifters[:, self._kept]
+        shifters = self._shifters.standardize(rows.shifters)
         log_prices = rows.prices / self._units
         return Situations(
             np.log(log_prices, out=log_prices), np.log(rows.budget) - self.alpha0, shifters

@@ -84,9 +84,9 @@ def read_households(
     budgets.keep_usable(sample, spec, spec.x)
     bought = {good.name: sample.rows.values(good.purchase) > 0 for good in spec.goods}
     if spec.energy_good and spec.non_buyers == "drop":
-        sample.drop(~bought[spec.energy_good], "without a purchase", spec.energy_good)
+        sample.drop(~bought[spec.energy_good], "no_purchase", spec.energy_good)
     if not spec.total:
-        sample.drop(~np.any(list(bought.values()), axis=0), "without any spending")
+        sample.drop(~np.any(list(bought.values()), axis=0), "no_spending")
     sample.report()
     spending, weights = budgets.read_spending(sample, spec), budgets.read_weights(sample, spec)
     budget, shifters = spending.sum(axis=1), sample.expand(spec.x)

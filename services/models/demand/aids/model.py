@@ -5,18 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
 from services.models.core.contract.subtask import subtask
-from services.models.core.estimation.inference import run_tests, tabulate_tests
 from services.models.demand.aids.fitting import SQUARED, Aids
 from services.models.demand.aids.households import Households, read_households
 from services.models.demand.aids.spec import AidsSpec
 from services.models.demand.elasticities import Demand, Formula, elasticity_tables
-from services.models.demand.groupings import WHOLE, Part, Tables, gather
+from services.models.demand.groupings import WHOLE, Part, Tables, class_labels, gather
 from services.models.demand.periods import time_order
-from services.models.demand.reporting import estimate_columns, summarize
+from services.models.demand.reporting import (
+    check_clusters,
+    estimate_columns,
+    summarize,
+    tests_table,
+)
 from services.models.demand.restrictions import Equality
 from services.models.demand.theory import theory_tests
 
@@ -32,7 +36,7 @@ def estimate(data: Data, spec: AidsSpec, context: Context) -> Output:
             tables = _report_group(rows.take(part.rows), shared, position, spec, own)
             own.progress(1)
         findings.append((part, tables))
-    return Output(summary, gather(findings, spec))
+    return Output(summary, gather(findings, spec), labels=class_labels(spec.classes))
 
 
 def _report_whole(
@@ -41,27 +45,44 @@ def _report_whole(
     """The whole sample's findings, and its fit if the groups need that. It is large."""
     interacted = spec.group_fit == "interacted"
     with subtask(context, WHOLE.prefix, 0, len(parts) + 1) as own:
+        check_clusters(rows.clusters, own)
         aids = Aids(rows, spec, own, parts if interacted else [WHOLE])
-        summary, tables = _report_fit(aids, spec, own)
+        # The tests of an interacted fit take in every group's coefficients.
+        is_testable = not (interacted and any(_in_one_cluster(rows, part) for part in parts))
+        summary, tables = _report_fit(aids, spec, own, is_testable=is_testable)
         if not interacted:
-            tables |= _report_demand(aids, 0, rows, spec, own)
+            tables |= _report_demand(aids.demand(), aids.formula(rows), rows, spec, own)
+    if "rebound" in tables:
+        rebound = tables["rebound"]
+        summary |= {"rebound": rebound["estimate"][0], "rebound_std_error": rebound["std_error"][0]}
     return summary, tables | _describe(rows, spec), None if spec.group_fit == "separate" else aids
+
+
+def _in_one_cluster(rows: Households, part: Part) -> bool:
+    return rows.clusters is not None and np.ptp(rows.clusters.codes[part.rows]) == 0
 
 
 def _report_group(
     rows: Households, shared: Aids | None, position: int, spec: AidsSpec, context: Context
 ) -> Tables:
     if shared is None:
+        has_errors = check_clusters(rows.clusters, context, is_group=True)
         aids = Aids(rows, spec, context)
-        tables = _report_fit(aids, spec, context)[1] | _report_demand(aids, 0, rows, spec, context)
+        tables = _report_fit(aids, spec, context, is_testable=has_errors)[1]
+        tables |= _report_demand(aids.demand(), aids.formula(rows), rows, spec, context)
     elif spec.group_fit == "interacted":
-        tables = _report_demand(shared, position, rows, spec, context)
+        has_errors = check_clusters(rows.clusters, context, is_group=True)
+        demand = shared.demand(position, has_errors=has_errors)
+        tables = _report_demand(demand, shared.formula(rows), rows, spec, context)
     else:
-        tables = _report_demand(shared, 0, rows, spec, context) | {"coefficients": {}}
+        tables = _report_demand(shared.demand(), shared.formula(rows), rows, spec, context)
+        del tables["coefficients"]
     return tables | _describe(rows, spec)
 
 
-def _report_fit(aids: Aids, spec: AidsSpec, context: Context) -> tuple[dict[str, Any], Tables]:
+def _report_fit(
+    aids: Aids, spec: AidsSpec, context: Context, *, is_testable: bool
+) -> tuple[dict[str, Any], Tables]:
     """What concerns a fit as a whole."""
     fit, layout, linear = aids.fit(spec.impose), aids.layout, spec.method == "linear"
     context.progress(0.3)
@@ -69,26 +90,27 @@ def _report_fit(aids: Aids, spec: AidsSpec, context: Context) -> tuple[dict[str,
     if spec.method == "quadratic":
         squares = layout.positions[0, :, layout.terms.index(SQUARED)]
         zeros = [Equality({position: 1}) for position in squares]
-        tests["no_quadratic"] = partial(fit.wald, zeros, "Shares are linear in log spending.")
+        null = Message("Shares are linear in log spending.")
+        tests["no_quadratic"] = partial(fit.wald, zeros, null)
     if spec.group_fit == "interacted":
-        null = "All groups have the same coefficients."
+        null = Message("All groups have the same coefficients.")
         tests["equal_groups"] = partial(fit.wald, layout.equal_groups(), null)
-    unusual = spec.alpha0 is not None or not (linear or spec.scale_prices)
-    remedy = "Leave `alpha0` and `scale_prices` at their defaults." if unusual else ""
+    remedy = ""
+    if spec.alpha0 is not None or not (linear or spec.scale_prices):
+        remedy = Message(" Leave `alpha0` and `scale_prices` at their defaults.")
     summary = summarize(fit, context, remedy) | {"n_goods": len(layout.goods)}
     summary |= {"price_index": spec.price_index} if linear else {"alpha0": aids.alpha0}
     order = time_order(aids.rows.periods)
     return summary, {
-        "tests": tabulate_tests(run_tests(tests, context)),
-        "equations": Demand(fit, layout).equations(aids.rows.variation, order),
+        "tests": tests_table(tests, context, has_errors=is_testable),
+        "equations": aids.demand().equations(aids.rows.variation, order),
     }
 
 
 def _report_demand(
-    aids: Aids, group: int, rows: Households, spec: AidsSpec, context: Context
+    demand: Demand, formula: Formula, rows: Households, spec: AidsSpec, context: Context
 ) -> Tables:
     """One group's coefficients in a fit, and its elasticities at the means of `rows`."""
-    demand, formula = Demand(aids.fit(spec.impose), aids.layout, group), aids.formula(rows)
     tables = {"coefficients": demand.coefficients()}
     tables |= elasticity_tables(demand, formula, rows.mean_shares, context)
     if spec.energy_good:
@@ -112,14 +134,15 @@ def _describe(rows: Households, spec: AidsSpec) -> Tables:
 
 def _warn_of_data(rows: Households, spec: AidsSpec, context: Context) -> None:
     if unbought := [spec.names[i] for i in np.flatnonzero(rows.shares.min(axis=0) == 0)]:
-        context.warn(
-            "zero_shares",
-            f"Some rows spend nothing on {listing(unbought)}. The choice not to buy is not "
-            "modelled, so many zeros bias the elasticities; the table `shares` counts them.",
+        detail = Message(
+            "Some rows spend nothing on {goods:quoted}. The choice not to buy is not modelled, so "
+            "many zeros bias the elasticities; the table `shares` counts them.",
+            goods=unbought,
         )
+        context.warn("zero_shares", detail)
     if spec.classes:
-        context.warn(
-            "endogenous_classes",
+        detail = Message(
             "If the classes depend on what households buy, they select on the equations' errors, "
-            "and differences between them are not causal.",
+            "and differences between them are not causal."
         )
+        context.warn("endogenous_classes", detail)

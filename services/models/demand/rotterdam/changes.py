@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from schemas.names import quoted
 from services.models.core.contract.context import Context
 from services.models.core.data.design import Sample
@@ -67,10 +68,12 @@ def read_records(
         clusters=sample.groups(spec.cluster) if spec.cluster else None,
     )
     if len(records.periods) < len(sample):
-        context.warn(
-            "rows_averaged",
-            f"{len(sample):,} rows were averaged within {len(records.periods):,} periods.",
+        detail = Message(
+            "{n_rows} rows were averaged within {n_periods} periods.",
+            n_rows=len(sample),
+            n_periods=len(records.periods),
         )
+        context.warn("rows_averaged", detail, routine=True)
     return records, read_parts(sample, spec, records.weights, records.periods)
 
 

@@ -51,7 +51,12 @@ MODEL = Model(
     spec=RotterdamSpec,
     example=_example,
     roles={"main": Role(description="A row for each period, or for each household in each.")},
-    summary=entries.GOODS_SUMMARY | {"n_obs": "N: the changes, one fewer than the periods."},
+    summary=entries.GOODS_SUMMARY
+    | {
+        "n_obs": "N: the changes, one fewer than the periods.",
+        "flexibility": "The whole sample's phi, under the method `relative`.",
+        "flexibility_std_error": "Its standard error.",
+    },
     tables={name: entries.by_group(table) for name, table in _TABLES.items()},
     figures=entries.GOODS_FIGURES,
     warnings=entries.GOODS_WARNINGS

@@ -5,16 +5,23 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
 from services.models.core.contract.subtask import subtask
 from services.models.core.data.design import CONST
-from services.models.core.estimation.inference import run_tests, tabulate_tests
 from services.models.core.numerics.arrays import Floats
 from services.models.demand.elasticities import Demand, elasticity_tables
 from services.models.demand.estimator import Fit, fit_system
-from services.models.demand.groupings import WHOLE, Tables, gather
-from services.models.demand.reporting import check_size, estimate_columns, for_testing, summarize
+from services.models.demand.groupings import WHOLE, Tables, class_labels, gather
+from services.models.demand.reporting import (
+    check_clusters,
+    check_size,
+    estimate_columns,
+    for_testing,
+    summarize,
+    tests_table,
+)
 from services.models.demand.rotterdam.changes import Changes, changes_of, read_records
 from services.models.demand.rotterdam.relative import Blocks, RelativeFit, fit_relative
 from services.models.demand.rotterdam.spec import RotterdamSpec
@@ -29,19 +36,25 @@ def estimate(data: Data, spec: RotterdamSpec, context: Context) -> Output:
     parts, reports = [WHOLE, *groups], []
     for position, part in enumerate(parts):
         with subtask(context, part.prefix, position, len(parts)) as own:
-            reports.append(_report(changes_of(records, part, spec), spec, own))
+            changes = changes_of(records, part, spec)
+            has_errors = check_clusters(changes.clusters, own, is_group=part is not WHOLE)
+            reports.append(_report(changes, spec, own, has_errors=has_errors))
             own.progress(1)
     summaries, tables = zip(*reports, strict=True)
-    return Output(summaries[0], gather(zip(parts, tables, strict=True), spec))
+    return Output(
+        summaries[0],
+        gather(zip(parts, tables, strict=True), spec),
+        labels=class_labels(spec.classes),
+    )
 
 
 def _report(
-    changes: Changes, spec: RotterdamSpec, context: Context
+    changes: Changes, spec: RotterdamSpec, context: Context, *, has_errors: bool
 ) -> tuple[dict[str, Any], Tables]:
     (n_obs, n_goods), shares = changes.shares.shape, changes.shares.mean(axis=0)
     drift = [CONST] if spec.deterministic == "constant" else []
     layout = Layout(spec.names, [*price_terms(spec.names), EXPENDITURE, *drift], EXPENDITURE)
-    check_size(n_obs, layout.size, changes.clusters, context)
+    check_size(layout.size, changes.clusters, context)
     z = np.column_stack([changes.prices, changes.volume, np.ones((n_obs, len(drift)))])
     system = layout.system(Rows.of(changes.quantities[:, :-1], z), changes.clusters)
 
@@ -56,19 +69,22 @@ def _report(
         start = fit_system(system, layout.restrictions("symmetry"), spec, "ols")
         relative = fit_relative(start, blocks, shares)
         symmetric = for_testing(partial(absolute, "symmetry"))
-        null = "Preferences are independent between the blocks."
+        null = Message("Preferences are independent between the blocks.")
         tests["block_independence_lr"] = lambda: relative.fit.likelihood_ratio(symmetric(), null)
         fit, further = relative.fit, _relative_tables(relative, blocks, spec.names)
     else:
         fit, further = absolute(spec.impose), {}
     demand = Demand(fit, layout)
-    return summarize(fit, context) | {"n_goods": n_goods}, {
+    summary = summarize(fit, context) | {"n_goods": n_goods}
+    if phi := further.get("flexibility"):
+        summary |= {"flexibility": phi["estimate"][0], "flexibility_std_error": phi["std_error"][0]}
+    return summary, {
         "coefficients": demand.coefficients(),
         **further,
         **elasticity_tables(
             demand, partial(rotterdam_elasticities, shares=shares), shares, context
         ),
-        "tests": tabulate_tests(run_tests(tests, context)),
+        "tests": tests_table(tests, context, has_errors=has_errors),
         "equations": demand.equations(n_obs * changes.quantities.var(axis=0), np.arange(n_obs)),
         "groups": {"n_obs": [n_obs]},
     }

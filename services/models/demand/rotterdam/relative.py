@@ -13,6 +13,7 @@ import numpy as np
 
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.core.numerics.derivatives import complex_step
+from services.models.core.numerics.halving import halve_step
 from services.models.demand.estimator import (
     MOST_ROUNDS,
     Fit,
@@ -78,7 +79,7 @@ class RelativeFit:
     def derive(self, function: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         """A vector function of the parameters, and its variances by the delta method."""
         slopes = complex_step(function, self.parameters).T @ self.fit.gls.to_parameters
-        return function(self.parameters), (slopes @ self.fit.free_covariance * slopes).sum(axis=1)
+        return function(self.parameters), self.fit.variances(slopes)
 
 
 def fit_relative(symmetric: Fit, blocks: Blocks, shares: Floats) -> RelativeFit:
@@ -106,7 +107,7 @@ def _climb(symmetric: Fit, blocks: Blocks, parameters: Floats) -> RelativeFit:
             sigma=sigma,
             weighting=weighting,
             iterations=fit.iterations + 1,
-            converged=length <= max(tolerance(system, weighting), _FLAT),
+            converged=length <= max(tolerance(system, coefficients, weighting), _FLAT),
         )
         if fit.converged or fit.iterations == MOST_ROUNDS:
             break
@@ -119,8 +120,11 @@ def _climb(symmetric: Fit, blocks: Blocks, parameters: Floats) -> RelativeFit:
 def _ascend(fit: Fit, blocks: Blocks, parameters: Floats, step: Floats) -> Floats | None:
     """Halve a step until it does not lower the likelihood; None if even the shortest does."""
     floor = fit.log_likelihood
-    for length in 0.5 ** np.arange(_HALVINGS):
-        moved: Floats = parameters + length * step
-        if fit.system.log_likelihood(blocks.coefficients(moved)) >= floor:
-            return moved
-    return None
+    found = halve_step(
+        parameters,
+        step,
+        lambda moved: fit.system.log_likelihood(blocks.coefficients(moved)),
+        lambda trial: trial.value >= floor,
+        _HALVINGS,
+    )
+    return None if found is None else found.point

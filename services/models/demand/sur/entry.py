@@ -60,7 +60,12 @@ MODEL = Model(
             value="correlation",
         ),
     ],
-    warnings=entries.WARNINGS,
+    warnings=entries.WARNINGS
+    | {
+        "perfect_fit": "An equation fits exactly under `ols`, or one row decides a coefficient "
+        "under `robust`. Those errors and tests are null.",
+        "single_cluster_group": "One cluster decides a coefficient, whose error is null.",
+    },
     conventions=[
         *entries.CONVENTIONS,
         "An equality is made of coefficients, numbers, `+`, `-`, `*`, `/` and brackets. One that "

@@ -89,7 +89,7 @@ def _by_entity(sample: Sample, spec: SurSpec) -> Equations:
     sample.require([str(spec.y), *spec.x], columns_of(spec.cluster))
     entities = rows.entities.take(sample.used)
     present = np.bincount(rows.periods.codes[sample.used], minlength=len(rows.periods))
-    sample.drop(present[rows.periods.codes] < len(entities), "in periods that some entity lacks")
+    sample.drop(present[rows.periods.codes] < len(entities), "incomplete_period")
     sample.report()
     design = _regressors(sample, spec.x, spec.deterministic)
     names = [str(label) for label in entities.labels]
@@ -108,7 +108,8 @@ def _by_entity(sample: Sample, spec: SurSpec) -> Equations:
 
 
 def _variation(y: Floats) -> Floats:
-    return np.array([len(outcome) * outcome.var() for outcome in y.T])
+    """A constant outcome has none, although its variance may come out as rounding."""
+    return np.array([len(outcome) * outcome.var() * (np.ptp(outcome) > 0) for outcome in y.T])
 
 
 def _clusters_of_periods(sample: Sample, cluster: str) -> Groups:

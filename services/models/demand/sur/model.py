@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid, keyed, stack
 from services.models.core.estimation.inference import HypothesisTest, run_tests, tabulate_tests
@@ -20,11 +22,13 @@ def estimate(data: Data, spec: SurSpec, context: Context) -> Output:
     """Fit a system of regressions under linear restrictions."""
     equations = read_equations(data["main"], spec, context)
     system, names = equations.system, equations.names
-    reporting.check_size(system.n_obs, len(system.names), system.clusters, context)
+    reporting.check_clusters(system.clusters, context)
+    reporting.check_size(len(system.names), system.clusters, context)
     imposed = Restrictions(len(system.names), equations.read(spec.restrictions))
     fit = fit_system(system, imposed, spec, spec.method)
     context.progress(0.5)
-    covariance = residual_covariance(system, fit.coefficients)
+    _warn_of_null_errors(fit, names, context)
+    covariance = residual_covariance(system, fit.coefficients) * np.outer(~fit.exact, ~fit.exact)
     return Output(
         reporting.summarize(fit, context) | {"n_equations": len(names)},
         {
@@ -42,10 +46,27 @@ def estimate(data: Data, spec: SurSpec, context: Context) -> Output:
     )
 
 
+def _warn_of_null_errors(fit: Fit, names: list[str], context: Context) -> None:
+    if fit.exact.any():
+        detail = Message(
+            "The regressors fit {equations:quoted} exactly, so the errors and tests there are "
+            "null. Check that the outcome varies and is not made from the regressors.",
+            equations=compress(names, fit.exact),
+        )
+        context.warn("perfect_fit", detail)
+    vanished = np.isnan(fit.coefficient_variances) & ~fit.exact[fit.system.equation]
+    if vanished.any():
+        detail = Message(
+            "A single row or cluster decides each of {terms:quoted}, so its error is null.",
+            terms=(f"{name}:{term}" for name, term in compress(fit.system.names, vanished)),
+        )
+        context.warn("single_cluster_group" if fit.spec.cluster else "perfect_fit", detail)
+
+
 def _coefficients(fit: Fit, equation: int) -> Columns:
     own = np.flatnonzero(fit.system.equation == equation)
     terms: Columns = {"term": [fit.system.names[position][1] for position in own.tolist()]}
-    variances = np.diag(fit.covariance)[own]
+    variances = fit.coefficient_variances[own]
     return terms | reporting.estimate_columns(fit.coefficients[own], variances, fit, equation)
 
 
@@ -58,7 +79,8 @@ def _equations(fit: Fit, equations: Equations) -> Columns:
         divisor=fit.df if fit.spec.small_sample else system.n_obs,
     )
     if equations.order is not None:
-        table |= reporting.durbin_watson(system.residuals(fit.coefficients)[equations.order])
+        residuals = system.residuals(fit.coefficients) * ~fit.exact
+        table |= reporting.durbin_watson(residuals[equations.order])
     return table
 
 
@@ -70,7 +92,7 @@ def _tests(
     unrestricted = reporting.for_testing(partial(free, spec.method))
     tests = {"diagonal_covariance": lambda: reporting.diagonal_covariance(ols())}
     if spec.restrictions:
-        null = "The imposed restrictions hold."
+        null = Message("The imposed restrictions hold.")
         tests["restrictions"] = lambda: unrestricted().wald(fit.imposed.equalities, null)
         if spec.iterate and spec.method == "sur":
             tests["restrictions_lr"] = lambda: fit.likelihood_ratio(unrestricted(), null)
