@@ -8,7 +8,8 @@ import numpy as np
 
 from schemas.messages import Message
 from services.models.core.contract.context import Context
-from services.models.core.contract.output import Columns, grid
+from services.models.core.contract.output import Arrays, Columns, grid, keyed, stack
+from services.models.core.estimation.kept import keep_estimates
 from services.models.core.estimation.linear import column_norms
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.core.numerics.derivatives import complex_step
@@ -75,6 +76,17 @@ class Demand:
         if order is not None:
             table |= durbin_watson(_with_last(system.residuals(fit.coefficients))[order])
         return table
+
+
+def keep_demands(demands: Sequence[tuple[dict[str, str], Demand]]) -> Arrays:
+    """What `fit.test` needs of one fit, from each of its groups' keys and coefficients."""
+    layout, fit = demands[0][1].layout, demands[0][1].fit
+    rows = stack(
+        keyed(grid(equation=layout.goods, term=layout.terms), **keys) for keys, _ in demands
+    )
+    values = np.concatenate([demand.reported[0] for _, demand in demands])
+    slopes = np.vstack([demand.reported[1] for _, demand in demands])
+    return keep_estimates(fit.estimates(list(rows["term"]), values, slopes), **rows)
 
 
 def elasticity_tables(demand: Demand, formula: Formula, shares: Floats, context: Context) -> Tables:

@@ -14,7 +14,7 @@ SUMMARY = {
     "log_likelihood": "-N/2 (m (1 + ln 2 pi) + ln det(U'U/N)), over the m estimated equations.",
     "iterations": "The rounds after the first least-squares fit.",
     "converged": "Whether the rounds met their tolerance.",
-}
+} | vocabulary.SAMPLE_DATES
 EQUATIONS = TableInfo(
     title="Fit of the equations",
     keys={"equation": "An equation."},
@@ -27,6 +27,7 @@ EQUATIONS = TableInfo(
 COEFFICIENTS = vocabulary.extend(vocabulary.COEFFICIENTS, keys={"equation": "An equation."})
 WARNINGS = vocabulary.warnings(
     "rows_dropped",
+    "bound_outside_data",
     "test_skipped",
     "not_converged",
     "few_clusters",
@@ -110,6 +111,8 @@ GOODS_CONVENTIONS = [
     "`homogeneity` and `homogeneity_and_symmetry` are Wald tests on the unrestricted fit, and "
     "`symmetry` on the homogeneous one, whatever `impose` says. `homogeneity_lr` and `symmetry_lr` "
     "compare the same fits where these are maximum likelihood.",
+    "`fit.test` names a coefficient `good:term`, or with groups `by:group:good:term`. It compares "
+    "groups only within one fit, as `group_fit: interacted` makes.",
     "Elasticities use the group's mean observed shares w, and Hicksian e_ij is Marshallian e_ij + "
     "e_i w_j. Their errors are by the delta method, with shares and other means held fixed.",
 ]

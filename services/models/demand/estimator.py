@@ -10,6 +10,7 @@ from scipy import linalg
 from schemas.errors import ModelError
 from schemas.messages import Message
 from services.models.core.estimation.inference import (
+    Estimates,
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
@@ -81,6 +82,17 @@ class Fit:
             jacobian += basis.T @ self.feedback(self) @ basis
         return self.system.solve(jacobian, np.eye(len(jacobian)))
 
+    @cached_property
+    def _free_factor(self) -> Floats:
+        """F with FF' = `free_covariance`, without the directions in which that is only rounding."""
+        if not np.isfinite(self.free_covariance).all():
+            return np.full((len(self.free_covariance), 1), np.nan)
+        scale = np.sqrt(np.maximum(np.diag(self._classical), 0))
+        scale[scale == 0] = 1
+        values, vectors = np.linalg.eigh(self.free_covariance / np.outer(scale, scale))
+        real = values > _VANISHED
+        return np.asarray(scale[:, None] * vectors[:, real] * np.sqrt(values[real]))
+
     def variances(self, slopes: Floats) -> Floats:
         """The variances of q functions, from their slopes (q, f) in the basis of `gls`.
 
@@ -93,10 +105,22 @@ class Fit:
         classical = (slopes @ self._classical * slopes).sum(axis=1)
         return np.where(variances < _VANISHED * classical, np.nan, variances)
 
+    def estimates(self, terms: Sequence[str], values: Floats, slopes: Floats) -> Estimates:
+        """Coefficients with their joint covariance, from their slopes in the basis of `gls`."""
+        factor = slopes @ self._free_factor
+        factor[np.isnan(self.variances(slopes))] = np.nan
+        df = int(self.df.min()) if self.spec.small_sample else None
+        return Estimates.from_factor(terms, values, factor, df)
+
+    @cached_property
+    def slopes(self) -> Floats:
+        """Those of all coefficients (p, f); NaN in an equation that fits exactly."""
+        return np.where(self.exact[self.system.equation, None], np.nan, self.gls.basis)
+
     @cached_property
     def coefficient_variances(self) -> Floats:
-        """Those of all coefficients; NaN in an equation that fits exactly."""
-        return np.where(self.exact[self.system.equation], np.nan, self.variances(self.gls.basis))
+        """Those of all coefficients."""
+        return self.variances(self.slopes)
 
     def wald(self, equalities: Sequence[Equality], null: str) -> HypothesisTest:
         """The Wald test of as much of a hypothesis as the fit does not impose.
@@ -139,19 +163,22 @@ def fit_system(system: System, imposed: Restrictions, spec: SystemSpec, method: 
     """Restricted least squares, then GLS with W = S^-1 from the last round's residuals."""
     df = _residual_df(system, imposed)
     gls = Gls(system, imposed.subspace.basis)
-    coefficients, weighting = imposed.subspace.offset, np.eye(system.n_equations)
-    coefficients = coefficients + gls.basis @ gls.step(coefficients, weighting)[0]
+    offset, weighting = imposed.subspace.offset, np.eye(system.n_equations)
+    coefficients = offset + gls.basis @ gls.step(system.reduced_residuals(offset), weighting)[0]
     if method != "ols" and (exact := system.fits_exactly(coefficients)).any():
         raise system.singular(exact)
-    sigma = residual_covariance(system, coefficients, df if spec.small_sample else None)
+    # The rounds update the residuals, since computing them afresh would add rounding each time.
+    residuals = system.reduced_residuals(coefficients)
+    divisor = df if spec.small_sample else system.n_obs
+    sigma = _covariance(residuals, divisor)
     iterations, converged = 0, method == "ols"
     while not converged and iterations < MOST_ROUNDS:
-        sigma = residual_covariance(system, coefficients, df if spec.small_sample else None)
+        sigma = _covariance(residuals, divisor)
         weighting = invert(sigma if method == "sur" else np.diag(np.diag(sigma)), system)
-        step, length = gls.step(coefficients, weighting)
-        coefficients = coefficients + gls.basis @ step
+        step, length = gls.step(residuals, weighting)
+        coefficients, residuals = coefficients + gls.basis @ step, residuals - gls.explained(step)
         iterations += 1
-        converged = not spec.iterate or length <= tolerance(system, coefficients, weighting)
+        converged = not spec.iterate or length <= tolerance(system, weighting)
     return Fit(
         gls=gls,
         spec=spec,
@@ -167,14 +194,18 @@ def fit_system(system: System, imposed: Restrictions, spec: SystemSpec, method: 
 
 def residual_covariance(system: System, coefficients: Floats, df: Integers | None = None) -> Floats:
     """S = U'U/N, or with S_ij over sqrt(df_i df_j)."""
-    reduced = system.reduced_residuals(coefficients) / np.sqrt(system.n_obs if df is None else df)
-    return np.asarray(reduced.T @ reduced)
+    return _covariance(system.reduced_residuals(coefficients), system.n_obs if df is None else df)
 
 
-def tolerance(system: System, coefficients: Floats, weighting: Floats) -> float:
+def _covariance(residuals: Floats, divisor: Integers | int) -> Floats:
+    scaled = residuals / np.sqrt(divisor)
+    return np.asarray(scaled.T @ scaled)
+
+
+def tolerance(system: System, weighting: Floats) -> float:
     """The step, in standard errors, that ends a search. A close fit has more rounding."""
-    noise = np.maximum(_ROUNDING * column_norms(system.triangle[1]), system.rounding(coefficients))
-    return max(_TOLERANCE, float(noise @ np.sqrt(np.diag(weighting))))
+    signal = column_norms(system.triangle[1]) @ np.sqrt(np.diag(weighting))
+    return max(_TOLERANCE, _ROUNDING * float(signal))
 
 
 def invert(sigma: Floats, system: System) -> Floats:

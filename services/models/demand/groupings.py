@@ -31,6 +31,10 @@ class Part:
     group: str
     rows: Integers | slice
 
+    def keys(self, spec: GoodsSpec) -> dict[str, str]:
+        """Its key columns, which a job without groups does not have."""
+        return {"by": self.by, "group": self.group} if spec.n_groupings else {}
+
     @property
     def prefix(self) -> str:
         """What stands before a message about this part."""
@@ -77,10 +81,9 @@ def gather(findings: Iterable[tuple[Part, Tables]], spec: GoodsSpec) -> Tables:
     """The parts' tables beneath one another, keyed by `by` and `group` if there are groups."""
     gathered: dict[str, list[Columns]] = {}
     for part, tables in findings:
-        keys = {"by": part.by, "group": part.group} if spec.n_groupings else {}
         for name, table in tables.items():
             if table:
-                gathered.setdefault(name, []).append(keyed(table, **keys))
+                gathered.setdefault(name, []).append(keyed(table, **part.keys(spec)))
     return {name: stack(gathered[name]) for name in sorted(gathered, key=_READING_ORDER.index)}
 
 

@@ -1,6 +1,6 @@
 """What every system reports: its summary, the fit of its equations, and its estimates' columns."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,6 @@ from services.models.core.estimation.inference import (
     NotApplicableError,
     chi_square_test,
     inference,
-    run_tests,
-    tabulate_tests,
 )
 from services.models.core.estimation.linear import column_norms
 from services.models.core.numerics.arrays import Floats, Integers
@@ -49,13 +47,6 @@ def check_clusters(clusters: Groups | None, context: Context, *, is_group: bool 
         return False
     count_clusters([clusters], context)
     return True
-
-
-def tests_table(
-    tests: Mapping[str, Callable[[], HypothesisTest]], context: Context, *, has_errors: bool = True
-) -> Columns:
-    """The table `tests`, which a fit without errors does not have."""
-    return tabulate_tests(run_tests(tests, context)) if has_errors else {}
 
 
 def summarize(fit: Fit, context: Context, remedy: str = "") -> dict[str, Any]:

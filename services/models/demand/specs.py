@@ -7,9 +7,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from schemas.base import Contract
 from schemas.names import find_name, quoted, unknown
-from schemas.specs.base import Spec
 from schemas.specs.fields import Column, Columns, Confidence, Term, distinct
 from schemas.specs.labels import Label
+from schemas.specs.time import TimeSpec
 
 Covariance = Literal["classical", "robust", "cluster"]
 Imposed = Literal["none", "homogeneity", "symmetry"]
@@ -20,7 +20,7 @@ CLASS = "class"
 MOST_GOODS = 50
 
 
-class SystemSpec(Spec):
+class SystemSpec(TimeSpec):
     """How a system of equations is fitted."""
 
     iterate: bool = True

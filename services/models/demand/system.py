@@ -21,7 +21,7 @@ from services.models.demand.rows import Rows
 
 _PANEL = 4  # The columns that LAPACK takes at a time
 _EXACT = 1e-11  # Residuals this much smaller than their outcome are rounding.
-_ROUNDING = 2e-15  # What a fitted value can lose, as a share of the terms that it sums.
+_ROUNDING = 2e-14  # What a fitted value can lose, as a share of the terms that it sums.
 _NEARLY_COLLINEAR = 100  # Squared, this loses four digits of a variance.
 
 
@@ -90,17 +90,14 @@ class System:
             -self.n_obs / 2 * (self.n_equations * np.log(2 * np.pi * np.e) + log_determinant)
         )
 
-    def rounding(self, coefficients: Floats) -> Floats:
-        """The length that rounding can give each equation's residuals.
-
-        It follows the terms and not the outcome, since nearly collinear terms are large and cancel.
-        """
-        sizes = column_norms(self.triangle[0]) @ abs(self._spread(coefficients))
-        return np.asarray(_ROUNDING * sizes)
-
     def fits_exactly(self, coefficients: Floats) -> Mask:
-        """The equations whose residuals are only rounding."""
-        floor = _EXACT * column_norms(self.triangle[1]) + 10 * self.rounding(coefficients)
+        """The equations whose residuals are only rounding.
+
+        That grows with the terms as well as the outcome, since collinear terms are large and cancel.
+        """
+        z, y = self.triangle
+        terms = column_norms(z) @ abs(self._spread(coefficients))
+        floor = _EXACT * column_norms(y) + _ROUNDING * terms
         return np.asarray(column_norms(self.reduced_residuals(coefficients)) <= floor)
 
     def scores(self, coefficients: Floats, weighting: Floats) -> Iterator[Floats]:
@@ -191,12 +188,17 @@ class Gls:
         n_clusters = len(self.system.clusters)
         return products * (n_clusters / (n_clusters - 1) if n_clusters > 1 else np.nan)
 
-    def step(self, coefficients: Floats, weighting: Floats) -> tuple[Floats, float]:
-        """The step to the minimum, in the rescaled basis, and its length in standard errors."""
-        weighted = self.system.reduced_residuals(coefficients) @ weighting
+    def step(self, residuals: Floats, weighting: Floats) -> tuple[Floats, float]:
+        """From some reduced residuals: the step to the minimum, and its length in standard errors."""
+        weighted = residuals @ weighting
         gradient = self._axes.T @ np.einsum("rp,rp->p", self._q, weighted[:, self._owner])
         step = self.system.solve(self.normal(weighting), gradient)
         return step, float(np.sqrt(abs(step @ gradient)))
+
+    def explained(self, step: Floats) -> Floats:
+        """What a step takes off the reduced residuals. No large terms cancel in it."""
+        starts = np.searchsorted(self._owner, np.arange(self.system.n_equations))
+        return np.add.reduceat(self._q * (self._axes @ step), starts, axis=1)
 
     def _require_identified(self, basis: Floats, sizes: Floats, scale: Floats) -> None:
         own = np.zeros(basis.shape[1])

@@ -7,9 +7,10 @@ from schemas.limits import Limits
 from schemas.specs.base import Shapes
 from schemas.specs.fields import Column
 from schemas.specs.neighbours import NeighboursSpec
+from schemas.specs.time import TimeSpec
 
 
-class SpatialSpec(NeighboursSpec):
+class SpatialSpec(TimeSpec, NeighboursSpec):
     """A cross-section or a panel of places, and their weights W."""
 
     entity: Column

@@ -23,12 +23,16 @@ def usable_rows(
     context: Context,
     terms: Iterable[str],
     columns: Iterable[str] = (),
+    inside: Mask | None = None,
 ) -> Sample:
     """The rows that have everything the job uses, and stand for somebody.
 
-    Call `weights` once no more are to be dropped.
+    Those not `inside` a time window do not count as dropped. Call `weights` once no more are to
+    be dropped.
     """
     sample = Sample(Observations(data["main"]), context)
+    if inside is not None:
+        sample.used = sample.used & inside
     children = spec.children if isinstance(spec, ScaledSpec) else None
     design = [spec.strata, spec.cluster, *spec.by] if isinstance(spec, DesignSpec) else []
     sample.require(

@@ -13,6 +13,7 @@ import numpy as np
 from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.estimation.inference import critical_value, inference
+from services.models.core.estimation.resampling import percentile_band, resample, std_errors
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.welfare.design import Design, Domain
 from services.models.welfare.linearization import Common, Footprint, Influence
@@ -215,25 +216,24 @@ def bootstrap(
 ) -> None:
     """Give the estimates the spread and the percentile interval of `count` resamples."""
     context.require("max_cells", count * len(figures.values), "bootstrap values")
-    draws = np.empty((len(figures.values), count))
-    for number in range(count):
-        found = compute(w * design.resample(context.rng))
-        draws[:, number] = [s.value for _, statistics in found for s in statistics.values()]
-        context.progress((number + 1) / count)
+
+    def draw(size: int, rng: np.random.Generator) -> Floats:
+        resamples = (compute(w * design.resample(rng)) for _ in range(size))
+        return np.array([_values(found) for found in resamples], float)
+
+    # A resample in which a group happens to be empty says nothing of it, but still of the others.
+    draws = resample(count, draw, context, partial=True)
     # What has no estimate gets no error, even if some resamples have a value.
-    draws[~np.isfinite(list(figures.values.values()))] = np.nan
-    by_place = dict(zip(figures.values, draws, strict=True))
-    tails = (1 - figures.confidence) / 2, (1 + figures.confidence) / 2
+    draws[:, ~np.isfinite(list(figures.values.values()))] = np.nan
+    lower, upper = percentile_band(draws, figures.confidence, fewest=2)
+    figures.errors = dict(zip(figures.values, std_errors(draws), strict=True))
+    figures.intervals = dict(zip(figures.values, zip(lower, upper, strict=True), strict=True))
+    by_place = dict(zip(figures.values, draws.T, strict=True))
     for (domain, key), values in by_place.items():
-        figures.errors[domain, key] = _spread(values)
-        if len(known := values[np.isfinite(values)]) > 1:
-            figures.intervals[domain, key] = tuple(np.quantile(known, tails))
         if key in compared and domain in figures.references:
             gaps = values - by_place[figures.references[domain], key]
-            figures.difference_errors[domain, key] = _spread(gaps)
+            figures.difference_errors[domain, key] = float(std_errors(gaps))
 
 
-def _spread(values: Floats) -> float:
-    """A resample in which a group happens to be empty says nothing of it."""
-    known = values[np.isfinite(values)]
-    return float(known.std(ddof=1)) if len(known) > 1 else np.nan
+def _values(found: Iterable[tuple[Domain, Statistics]]) -> list[float]:
+    return [statistic.value for _, statistics in found for statistic in statistics.values()]

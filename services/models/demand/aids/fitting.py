@@ -56,10 +56,18 @@ class Aids:
         self._shifters = Shifters.of(rows, self._group, len(parts), context)
         self.layout = replace(self.layout, shared=self._shifters.names)
 
-    def demand(self, group: int = 0, *, has_errors: bool = True) -> Demand:
+    def has_errors(self, group: int) -> bool:
+        """Whether a group spans clusters. In a single one, its scores sum to 0 and tell nothing."""
+        clusters = self.rows.clusters
+        return clusters is None or bool(np.ptp(clusters.codes[self._group == group]))
+
+    def demand(self, group: int = 0) -> Demand:
         """A group's coefficients in the fit that is reported."""
-        to_reported = self._shifters.to_reported(self.layout.terms)
-        return Demand(self.fit(self._spec.impose), self.layout, group, to_reported, has_errors)
+        fit, to_reported = (
+            self.fit(self._spec.impose),
+            self._shifters.to_reported(self.layout.terms),
+        )
+        return Demand(fit, self.layout, group, to_reported, self.has_errors(group))
 
     def fit(self, impose: Imposed) -> Fit:
         """The fit under some restrictions, made once."""

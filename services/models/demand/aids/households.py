@@ -4,13 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
-from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns
 from services.models.core.data.design import Sample
 from services.models.core.data.groups import Groups
-from services.models.core.data.observations import Observations
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.core.numerics.quantiles import weighted_median
 from services.models.demand import budgets
@@ -76,17 +73,14 @@ class Households:
         }
 
 
-def read_households(
-    frame: pd.DataFrame, spec: AidsSpec, context: Context
-) -> tuple[Households, list[Part]]:
+def read_households(sample: Sample, spec: AidsSpec) -> tuple[Households, list[Part]]:
     """The usable rows, and their groups."""
-    sample = Sample(Observations(frame, time=spec.time), context)
     budgets.keep_usable(sample, spec, spec.x)
     bought = {good.name: sample.rows.values(good.purchase) > 0 for good in spec.goods}
     if spec.energy_good and spec.non_buyers == "drop":
-        sample.drop(~bought[spec.energy_good], "no_purchase", spec.energy_good)
+        sample.drop(~bought[spec.energy_good], "without a purchase", spec.energy_good)
     if not spec.total:
-        sample.drop(~np.any(list(bought.values()), axis=0), "no_spending")
+        sample.drop(~np.any(list(bought.values()), axis=0), "without any spending")
     sample.report()
     spending, weights = budgets.read_spending(sample, spec), budgets.read_weights(sample, spec)
     budget, shifters = spending.sum(axis=1), sample.expand(spec.x)

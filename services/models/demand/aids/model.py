@@ -7,19 +7,21 @@ import numpy as np
 
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
-from services.models.core.contract.output import Columns, Output
+from services.models.core.contract.output import Arrays, Columns, Output
 from services.models.core.contract.subtask import subtask
+from services.models.core.data.windows import Window
+from services.models.core.estimation.inference import run_tests, tabulate_tests
+from services.models.core.estimation.kept import keep_separate
 from services.models.demand.aids.fitting import SQUARED, Aids
 from services.models.demand.aids.households import Households, read_households
 from services.models.demand.aids.spec import AidsSpec
-from services.models.demand.elasticities import Demand, Formula, elasticity_tables
+from services.models.demand.elasticities import Demand, Formula, elasticity_tables, keep_demands
 from services.models.demand.groupings import WHOLE, Part, Tables, class_labels, gather
 from services.models.demand.periods import time_order
 from services.models.demand.reporting import (
     check_clusters,
     estimate_columns,
     summarize,
-    tests_table,
 )
 from services.models.demand.restrictions import Equality
 from services.models.demand.theory import theory_tests
@@ -27,57 +29,74 @@ from services.models.demand.theory import theory_tests
 
 def estimate(data: Data, spec: AidsSpec, context: Context) -> Output:
     """Fit an almost ideal demand system, for the whole sample and for any groups."""
-    rows, parts = read_households(data["main"], spec, context)
+    window = Window(data["main"], spec, context)
+    sample = window.sample()
+    rows, parts = read_households(sample, spec)
+    dates = window.dates(sample.used)
+    del window, sample  # They hold every term of a large survey.
     _warn_of_data(rows, spec, context)
-    summary, tables, shared = _report_whole(rows, parts, spec, context)
-    findings = [(WHOLE, tables)]
+    with subtask(context, WHOLE.prefix, 0, len(parts) + 1) as own:
+        summary, tables, kept, shared = _report_whole(rows, parts, spec, own)
+    findings, fits = [(WHOLE, tables)], [kept]
     for position, part in enumerate(parts):
         with subtask(context, part.prefix, position + 1, len(parts) + 1) as own:
-            tables = _report_group(rows.take(part.rows), shared, position, spec, own)
+            members = rows.take(part.rows)
+            if shared is None:
+                tables, kept = _report_separate(members, part, spec, own)
+                fits.append(kept)
+            else:
+                tables = _report_shared(members, shared, position, spec, own)
             own.progress(1)
-        findings.append((part, tables))
-    return Output(summary, gather(findings, spec), labels=class_labels(spec.classes))
+        findings.append((part, tables | _describe(members, spec)))
+    return Output(
+        summary | dates,
+        gather(findings, spec),
+        labels=class_labels(spec.classes),
+        kept=keep_separate(fits, independent=False),
+    )
 
 
 def _report_whole(
     rows: Households, parts: list[Part], spec: AidsSpec, context: Context
-) -> tuple[dict[str, Any], Tables, Aids | None]:
+) -> tuple[dict[str, Any], Tables, Arrays, Aids | None]:
     """The whole sample's findings, and its fit if the groups need that. It is large."""
     interacted = spec.group_fit == "interacted"
-    with subtask(context, WHOLE.prefix, 0, len(parts) + 1) as own:
-        check_clusters(rows.clusters, own)
-        aids = Aids(rows, spec, own, parts if interacted else [WHOLE])
-        # The tests of an interacted fit take in every group's coefficients.
-        is_testable = not (interacted and any(_in_one_cluster(rows, part) for part in parts))
-        summary, tables = _report_fit(aids, spec, own, is_testable=is_testable)
-        if not interacted:
-            tables |= _report_demand(aids.demand(), aids.formula(rows), rows, spec, own)
-    if "rebound" in tables:
-        rebound = tables["rebound"]
-        summary |= {"rebound": rebound["estimate"][0], "rebound_std_error": rebound["std_error"][0]}
-    return summary, tables | _describe(rows, spec), None if spec.group_fit == "separate" else aids
-
-
-def _in_one_cluster(rows: Households, part: Part) -> bool:
-    return rows.clusters is not None and np.ptp(rows.clusters.codes[part.rows]) == 0
-
-
-def _report_group(
-    rows: Households, shared: Aids | None, position: int, spec: AidsSpec, context: Context
-) -> Tables:
-    if shared is None:
-        has_errors = check_clusters(rows.clusters, context, is_group=True)
-        aids = Aids(rows, spec, context)
-        tables = _report_fit(aids, spec, context, is_testable=has_errors)[1]
+    fitted = parts if interacted else [WHOLE]
+    check_clusters(rows.clusters, context)
+    aids = Aids(rows, spec, context, fitted)
+    # The tests of an interacted fit take in every group's coefficients.
+    is_testable = all(aids.has_errors(group) for group in range(len(fitted)))
+    summary, tables = _report_fit(aids, spec, context, is_testable=is_testable)
+    if not interacted:
         tables |= _report_demand(aids.demand(), aids.formula(rows), rows, spec, context)
-    elif spec.group_fit == "interacted":
-        has_errors = check_clusters(rows.clusters, context, is_group=True)
-        demand = shared.demand(position, has_errors=has_errors)
-        tables = _report_demand(demand, shared.formula(rows), rows, spec, context)
-    else:
-        tables = _report_demand(shared.demand(), shared.formula(rows), rows, spec, context)
-        del tables["coefficients"]
-    return tables | _describe(rows, spec)
+    if rebound := tables.get("rebound"):
+        summary |= {"rebound": rebound["estimate"][0], "rebound_std_error": rebound["std_error"][0]}
+    kept = keep_demands([(part.keys(spec), aids.demand(g)) for g, part in enumerate(fitted)])
+    shared = None if spec.group_fit == "separate" else aids
+    return summary, tables | _describe(rows, spec), kept, shared
+
+
+def _report_separate(
+    rows: Households, part: Part, spec: AidsSpec, context: Context
+) -> tuple[Tables, Arrays]:
+    """A group that is fitted as if it were the whole data."""
+    has_errors = check_clusters(rows.clusters, context, is_group=True)
+    aids = Aids(rows, spec, context)
+    _, tables = _report_fit(aids, spec, context, is_testable=has_errors)
+    demand = aids.demand()
+    tables |= _report_demand(demand, aids.formula(rows), rows, spec, context)
+    return tables, keep_demands([(part.keys(spec), demand)])
+
+
+def _report_shared(
+    rows: Households, aids: Aids, position: int, spec: AidsSpec, context: Context
+) -> Tables:
+    """A group within the fit of the whole sample."""
+    if spec.group_fit == "interacted":
+        check_clusters(rows.clusters, context, is_group=True)
+        return _report_demand(aids.demand(position), aids.formula(rows), rows, spec, context)
+    tables = _report_demand(aids.demand(), aids.formula(rows), rows, spec, context)
+    return tables | {"coefficients": {}}
 
 
 def _report_fit(
@@ -102,7 +121,7 @@ def _report_fit(
     summary |= {"price_index": spec.price_index} if linear else {"alpha0": aids.alpha0}
     order = time_order(aids.rows.periods)
     return summary, {
-        "tests": tests_table(tests, context, has_errors=is_testable),
+        "tests": tabulate_tests(run_tests(tests, context)) if is_testable else {},
         "equations": aids.demand().equations(aids.rows.variation, order),
     }
 

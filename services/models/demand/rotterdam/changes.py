@@ -1,6 +1,7 @@
 """From survey rows or a time series to the log changes of the Rotterdam model."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,8 @@ from schemas.errors import ModelError
 from schemas.messages import Message
 from schemas.names import quoted
 from services.models.core.contract.context import Context
-from services.models.core.data.design import Sample
 from services.models.core.data.groups import Groups
-from services.models.core.data.observations import Observations
+from services.models.core.data.windows import Window
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand import budgets
 from services.models.demand.groupings import Part, read_parts
@@ -29,6 +29,8 @@ class Records:
     periods: Groups
     steps: Integers  # Each row's place on the calendar
     clusters: Groups | None
+    dates: dict[str, Any]
+    step_advice: str
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ def read_records(
     frame: pd.DataFrame, spec: RotterdamSpec, context: Context
 ) -> tuple[Records, list[Part]]:
     """The usable rows, and their groups."""
-    sample = Sample(Observations(frame, time=spec.time), context)
+    window = Window(frame, spec, context)
+    sample = window.sample()
     budgets.keep_usable(sample, spec, [spec.general_price])
     sample.report()
     prices = budgets.read_prices(sample, spec)
@@ -66,6 +69,8 @@ def read_records(
         periods=sample.rows.periods.take(sample.used),
         steps=sample.rows.positions[sample.used],
         clusters=sample.groups(spec.cluster) if spec.cluster else None,
+        dates=window.dates(sample.used),
+        step_advice=window.step_advice,
     )
     if len(records.periods) < len(sample):
         detail = Message(
@@ -81,7 +86,7 @@ def changes_of(records: Records, part: Part, spec: RotterdamSpec) -> Changes:
     """The changes in a group's average budget."""
     rows = np.arange(len(records.weights))[part.rows]
     periods, weights = records.periods.take(rows), records.weights[rows]
-    _require_adjacent(periods, np.unique(records.steps[rows]))
+    _require_adjacent(periods, np.unique(records.steps[rows]), records.step_advice)
     weights = weights / periods.sums(weights)[periods.codes]
     prices, spending = (
         np.column_stack([periods.sums(column[part.rows] * weights) for column in amounts.T])
@@ -105,7 +110,7 @@ def changes_of(records: Records, part: Part, spec: RotterdamSpec) -> Changes:
     return Changes(shares, inflation, quantities, clusters)
 
 
-def _require_adjacent(periods: Groups, steps: Integers) -> None:
+def _require_adjacent(periods: Groups, steps: Integers, advice: str) -> None:
     if len(periods) < 2:
         raise ModelError("There is one period only, and so no change.", code="too_few_rows")
     gaps = np.flatnonzero(np.diff(steps) > 1)
@@ -113,7 +118,7 @@ def _require_adjacent(periods: Groups, steps: Integers) -> None:
         before, after = periods.labels[gaps[0] : gaps[0] + 2]
         raise ModelError(
             f"The periods have a gap between {quoted(before)} and {quoted(after)}. Changes need "
-            "adjacent periods: fill the gap, or keep one side of it.",
+            f"adjacent periods: fill the gap, or keep one side with `start` or `end`.{advice}",
             code="invalid_time",
         )
 

@@ -73,6 +73,7 @@ MODEL = Model(
         "and nu_ij = 0 between blocks. The fit is maximum likelihood, `coefficients` holds the "
         "implied pi, and `block_independence_lr` tests it against the symmetric absolute fit, "
         "whose K_i it also takes.",
+        "`start` is the first period that is read, so the first change ends one period later.",
         "Weights enter only the averages and the quantiles of classes, which are taken within each "
         "period. A change belongs to the cluster of its later period.",
         *entries.GOODS_CONVENTIONS,

@@ -10,8 +10,10 @@ from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
 from services.models.core.contract.subtask import subtask
 from services.models.core.data.design import CONST
+from services.models.core.estimation.inference import run_tests, tabulate_tests
+from services.models.core.estimation.kept import keep_separate
 from services.models.core.numerics.arrays import Floats
-from services.models.demand.elasticities import Demand, elasticity_tables
+from services.models.demand.elasticities import Demand, elasticity_tables, keep_demands
 from services.models.demand.estimator import Fit, fit_system
 from services.models.demand.groupings import WHOLE, Tables, class_labels, gather
 from services.models.demand.reporting import (
@@ -20,7 +22,6 @@ from services.models.demand.reporting import (
     estimate_columns,
     for_testing,
     summarize,
-    tests_table,
 )
 from services.models.demand.rotterdam.changes import Changes, changes_of, read_records
 from services.models.demand.rotterdam.relative import Blocks, RelativeFit, fit_relative
@@ -40,17 +41,21 @@ def estimate(data: Data, spec: RotterdamSpec, context: Context) -> Output:
             has_errors = check_clusters(changes.clusters, own, is_group=part is not WHOLE)
             reports.append(_report(changes, spec, own, has_errors=has_errors))
             own.progress(1)
-    summaries, tables = zip(*reports, strict=True)
+    summaries, tables, demands = zip(*reports, strict=True)
+    fits = [
+        keep_demands([(part.keys(spec), own)]) for part, own in zip(parts, demands, strict=True)
+    ]
     return Output(
-        summaries[0],
+        summaries[0] | records.dates,
         gather(zip(parts, tables, strict=True), spec),
         labels=class_labels(spec.classes),
+        kept=keep_separate(fits, independent=False),  # The groups share each period's shocks.
     )
 
 
 def _report(
     changes: Changes, spec: RotterdamSpec, context: Context, *, has_errors: bool
-) -> tuple[dict[str, Any], Tables]:
+) -> tuple[dict[str, Any], Tables, Demand]:
     (n_obs, n_goods), shares = changes.shares.shape, changes.shares.mean(axis=0)
     drift = [CONST] if spec.deterministic == "constant" else []
     layout = Layout(spec.names, [*price_terms(spec.names), EXPENDITURE, *drift], EXPENDITURE)
@@ -78,16 +83,17 @@ def _report(
     summary = summarize(fit, context) | {"n_goods": n_goods}
     if phi := further.get("flexibility"):
         summary |= {"flexibility": phi["estimate"][0], "flexibility_std_error": phi["std_error"][0]}
-    return summary, {
+    tables: Tables = {
         "coefficients": demand.coefficients(),
         **further,
         **elasticity_tables(
             demand, partial(rotterdam_elasticities, shares=shares), shares, context
         ),
-        "tests": tests_table(tests, context, has_errors=has_errors),
+        "tests": tabulate_tests(run_tests(tests, context)) if has_errors else {},
         "equations": demand.equations(n_obs * changes.quantities.var(axis=0), np.arange(n_obs)),
         "groups": {"n_obs": [n_obs]},
     }
+    return summary, tables, demand
 
 
 def rotterdam_elasticities(coefficients: Floats, shares: Floats) -> tuple[Floats, Floats]:

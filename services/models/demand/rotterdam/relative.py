@@ -99,7 +99,7 @@ def _climb(symmetric: Fit, blocks: Blocks, parameters: Floats) -> RelativeFit:
         gls = Gls(system, complex_step(blocks.coefficients, parameters).T)
         sigma = residual_covariance(system, coefficients, df)
         weighting = invert(sigma, system)
-        step, length = gls.step(coefficients, weighting)
+        step, length = gls.step(system.reduced_residuals(coefficients), weighting)
         fit = replace(
             fit,
             gls=gls,
@@ -107,7 +107,7 @@ def _climb(symmetric: Fit, blocks: Blocks, parameters: Floats) -> RelativeFit:
             sigma=sigma,
             weighting=weighting,
             iterations=fit.iterations + 1,
-            converged=length <= max(tolerance(system, coefficients, weighting), _FLAT),
+            converged=length <= max(tolerance(system, weighting), _FLAT),
         )
         if fit.converged or fit.iterations == MOST_ROUNDS:
             break

@@ -4,16 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from schemas.errors import ModelError
 from schemas.names import find_name, quoted, unknown
 from schemas.specs.fields import columns_of
 from schemas.terms import Node, Number, parse_term
-from services.models.core.contract.context import Context
 from services.models.core.data.design import CONST, Sample
 from services.models.core.data.groups import Groups
-from services.models.core.data.observations import Observations
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.demand.periods import clusters_of_periods, time_order
 from services.models.demand.restrictions import Equality
@@ -59,9 +56,8 @@ class Equations:
         return own[found]
 
 
-def read_equations(frame: pd.DataFrame, spec: SurSpec, context: Context) -> Equations:
+def read_equations(sample: Sample, spec: SurSpec) -> Equations:
     """The system on the complete rows."""
-    sample = Sample(Observations(frame, spec.entity, spec.time), context)
     return _listed(sample, spec) if spec.equations else _by_entity(sample, spec)
 
 
@@ -89,7 +85,7 @@ def _by_entity(sample: Sample, spec: SurSpec) -> Equations:
     sample.require([str(spec.y), *spec.x], columns_of(spec.cluster))
     entities = rows.entities.take(sample.used)
     present = np.bincount(rows.periods.codes[sample.used], minlength=len(rows.periods))
-    sample.drop(present[rows.periods.codes] < len(entities), "incomplete_period")
+    sample.drop(present[rows.periods.codes] < len(entities), "in periods that some entity lacks")
     sample.report()
     design = _regressors(sample, spec.x, spec.deterministic)
     names = [str(label) for label in entities.labels]

@@ -8,8 +8,10 @@ import numpy as np
 
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
-from services.models.core.contract.output import Columns, Output, grid, keyed, stack
+from services.models.core.contract.output import Arrays, Columns, Output, grid, keyed, stack
+from services.models.core.data.windows import Window
 from services.models.core.estimation.inference import HypothesisTest, run_tests, tabulate_tests
+from services.models.core.estimation.kept import keep_estimates
 from services.models.core.estimation.linear import column_norms
 from services.models.demand import reporting
 from services.models.demand.estimator import Fit, fit_system, residual_covariance
@@ -20,7 +22,9 @@ from services.models.demand.sur.spec import SurSpec
 
 def estimate(data: Data, spec: SurSpec, context: Context) -> Output:
     """Fit a system of regressions under linear restrictions."""
-    equations = read_equations(data["main"], spec, context)
+    window = Window(data["main"], spec, context, spec.entity)
+    sample = window.sample()
+    equations = read_equations(sample, spec)
     system, names = equations.system, equations.names
     reporting.check_clusters(system.clusters, context)
     reporting.check_size(len(system.names), system.clusters, context)
@@ -30,7 +34,7 @@ def estimate(data: Data, spec: SurSpec, context: Context) -> Output:
     _warn_of_null_errors(fit, names, context)
     covariance = residual_covariance(system, fit.coefficients) * np.outer(~fit.exact, ~fit.exact)
     return Output(
-        reporting.summarize(fit, context) | {"n_equations": len(names)},
+        reporting.summarize(fit, context) | {"n_equations": len(names)} | window.dates(sample.used),
         {
             "coefficients": stack(
                 keyed(_coefficients(fit, i), equation=name) for i, name in enumerate(names)
@@ -43,7 +47,16 @@ def estimate(data: Data, spec: SurSpec, context: Context) -> Output:
                 "correlation": reporting.correlations(covariance).ravel(),
             },
         },
+        kept=_kept(fit),
     )
+
+
+def _kept(fit: Fit) -> Arrays:
+    equations, terms = zip(*fit.system.names, strict=True)
+    kept = keep_estimates(fit.estimates(terms, fit.coefficients, fit.slopes), equation=equations)
+    if fit.spec.small_sample:  # Each equation has a t distribution of its own.
+        kept["coefficient_df"] = fit.df[fit.system.equation].astype(float)
+    return kept
 
 
 def _warn_of_null_errors(fit: Fit, names: list[str], context: Context) -> None:

@@ -27,10 +27,13 @@ MODEL = Model(
     example=_example,
     roles=entries.ROLES,
     summary={
+        "moran_i": "Moran's I of the first variable that can be measured, in its last period.",
+        "moran_p_value": "Its `p_value`.",
         "n_entities": "The entities in the data.",
         "n_periods": "The periods.",
         "n_links": "The weights that are not 0.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "global": TableInfo(
             title="Global measures",
@@ -41,7 +44,7 @@ MODEL = Model(
                 "expected": "Its mean without autocorrelation.",
                 "variance": "Its variance without autocorrelation.",
                 "statistic": "(value - expected)/sqrt(variance).",
-                "p_value": "Two-sided, from the normal law.",
+                "p_value": "Two-sided, from the normal distribution.",
                 "permutation_p_value": "2 (1 + shuffles in the nearer tail)/(1 + permutations).",
             },
         ),
@@ -55,7 +58,7 @@ MODEL = Model(
                 "centred_lag": "(Wz)_i.",
                 "moran": "z_i (Wz)_i/m2.",
                 "statistic": "That, standardised with z_i held fixed. Null for an island.",
-                "p_value": "Two-sided, from the normal law.",
+                "p_value": "Two-sided, from the normal distribution.",
                 "adjusted_p_value": "Benjamini and Hochberg's, within the variable and period.",
                 "quadrant": "`high_high`, `high_low`, `low_high` or `low_low`: z_i, then (Wz)_i.",
                 "significant": "Whether `adjusted_p_value` is below `significance`.",
@@ -88,6 +91,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
+        "bound_outside_data",
         "test_skipped",
         negative_values="Getis and Ord's G is null for a variable with negative values.",
         **vocabulary.NEIGHBOUR_WARNINGS,

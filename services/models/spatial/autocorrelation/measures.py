@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from services.models.core.contract.context import Context
+from services.models.core.estimation.resampling import resample
 from services.models.core.numerics.arrays import Floats
 from services.models.spatial.weights import Matrix
 
@@ -91,21 +93,21 @@ def permutation_p_values(
     x: Floats,
     measures: list[Measure],
     permutations: int,
-    rng: np.random.Generator,
-    progress: Callable[[float], None],
+    context: Context,
 ) -> Floats:
     """min(1, 2 (1 + draws in the nearer tail)/(1 + permutations)). A tie is in both tails."""
-    observed = np.array([[measure.of(x)] for measure in measures])
-    rounding = 1e-12 * np.sqrt([[measure.second_moment] for measure in measures])
-    tails, batch = np.zeros((2, len(measures))), max(_BATCH_CELLS // len(x), 1)
-    for done in range(0, permutations, batch):
-        copies = np.tile(x, (min(batch, permutations - done), 1))
-        shuffled = np.ascontiguousarray(rng.permuted(copies, axis=1).T)
-        excess = np.array([measure.of(shuffled) for measure in measures]) - observed
-        tails += np.sum([excess >= -rounding, excess <= rounding], axis=2)
-        progress(done / permutations)
+    observed = np.array([measure.of(x) for measure in measures])
+    rounding = 1e-12 * np.sqrt([measure.second_moment for measure in measures])
+
+    def draw(size: int, rng: np.random.Generator) -> Floats:
+        shuffled = np.ascontiguousarray(rng.permuted(np.tile(x, (size, 1)), axis=1).T)
+        return np.column_stack([measure.of(shuffled) for measure in measures])
+
+    batch = max(_BATCH_CELLS // len(x), 1)
+    excess = resample(permutations, draw, context, batch=batch, partial=True) - observed
+    tails = np.sum([excess >= -rounding, excess <= rounding], axis=1)
     p_values = np.minimum(1, 2 * (1 + tails.min(axis=0)) / (1 + permutations))
-    return np.where(np.isfinite(observed[:, 0]), p_values, np.nan)
+    return np.where(np.isfinite(observed), p_values, np.nan)
 
 
 def _quadratic(w: Matrix, values: Floats) -> Floats:

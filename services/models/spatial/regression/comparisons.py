@@ -5,15 +5,16 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
+from scipy import linalg
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from services.models.core.data.design import CONST
 from services.models.core.estimation.inference import (
     Estimates,
     HypothesisTest,
     NotApplicableError,
     chi_square_test,
-    wald_statistic,
 )
 from services.models.core.numerics.arrays import Floats
 from services.models.spatial.regression.information import estimates_of
@@ -21,8 +22,8 @@ from services.models.spatial.regression.likelihood import fit_model
 from services.models.spatial.regression.problem import SpatialPanel, unidentified
 from services.models.spatial.regression.structure import Effects, Fit, Structure
 
-_SAR, _SEM = "theta is 0", "theta + rho beta is 0"
-_UNCORRELATED = "The entity effects are uncorrelated with the regressors"
+_SAR, _SEM = Message("theta is 0"), Message("theta + rho beta is 0")
+_UNCORRELATED = Message("The entity effects are uncorrelated with the regressors")
 
 Tests = dict[str, Callable[[], HypothesisTest]]
 
@@ -40,7 +41,9 @@ class Comparisons:
     def tests(self) -> Tests:
         """Each test that applies, by name."""
         model = self._model
-        tests: Tests = {"wald": partial(self._zero, self._betas + self._thetas, "All slopes are 0")}
+        tests: Tests = {
+            "wald": partial(self._zero, self._betas + self._thetas, Message("All slopes are 0"))
+        }
         if model.lag or model.error:
             tests["spatial_lr"] = self._spatial_lr
         if self._panel.spec.method == "sdm":
@@ -59,7 +62,9 @@ class Comparisons:
 
     def _spatial_lr(self) -> HypothesisTest:
         plain = _refit(replace(self._model, lag=None, error=None, spillover="none"))
-        return _ratio(self._fit, plain, "There is no spatial lag of y and no spatial error")
+        return _ratio(
+            self._fit, plain, Message("There is no spatial lag of y and no spatial error")
+        )
 
     def _sem_wald(self) -> HypothesisTest:
         """Burridge's (1981) common factor restriction, by the delta method."""
@@ -70,7 +75,7 @@ class Comparisons:
         )
         gaps = (thetas + (rho @ values) * betas) @ values
         jacobian = thetas + (rho @ values) * betas + np.outer(betas @ values, rho)
-        statistic = wald_statistic(gaps, jacobian @ self._estimates.covariance @ jacobian.T)
+        statistic = self._estimates.restriction_wald(gaps, jacobian)
         return chi_square_test(statistic, len(gaps), _SEM)
 
     def _sem_lr(self) -> HypothesisTest:
@@ -95,19 +100,23 @@ class Comparisons:
         one, other = self._classical(fixed), self._classical(self._random)
         shared = [name for name in one.names if name in other.names]
         if not shared:
-            raise NotApplicableError("no regressor varies within the entities")
+            raise NotApplicableError(Message("no regressor varies within the entities"))
         (left, wide), (right, narrow) = _select(one, shared), _select(other, shared)
-        errors = np.sqrt(np.diag(wide))
-        values, vectors = np.linalg.eigh((wide - narrow) / np.outer(errors, errors))
-        statistic = float(np.sum((vectors.T @ ((left - right) / errors)) ** 2 / values))
+        if not (np.isfinite(wide).all() and np.isfinite(narrow).all()):
+            raise NotApplicableError(Message("one of its two fits is not identified"))
+        # In units in which V_fixed is I, collinear regressors cost the difference no precision.
+        whiten = partial(linalg.solve_triangular, np.linalg.qr(wide.T, mode="r"), trans="T")
+        narrow = whiten(narrow)
+        values, vectors = np.linalg.eigh(np.eye(len(shared)) - narrow @ narrow.T)
+        statistic = float(np.sum((vectors.T @ whiten(left - right)) ** 2 / values))
         if values.min() <= 1e-9:
-            self._panel.context.warn(
-                "hausman_indefinite",
+            detail = Message(
                 "The difference of the covariances in `hausman_textbook` is not positive definite, "
-                "so that test is unreliable, and has no value if negative. Read `hausman_lr`.",
+                "so that test is unreliable, and has no value if negative. Read `hausman_lr`."
             )
+            self._panel.context.warn("hausman_indefinite", detail)
         if statistic < 0:
-            raise NotApplicableError("its statistic is negative")
+            raise NotApplicableError(Message("its statistic is negative"))
         return chi_square_test(statistic, len(shared), _UNCORRELATED)
 
     def _classical(self, fit: Fit) -> Estimates:
@@ -116,7 +125,7 @@ class Comparisons:
         try:
             return estimates_of(fit)
         except ModelError:
-            raise NotApplicableError("one of its two fits is not identified") from None
+            raise NotApplicableError(Message("one of its two fits is not identified")) from None
 
     def _mundlak(self) -> HypothesisTest:
         """The likelihood ratio for adding the regressors' entity means (Mundlak 1978)."""
@@ -131,20 +140,20 @@ def _refit(model: Structure) -> Fit:
     """A further fit, on the regressors that it can estimate. Its failure only skips a test."""
     model = model.without(unidentified(model))
     if model.df_residual < 3:
-        raise NotApplicableError("there are too few rows for the model that it compares")
+        raise NotApplicableError(Message("there are too few rows for the model that it compares"))
     try:
         return fit_model(model)
     except ModelError:
-        raise NotApplicableError("the model that it compares cannot be fitted") from None
+        raise NotApplicableError(Message("the model that it compares cannot be fitted")) from None
 
 
 def _ratio(full: Fit, restricted: Fit, null: str) -> HypothesisTest:
-    if fault := full.fault or restricted.fault:
-        raise NotApplicableError(f"one of its two fits did not converge, as {fault}")
+    if full.fault or restricted.fault:
+        raise NotApplicableError(Message("one of its two fits did not converge"))
     statistic = max(2 * (full.log_likelihood - restricted.log_likelihood), 0.0)
     return chi_square_test(statistic, len(full.parameters) - len(restricted.parameters), null)
 
 
 def _select(estimates: Estimates, names: list[str]) -> tuple[Floats, Floats]:
     places = [list(estimates.names).index(name) for name in names]
-    return estimates.values[places], estimates.covariance[np.ix_(places, places)]
+    return estimates.values[places], estimates.factor[places]

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from schemas.messages import Message
 from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
@@ -18,7 +19,8 @@ from services.models.core.numerics.arrays import Floats
 from services.models.spatial.regression.structure import Effects, Structure, flat
 from services.models.spatial.weights import Weights
 
-_NO_LAG, _NO_ERROR = "There is no spatial lag of y", "The errors are not spatially correlated"
+_NO_LAG = Message("There is no spatial lag of y")
+_NO_ERROR = Message("The errors are not spatially correlated")
 
 
 class Diagnostics:
@@ -42,9 +44,17 @@ class Diagnostics:
             "robust_lm_error": partial(self._lagrange, 1, _NO_ERROR, robust=True),
         }
         if effects.entity == "fixed":
-            tests["entity_f"] = partial(self._effects_f, replace(effects, entity="none"), "entity")
+            tests["entity_f"] = partial(
+                self._effects_f,
+                replace(effects, entity="none"),
+                Message("The entity effects are all equal"),
+            )
         if effects.time:
-            tests["time_f"] = partial(self._effects_f, replace(effects, time=False), "time")
+            tests["time_f"] = partial(
+                self._effects_f,
+                replace(effects, time=False),
+                Message("The time effects are all equal"),
+            )
         return tests
 
     @cached_property
@@ -78,7 +88,7 @@ class Diagnostics:
         df = model.df_residual
         moment = (2 * second + first**2) / (df * (df + 2))
         if (variance := moment - (first / df) ** 2) <= 1e-10 * moment:
-            raise NotApplicableError("Moran's I cannot vary with these neighbours")
+            raise NotApplicableError(Message("Moran's I cannot vary with these neighbours"))
         return normal_test((self.moran_i * total / n - first / df) / np.sqrt(variance), _NO_ERROR)
 
     @cached_property
@@ -98,17 +108,16 @@ class Diagnostics:
         variance = information[which, which] - share * information[0, 1]
         if not variance > 1e-10 * information[which, which]:
             raise NotApplicableError(
-                "the regressors do not tell a spatial lag from a spatial error"
+                Message("the regressors do not tell a spatial lag from a spatial error")
             )
         statistic = (scores[which] - share * scores[other]) ** 2 / variance
         if model.lee_yu and model.effects.entity == "fixed":
             statistic *= 1 - 1 / model.y.shape[1]
         return chi_square_test(float(statistic), 1, null)
 
-    def _effects_f(self, kept: Effects, name: str) -> HypothesisTest:
+    def _effects_f(self, kept: Effects, null: str) -> HypothesisTest:
         model = self._model
         z = model.z if kept.any_fixed else np.dstack([np.ones(model.y.shape), model.z])
         ssr = least_squares(flat(kept.demean(z)), kept.demean(model.y).ravel()).ssr
         df = int(np.prod(kept.dimensions(*model.y.shape))) - z.shape[2] - model.df_residual
-        null = f"The {name} effects are all equal"
         return nested_f_test(ssr, self._ssr, df, model.df_residual, null)

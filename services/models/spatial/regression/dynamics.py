@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from services.models.core.numerics.arrays import Floats
-from services.models.spatial.regression.information import covariance
+from services.models.spatial.regression.information import covariance_factor
 from services.models.spatial.regression.structure import VARIANCE, Fit
 from services.models.spatial.weights import Weights
 
@@ -40,7 +40,8 @@ def correct_bias(fit: Fit, weights: Weights) -> Fit | None:
         "tau": np.sum(long_run).real,
         VARIANCE: model.dimensions[0] / (2 * parameters[VARIANCE]),
     }
-    shift = covariance(fit) @ [bias.get(name, 0.0) for name in parameters]
+    factor = covariance_factor(fit)
+    shift = factor @ (factor.T @ [bias.get(name, 0.0) for name in parameters])
     shifted = np.array(list(parameters.values())) + shift
     others = dict(zip(fit.others, shifted[len(model.names) :].tolist(), strict=True))
     if not (

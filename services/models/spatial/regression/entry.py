@@ -31,6 +31,10 @@ MODEL = Model(
         "neighbours_error": Role(description="Another W, for lambda and phi.", required=False),
     },
     summary={
+        "rho": "The coefficient of W y, if the model has it.",
+        "rho_std_error": "Its standard error.",
+        "lambda": "That of the spatial error.",
+        "lambda_std_error": "Its standard error.",
         "n_obs": "NT.",
         "n_entities": "N.",
         "n_periods": "T, without any period that only supplies lags.",
@@ -43,7 +47,8 @@ MODEL = Model(
         "moran_i": "Moran's I of the least-squares residuals.",
         "spectral_radius": "The largest modulus of (I - rho W)^-1 (tau I + eta W).",
         "converged": "Whether the search ended at a verified maximum.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "coefficients": TableInfo(
             title="Coefficients",
@@ -69,6 +74,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
+        "bound_outside_data",
         "terms_dropped",
         "test_skipped",
         "not_converged",
@@ -76,6 +82,7 @@ MODEL = Model(
         "unstable_dynamics",
         "few_clusters",
         hausman_indefinite="The covariances in `hausman_textbook` differ by an indefinite matrix.",
+        single_cluster_group="One entity decides a coefficient, whose clustered error is null.",
         draws_dropped="Some draws behind the impacts were out of range or unstable.",
         **vocabulary.NEIGHBOUR_WARNINGS,
     ),

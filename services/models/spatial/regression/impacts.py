@@ -10,15 +10,18 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import BarycentricInterpolator
 
+from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.contract.output import Columns, grid
-from services.models.core.estimation.draws import normal_draws
 from services.models.core.estimation.inference import Estimates, inference
+from services.models.core.estimation.linear import column_norms
+from services.models.core.estimation.resampling import percentile_band, resample, std_errors
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.spatial.regression.dynamics import spectral_radius
 from services.models.spatial.weights import Weights
 
 _NODES = 40
+_BATCH = 100_000  # Draws that share one set of nodes.
 _STEP = 1e-4  # Of a standard error, for the delta method.
 
 
@@ -38,22 +41,33 @@ class Impacts:
         runs = ["short", "long"][: 1 + self.is_dynamic]
         keys = grid(term=self.terms, run=runs, part=["direct", "indirect", "total"])
         value = self._at(estimates, estimates.values[None])[0]
-        known = np.nan_to_num(estimates.covariance)
+        factor = np.nan_to_num(estimates.factor)
+        jacobian = self._jacobian(estimates, column_norms(factor.T))
+        # An impact has no error if it depends on a parameter that has none.
+        lacks_error = ~np.isfinite(value) | jacobian[:, np.isnan(estimates.factor[:, 0])].any(
+            axis=1
+        )
         if not draws:
-            jacobian = self._jacobian(estimates, np.sqrt(np.diag(known)))
-            errors = np.sqrt(np.sum(jacobian @ known * jacobian, axis=1))
+            errors = np.where(lacks_error, np.nan, column_norms((jacobian @ factor).T))
             return keys | inference(value, errors, confidence, estimates.df)
-        context.require("max_cells", draws * (len(value) + len(known)), "draws of impacts")
-        drawn = self._at(estimates, normal_draws(estimates.values, known, draws, context.rng))
+        context.require("max_cells", draws * (len(value) + len(factor)), "draws of impacts")
+
+        def draw(size: int, rng: np.random.Generator) -> Floats:
+            shocks = rng.standard_normal((size, factor.shape[1]))
+            return self._at(estimates, estimates.values + shocks @ factor.T)
+
+        drawn = resample(draws, draw, context, batch=_BATCH, partial=True)
         if lost := int(np.isnan(drawn[:, np.isfinite(value)]).any(axis=1).sum()):
-            context.warn(
-                "draws_dropped",
-                f"{lost:,} of {draws:,} draws put rho out of range or were unstable. They are left "
-                "out of the impacts that they leave undefined.",
+            detail = Message(
+                "{lost} of {count} draws put rho out of range or were unstable. They are left out "
+                "of the impacts that they leave undefined.",
+                lost=lost,
+                count=draws,
             )
-        errors, *edges = np.transpose([_spread(column, confidence) for column in drawn.T])
-        errors, lower, upper = np.where(np.isfinite(value), [errors, *edges], np.nan)
-        table = inference(value, errors, confidence, estimates.df)
+            context.warn("draws_dropped", detail)
+        drawn[:, lacks_error] = np.nan
+        lower, upper = percentile_band(drawn, confidence, fewest=2)
+        table = inference(value, std_errors(drawn), confidence, estimates.df)
         return keys | table | {"ci_lower": lower, "ci_upper": upper}
 
     def _jacobian(self, estimates: Estimates, errors: Floats) -> Floats:
@@ -100,9 +114,7 @@ class Impacts:
         scaled = special.logit((rho - lower) / width)
         nodes = scaled.min() + np.ptp(scaled) * np.sin(np.linspace(0, np.pi / 2, _NODES)) ** 2
         exact = [self._exact(value) for value in lower + width * special.expit(nodes)]
-        curve = BarycentricInterpolator(nodes, exact, rng=0)
-        parts = np.array_split(scaled, 1 + len(rho) // 100_000)
-        return np.concatenate([np.asarray(curve(part), float) for part in parts])
+        return np.asarray(BarycentricInterpolator(nodes, exact, rng=0)(scaled), float)
 
     def _exact(self, rho: float) -> Floats:
         """[[tr A^-1, tr A^-1 D], [1'A^-1 1, 1'A^-1 D 1]]/N, with A = I - rho W."""
@@ -117,10 +129,3 @@ class Impacts:
         if durbin and durbin is not lag:
             crossed = float(np.trace(lag.solve(rho, durbin.sparse.toarray())))
         return np.array([[1 + rho * trace / len(lag), crossed / len(lag)], totals / len(lag)])
-
-
-def _spread(draws: Floats, confidence: float) -> list[float]:
-    known = draws[np.isfinite(draws)]
-    if len(known) < 2:
-        return [np.nan] * 3
-    return [known.std(ddof=1), *np.quantile(known, [(1 - confidence) / 2, (1 + confidence) / 2])]

@@ -3,6 +3,9 @@
 The errors split into independent strata: the deviations from entity means and, under random
 effects, those means. In a stratum with r copies of N white errors e, the score of parameter a is
 D_a'e + (e'S_a e - r tr S_a)/2, so the information is D_a'D_b + r tr(S_a S_b)/2 (Magnus 1978).
+
+Neither matrix is ever formed, since that would square the condition number of the regressors. Each
+is held as rows whose cross-products it is, and the covariance comes as a factor F with V = FF'.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +15,12 @@ from scipy import linalg
 
 from schemas.errors import ModelError
 from services.models.core.estimation.inference import Estimates
-from services.models.core.estimation.linear import pseudo_inverse
+from services.models.core.estimation.linear import (
+    column_norms,
+    factor_of,
+    independent_columns,
+    triangular_factor,
+)
 from services.models.core.numerics.arrays import Floats
 from services.models.spatial.regression.spreads import (
     DenseSpreads,
@@ -28,6 +36,8 @@ from services.models.spatial.regression.structure import (
     flat,
 )
 from services.models.spatial.weights import multiply
+
+_VANISHED = 1e-6  # A clustered error this much smaller than the classical one is rounding.
 
 
 @dataclass(frozen=True)
@@ -48,40 +58,48 @@ class _Filtered:
 
 
 def estimates_of(fit: Fit, *, cluster: bool = False) -> Estimates:
-    """The parameters other than variances, with their covariance and the law of their tests."""
+    """The parameters other than variances, with their covariance and degrees of freedom."""
     model = fit.structure
     size = len(fit.parameters) - 1 - (ENTITY_VARIANCE in fit.others)
-    matrix, df = covariance(fit, cluster=cluster)[:size, :size], None
+    factor, df = covariance_factor(fit, cluster=cluster)[:size], None
     if cluster:
         df = len(model.y) - 1
     elif model.is_least_squares:
-        matrix, df = matrix * fit.error_variance / fit.others[VARIANCE], model.df_residual
+        factor, df = factor * np.sqrt(fit.error_variance / fit.others[VARIANCE]), model.df_residual
     values = np.array(list(fit.parameters.values()))
-    return Estimates(list(fit.parameters)[:size], values[:size], matrix, df)
+    return Estimates.from_factor(list(fit.parameters)[:size], values[:size], factor, df)
 
 
-def covariance(fit: Fit, *, cluster: bool = False) -> Floats:
-    """The covariance of `fit.parameters`. One that has no bearing on the likelihood gets NaN."""
+def covariance_factor(fit: Fit, *, cluster: bool = False) -> Floats:
+    """F for `fit.parameters`. One that has no bearing on the likelihood gets a row of NaN."""
     names, filtered = list(fit.parameters), _filter(fit)
     strata = [_within(fit, filtered)]
     if fit.structure.effects.entity == "random":
         strata.append(_between(fit, filtered, by_entity=cluster))
-    information = np.sum([_information(stratum, names) for stratum in strata], axis=0)
-    informed = np.diag(information) > 0
-    bread, rank = (
-        pseudo_inverse(information) if np.isfinite(information).all() else (information, 0)
-    )
-    if rank < informed.sum():
+    rows = np.vstack([_information_rows(stratum, names) for stratum in strata])
+    informed = rows.any(axis=0)
+    if not (np.isfinite(rows).all() and independent_columns(rows[:, informed]).all()):
         raise ModelError(
             "These data and neighbours do not tell the spatial parameters apart from each other "
             "and the slopes. Add regressors, or choose a simpler `method`.",
             code="not_identified",
         )
+    root = linalg.solve_triangular(triangular_factor(rows[:, informed]), np.eye(informed.sum()))
     if cluster:
-        n_entities = len(filtered.errors)
-        middle = _score_products(strata, names, spatial=bool(filtered.feedback))
-        bread = bread @ middle @ bread * n_entities / (n_entities - 1)
-    return np.where(np.outer(informed, informed), bread, np.nan)
+        scores = _score_rows(strata, names, spatial=bool(filtered.feedback))[:, informed]
+        root = _sandwich(root, scores, len(filtered.errors))
+    factor = np.full((len(names), root.shape[1]), np.nan)
+    factor[informed] = root
+    return factor
+
+
+def _sandwich(root: Floats, scores: Floats, n_entities: int) -> Floats:
+    """The clustered factor. What a single entity decides has scores of 0, and an unknown error."""
+    _, sizes, axes = np.linalg.svd(scores @ root, full_matrices=False)
+    sizes[sizes < _VANISHED] = 0
+    factor = root @ axes.T * sizes * np.sqrt(n_entities / (n_entities - 1))
+    factor[column_norms(factor.T) < _VANISHED * column_norms(root.T)] = np.nan
+    return np.asarray(factor)
 
 
 def _filter(fit: Fit) -> _Filtered:
@@ -163,12 +181,18 @@ def _symmetric_roots(matrix: Floats) -> tuple[Floats, Floats]:
     return vectors / np.sqrt(values) @ vectors.T, vectors * np.sqrt(values) @ vectors.T
 
 
-def _information(stratum: _Stratum, names: list[str]) -> Floats:
-    slopes = flat(stratum.slopes)
-    return slopes.T @ slopes + stratum.copies / 2 * stratum.spreads.products(names)
+def _information_rows(stratum: _Stratum, names: list[str]) -> Floats:
+    quadratic = _rows_of(stratum.copies / 2 * stratum.spreads.products(names))
+    return np.vstack([triangular_factor(flat(stratum.slopes)), quadratic])
 
 
-def _score_products(strata: list[_Stratum], names: list[str], *, spatial: bool) -> Floats:
+def _rows_of(products: Floats) -> Floats:
+    """Rows with these cross-products. A sum of squares that rounding took below 0 is 0."""
+    positive = ~(np.diag(products) <= 0)
+    return factor_of(products * np.outer(positive, positive)).T
+
+
+def _score_rows(strata: list[_Stratum], names: list[str], *, spatial: bool) -> Floats:
     """The middle of the sandwich, for errors that are independent between entities.
 
     A score is a sum of terms in one entity's errors and of terms S_ij e_i'e_j in a pair's. All are
@@ -185,4 +209,4 @@ def _score_products(strata: list[_Stratum], names: list[str], *, spatial: bool) 
         for name, spread in stratum.spreads.matrices.items():
             own[:, names.index(name)] += np.diag(spread) * squares / 2
             pairs[name] = pairs.get(name, 0) + spread * products
-    return np.asarray(own.T @ own + DenseSpreads(pairs).products(names) / 2)
+    return np.vstack([own, _rows_of(DenseSpreads(pairs).products(names) / 2)])

@@ -14,7 +14,8 @@ import numpy as np
 from scipy import linalg, optimize
 
 from schemas.errors import ModelError
-from services.models.core.estimation.linear import triangular_factor
+from services.models.core.estimation.linear import column_norms, least_squares, triangular_factor
+from services.models.core.estimation.perfect_fit import is_rounding_noise
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.derivatives import numerical_gradient
 from services.models.core.numerics.grid_search import local_minima
@@ -34,7 +35,6 @@ _RATIO = "ratio"
 _RATIO_STARTS = np.array([0.3, 1.2, 2.5, 4.5])
 _LARGEST_RATIO = 20.0
 _MOST_STARTS = 3
-_EXACT = 1e-13  # Residuals this much smaller than y are rounding.
 
 
 class Likelihood:
@@ -45,24 +45,45 @@ class Likelihood:
         self._is_random = model.effects.entity == "random"
         lagged = [model.lag.lag(model.y)] if model.lag else []
         columns = np.dstack([model.z, *lagged, model.y])
-        self._width, self._size = columns.shape[2], float(np.linalg.norm(model.y))
+        self._width = columns.shape[2]
         within = Effects("fixed") if self._is_random else model.effects
         parts = [columns, model.error.lag(columns)] if model.error else [columns]
         self._within = triangular_factor(*(flat(within.demean(part)) for part in parts))
         self._means = np.hstack([part.mean(axis=1) for part in parts]) * np.sqrt(model.y.shape[1])
+        self._require_errors(column_norms(flat(columns)))
+        self._root = self._turn_regressors()
         self._between = triangular_factor(self._means)
+
+    def _require_errors(self, norms: Floats) -> None:
+        """Refuse an exact fit, whose likelihood has no maximum. Random effects count as fixed."""
+        own = self._within[:, : self._width]
+        fit = least_squares(own[:, :-1], own[:, -1], norms[:-1])
+        # The effects are removed in one exact pass, so nothing is left over from an iteration.
+        if is_rounding_noise(fit.ssr, norms[-1] + fit.terms_size, variation=0):
+            raise ModelError(
+                "The regressors and effects fit y exactly, so there is no error to model. Check "
+                "that y varies and is not among the regressors.",
+                code="perfect_fit",
+            )
+
+    def _turn_regressors(self) -> Floats:
+        """Make the regressors orthonormal, and give the matrix that turns their slopes back.
+
+        Nearly collinear ones would add fresh rounding to every evaluation, and stall the search.
+        """
+        k = len(self.model.names)
+        rows = np.vstack([self._within, self._means]) if self._is_random else self._within
+        root = np.linalg.inv(np.linalg.qr(rows[:, :k], mode="r"))
+        for start in range(0, self._within.shape[1], self._width):
+            for reduced in (self._within, self._means):
+                reduced[:, start : start + k] = reduced[:, start : start + k] @ root
+        return root
 
     def concentrate(self, searched: dict[str, float], rho: float | None = None) -> Fit:
         """The best slopes and variance, and unless it is given the best rho."""
         model, k = self.model, len(self.model.names)
         rows, log_determinant = self._whiten(searched)
         triangle = triangular_factor(rows)
-        if not abs(triangle[-1, -1]) > _EXACT * self._size:
-            raise ModelError(
-                "The regressors and effects fit y exactly, so there is no error to model. Check "
-                "that y varies and is not among the regressors.",
-                code="perfect_fit",
-            )
         outcome, others = triangle[:, -1], {}
         if model.lag:
             rho = self._best_rho(model.lag, triangle[k:, k:]) if rho is None else rho
@@ -76,7 +97,7 @@ class Likelihood:
             others[ENTITY_VARIANCE] = ratio * variance / model.y.shape[1] if ratio > 1e-7 else 0.0
         value = log_determinant - model.n_obs / 2 * (np.log(2 * np.pi * variance) + 1)
         slopes = linalg.solve_triangular(triangle[:k, :k], outcome[:k], check_finite=False)
-        return Fit(model, slopes, others, float(value))
+        return Fit(model, self._root @ slopes, others, float(value))
 
     def _whiten(self, searched: dict[str, float]) -> tuple[Floats, float]:
         """Rows with the cross-products of the whitened [Z, Wy, y], and the log Jacobian."""

@@ -1,22 +1,25 @@
 """`spatial.regression`: from a table and a spec to a labelled result."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from schemas.names import listing
+from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
 from services.models.core.data.design import report_dropped_terms
 from services.models.core.estimation.covariance import count_clusters
 from services.models.core.estimation.inference import Estimates, run_tests, tabulate_tests
+from services.models.core.estimation.kept import keep_estimates
 from services.models.spatial.regression.comparisons import Comparisons
 from services.models.spatial.regression.diagnostics import Diagnostics
 from services.models.spatial.regression.dynamics import correct_bias, spectral_radius
 from services.models.spatial.regression.impacts import Impacts
 from services.models.spatial.regression.information import estimates_of
 from services.models.spatial.regression.likelihood import at_bounds, fit_model
+from services.models.spatial.regression.prediction import reduced_form
 from services.models.spatial.regression.problem import SpatialPanel
 from services.models.spatial.regression.spec import SpatialRegressionSpec
 from services.models.spatial.regression.structure import ENTITY_VARIANCE, Fit
@@ -30,8 +33,9 @@ def estimate(data: Data, spec: SpatialRegressionSpec, context: Context) -> Outpu
     _warn_of_search(maximum, context)
     fit = _corrected(maximum, panel)
     if spec.covariance == "cluster":
-        count_clusters([panel.sample.rows.entities], context)
+        count_clusters([panel.sample.rows.entities.take(panel.sample.used)], context)
     estimates = estimates_of(fit, cluster=spec.covariance == "cluster")
+    _warn_of_null_errors(estimates, fit, panel)
     context.progress(0.6)
     diagnostics = Diagnostics(panel.structure, panel.weights)
     tests = diagnostics.tests() | Comparisons(panel, maximum, estimates).tests()
@@ -47,15 +51,43 @@ def estimate(data: Data, spec: SpatialRegressionSpec, context: Context) -> Outpu
         "dropped_rows": panel.dropped_rows,
         "dropped_terms": report_dropped_terms(panel.dropped_terms, context),
     }
-    return Output(_summary(fit, panel) | {"moran_i": diagnostics.moran_i}, tables)
+    summary = _headline(estimates, fit) | _summary(fit, panel) | {"moran_i": diagnostics.moran_i}
+    kept = keep_estimates(estimates) | reduced_form(fit, panel).kept()
+    return Output(summary | panel.places.rows.dates(panel.sample.used), tables, kept=kept)
+
+
+def _headline(estimates: Estimates, fit: Fit) -> dict[str, float]:
+    summary = {}
+    errors = np.sqrt(np.diag(estimates.covariance))
+    for name, value, error in zip(estimates.names, estimates.values, errors, strict=True):
+        if name in ("rho", "lambda") and name in fit.others:
+            summary |= {name: value, f"{name}_std_error": error}
+    return summary
+
+
+def _warn_of_null_errors(estimates: Estimates, fit: Fit, panel: SpatialPanel) -> None:
+    names = fit.structure.names
+    unknown = np.isnan(estimates.factor[: len(names), 0])
+    if unknown.any() and panel.spec.covariance == "cluster":
+        detail = Message(
+            "A single entity decides each of {terms:quoted}, so its clustered error is null.",
+            terms=compress(names, unknown),
+        )
+        panel.context.warn("single_cluster_group", detail)
 
 
 def _warn_of_search(fit: Fit, context: Context) -> None:
     if fit.fault:
-        detail = f"The search did not reach a clear maximum: {fit.fault}. Try a simpler `method`."
+        detail = Message(
+            "The search did not reach a clear maximum: {fault}. Try a simpler `method`.",
+            fault=fit.fault,
+        )
         context.warn("not_converged", detail)
     if edges := at_bounds(fit):
-        detail = f"The estimate of {listing(edges)} is on the edge of its range; errors mislead."
+        detail = Message(
+            "The estimate of {names:word} is on the edge of its range, so its errors mislead.",
+            names=["sigma_entity_squared" if name == ENTITY_VARIANCE else name for name in edges],
+        )
         context.warn("parameter_at_bound", detail)
 
 
@@ -65,7 +97,9 @@ def _corrected(fit: Fit, panel: SpatialPanel) -> Fit:
         return fit
     corrected = correct_bias(fit, panel.weights)
     if corrected is None:
-        detail = "The fit is too close to instability, or past it, for its bias to be corrected."
+        detail = Message(
+            "The fit is too close to instability, or past it, for its bias to be corrected."
+        )
         panel.context.warn("unstable_dynamics", detail)
     return corrected or fit
 
@@ -102,6 +136,9 @@ def _summary(fit: Fit, panel: SpatialPanel) -> dict[str, Any]:
     if model.is_dynamic:
         summary["spectral_radius"] = radius = float(spectral_radius(fit.parameters, panel.weights))
         if radius >= 1:
-            detail = f"The dynamics have a root of modulus {radius:.3f}, so there is no long run."
+            detail = Message(
+                "The dynamics have a root of modulus {radius:.3f}, so there is no long run.",
+                radius=radius,
+            )
             panel.context.warn("unstable_dynamics", detail)
     return summary

@@ -9,11 +9,10 @@ from schemas.errors import ModelError
 from schemas.names import listing, quoted
 from schemas.terms import Node, parse_term
 from services.models.core.contract.context import Context, Data
-from services.models.core.data.design import CONST, Sample
-from services.models.core.data.neighbours import read_neighbours
+from services.models.core.data.design import CONST
 from services.models.core.estimation.collinearity import dependent_columns
 from services.models.core.numerics.arrays import Floats, Integers
-from services.models.spatial.places import read_places
+from services.models.spatial.places import Places
 from services.models.spatial.regression.spec import SpatialRegressionSpec
 from services.models.spatial.regression.structure import Effects, Structure, flat
 from services.models.spatial.weights import Weights
@@ -27,17 +26,18 @@ class SpatialPanel:
 
     def __init__(self, data: Data, spec: SpatialRegressionSpec, context: Context) -> None:
         self.spec, self.context = spec, context
-        self.sample = Sample(read_places(data, spec), context)
-        self._past = f"lag({spec.y}, 1)"
-        self.sample.require([spec.y, *spec.x, *[self._past] * (spec.dynamic != "none")])
+        self.places = Places(data, spec, context)
+        self.sample = self.places.rows.sample()
+        self.past = f"lag({spec.y}, 1)"
+        self.sample.require([spec.y, *spec.x, *[self.past] * (spec.dynamic != "none")])
         self.dropped_rows = self.sample.report()
         self._cells = self._balanced_rows()
         if {"rho", "lambda"} & set(spec.parameters):
             cells = _DENSE_MATRICES * len(self._cells) ** 2
             context.require("max_cells", cells, "cells in matrices of entities by entities")
-        self.weights = self._read_weights(data, "neighbours")
+        self.weights = self._read_weights("neighbours")
         self.durbin_weights, self.error_weights = (
-            self._read_weights(data, role) if role in data else self.weights
+            self._read_weights(role) if role in data else self.weights
             for role in ("neighbours_x", "neighbours_error")
         )
         self.terms = self.sample.expand(spec.x)
@@ -53,7 +53,7 @@ class SpatialPanel:
         rows, used = self.sample.rows, self.sample.used
         periods = rows.periods.take(used)
         counts = np.bincount(rows.entities.codes[used], minlength=len(rows.entities))
-        if (short := counts < len(periods)).any():
+        if (short := self.places.present & (counts < len(periods))).any():
             first, names = int(np.argmax(short)), rows.entities.labels[short]
             has = periods.codes[rows.entities.codes[used] == first]
             when = f" in {listing(np.delete(periods.labels, has), 5)}" if self.spec.time else ""
@@ -63,11 +63,10 @@ class SpatialPanel:
                 "Fill the holes, or remove those entities or periods.",
                 code="unbalanced_panel",
             )
-        return rows.order[used[rows.order]].reshape(len(counts), len(periods))
+        return rows.order[used[rows.order]].reshape(-1, len(periods))
 
-    def _read_weights(self, data: Data, role: str) -> Weights:
-        entities = self.sample.rows.entities
-        neighbours = read_neighbours(data, self.spec, entities, self.context, role=role)
+    def _read_weights(self, role: str) -> Weights:
+        neighbours = self.places.neighbours(role)
         if not neighbours.matrix.nnz:
             raise ModelError(
                 f"No two entities are neighbours in `{role}`. Give links, or raise `max_distance`.",
@@ -87,9 +86,9 @@ class SpatialPanel:
         columns |= {name: self._values(tree) for name, tree in self.terms.items()}
         columns |= {f"W({t})": self.durbin_weights.lag(columns[t]) for t in self.lagged_terms}
         if "tau" in spec.parameters:
-            columns["tau"] = self._values(parse_term(self._past))
+            columns["tau"] = self._values(parse_term(self.past))
         if "eta" in spec.parameters:
-            columns["eta"] = self.weights.lag(self._values(parse_term(self._past)))
+            columns["eta"] = self.weights.lag(self._values(parse_term(self.past)))
         return Structure(
             y=y,
             z=np.dstack([np.empty((*y.shape, 0)), *columns.values()]),

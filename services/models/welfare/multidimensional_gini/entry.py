@@ -30,7 +30,8 @@ MODEL = Model(
         gini_multidimensional="The whole sample's index, in the last period.",
         gini_total="Its Gini of the attributes' sum.",
     )
-    | entries.DESIGN,
+    | entries.DESIGN
+    | vocabulary.SAMPLE_DATES,
     tables={
         "measures": TableInfo(
             title="Inequality", keys=_WHEN | entries.GROUP | _MEASURE, columns=entries.MEASURED
@@ -59,7 +60,10 @@ MODEL = Model(
         "trends": TableInfo(
             title="Trends",
             keys=entries.GROUP | _MEASURE,
-            columns={"slope": "Of the estimate on a numeric `time`, by unweighted least squares."},
+            columns={
+                "slope": "Of the estimate on a numeric `time`, for each `time_step`, by "
+                "unweighted least squares."
+            },
         ),
     },
     figures=[
@@ -76,6 +80,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
+        "bound_outside_data",
         **entries.DESIGN_WARNINGS,
         eigenvalue_tied="The top eigenvalue is repeated, so the weights and the index are null.",
         variable_absent="A variable is 0 throughout a group, whose index is null.",

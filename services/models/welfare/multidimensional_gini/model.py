@@ -13,6 +13,8 @@ from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output, from_rows
 from services.models.core.data.design import Sample
+from services.models.core.data.groups import Groups, column_of
+from services.models.core.data.windows import Window
 from services.models.core.numerics.arrays import Floats
 from services.models.welfare.design import Design, Domain, breakdowns, domains, split
 from services.models.welfare.distribution import Distribution, distribution_of
@@ -50,9 +52,14 @@ class Period:
 
 def estimate(data: Data, spec: MultidimensionalGiniSpec, context: Context) -> Output:
     """Measure the inequality of several attributes together."""
-    sample = usable_rows(data, spec, context, spec.variables, filter(None, [spec.time]))
+    window = _window(data, spec, context)
+    inside = None if window is None else window.inside
+    sample = usable_rows(data, spec, context, spec.variables, filter(None, [spec.time]), inside)
     w, design = weights(sample, spec), Design(sample, spec, context)
-    periods = _periods(sample, spec, context)
+    times = sample.groups(spec.time) if spec.time else None
+    if window is not None and spec.time:
+        times = window.periods.take(sample.used)
+    periods = _periods(sample, times, spec, context)
 
     def groups(w: Floats) -> Iterator[tuple[Domain, Attributes]]:
         return (group for period in periods for group in period.groups(w))
@@ -75,24 +82,41 @@ def estimate(data: Data, spec: MultidimensionalGiniSpec, context: Context) -> Ou
     for domain, name in figures.values:
         columns = figures.columns((domain, name)) | {"n_obs": len(domain.rows)}
         tables["measures"].append(domain.keys | {"measure": name} | columns)
-    tables["trends"] = _trends(figures)
+    tables["trends"] = _trends(figures, spec.time_step)
     latest = periods[-1].parts[0]
     return Output(
         figures.headline(latest, {name: name for name in INDICES})
-        | {"n_obs": len(w), "population": w.sum(), **design.summary},
+        | {"n_obs": len(w), "population": w.sum(), **design.summary}
+        | ({} if window is None else window.dates(sample.used)),
         {name: from_rows(rows) for name, rows in tables.items()},
         list(OVER_TIME if len(periods) > 1 else ONE_PERIOD),
     )
 
 
-def _periods(sample: Sample, spec: MultidimensionalGiniSpec, context: Context) -> list[Period]:
+def _window(data: Data, spec: MultidimensionalGiniSpec, context: Context) -> Window | None:
+    """The rows' place in time. None if nothing needs it and `time` holds no periods, but names."""
+    is_needed = spec.start is not None or spec.end is not None or spec.time_step > 1
+    if not (spec.time or is_needed):
+        return None
+    frame = data["main"]
+    try:
+        return Window(column_of(frame, spec.time).to_frame() if spec.time else frame, spec, context)
+    except ModelError:
+        if is_needed:
+            raise
+        return None
+
+
+def _periods(
+    sample: Sample, times: Groups | None, spec: MultidimensionalGiniSpec, context: Context
+) -> list[Period]:
     x = np.empty((len(sample), len(spec.variables)))
     for j, term in enumerate(spec.variables):
         x[:, j] = amounts = scaled(sample, term, spec.equivalence_scale, spec.size, spec.children)
         refuse_where(sample, amounts < 0, term, "is negative")
     # Rows are sorted once by their total, so that a resample finds that order ready.
     order, columns = np.argsort(totals(x)), breakdowns(sample, spec, context)
-    by_time = list(split(sample.groups(spec.time), order)) if spec.time else [(None, order)]
+    by_time = [(None, order)] if times is None else list(split(times, order))
     context.require("max_horizon", len(by_time), "periods")
     return [Period(domains(columns, rows, time), x, spec.winsorize) for time, rows in by_time]
 
@@ -184,7 +208,7 @@ def _correlations(domain: Domain, found: Attributes, names: list[str], context: 
     ]
 
 
-def _trends(figures: Figures) -> Rows:
+def _trends(figures: Figures, time_step: int) -> Rows:
     """The least-squares slope of each series of estimates on a numeric time."""
     series: dict[tuple[str, str, Any], list[tuple[float, float]]] = {}
     for (domain, name), value in figures.values.items():
@@ -193,7 +217,6 @@ def _trends(figures: Figures) -> Rows:
     rows = []
     for (by, group, name), points in series.items():
         times, values = (np.array(points) - np.mean(points, axis=0)).T
-        rows.append(
-            {"by": by, "group": group, "measure": name, "slope": times @ values / (times @ times)}
-        )
+        slope = time_step * (times @ values) / (times @ times)
+        rows.append({"by": by, "group": group, "measure": name, "slope": slope})
     return rows

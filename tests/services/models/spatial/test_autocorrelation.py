@@ -4,6 +4,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from tests.support.models import refusal, run
 from tests.support.panels import long_table
@@ -20,6 +21,8 @@ def test_columbus_equals_spdep():
     assert overall.value.tolist() == pytest.approx([0.500188557, 0.540528203, 0.127807457])
     assert overall.statistic[:2].tolist() == pytest.approx([5.58938268, -4.7430615])
     assert overall.permutation_p_value["moran"] == 0.002
+    headline = [result.summary["moran_i"], result.summary["moran_p_value"]]
+    assert headline == pytest.approx([0.500188557, 2 * stats.norm.sf(5.58938268)])
     local = result["local"].loc["crime", "all", 15]
     figures = local[["moran", "statistic", "adjusted_p_value", "getis_ord"]].tolist()
     assert figures == pytest.approx([0.73484391, 2.37911485, 0.0944843485, 2.52077592])
@@ -44,6 +47,18 @@ def test_the_moments_are_those_of_all_permutations(normalize):
         assert rows.value.mean() == pytest.approx(rows.expected.iloc[0])
         assert rows.value.var(ddof=0) == pytest.approx(rows.variance.iloc[0])
     assert result["local"].xs(4, level="entity").statistic.isna().all()
+
+
+def test_local_measures_are_standardized_over_the_shuffles_of_all_other_places():
+    x, w = np.array([1.0, 2, 4, 9, 20]), np.random.default_rng(0).uniform(size=(5, 5))
+    w *= 1 - np.eye(5)
+    spec = {"entity": "id", "variables": ["x"], "normalize": "none", "permutations": 0}
+    first = measure(spec, long_table(x=x[:, None]), neighbours=edge_list(w))["local"].iloc[0]
+    z = x - x.mean()
+    every = z[0] * np.array(list(itertools.permutations(z[1:]))) @ w[0, 1:] / z.var()
+    statistic = stats.zscore(every)[0]
+    expected = [1, w[0] @ x, z[0], w[0] @ z, every[0], statistic, 2 * stats.norm.sf(abs(statistic))]
+    assert first["value":"p_value"].tolist() == pytest.approx(expected)
 
 
 def test_a_missing_entity_is_cut_out_before_normalizing():

@@ -1,5 +1,6 @@
 """Every model against its likelihood written out in full, and what is refused."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,8 +10,9 @@ from scipy import linalg, stats
 from statsmodels.tools.numdiff import approx_fprime
 
 from schemas.limits import Limits
+from services.models.core.estimation.kept import KeptEstimates
 from services.models.spatial import weights
-from services.models.spatial.regression import impacts
+from services.models.spatial.regression import impacts, likelihood
 from tests.support.models import refusal, run
 from tests.support.panels import long_table
 from tests.support.places import chessboard, edge_list
@@ -154,6 +156,65 @@ def test_units_do_not_matter():
 def test_terms_that_the_effects_absorb_are_named():
     result = fit(SPEC | {"method": "sdm", "x": ["x", "id", "2 * x"], "durbin": ["x"]}, **DATA)
     assert result["dropped_terms"].reason.to_dict() == {"id": "absorbed", "2 * x": "collinear"}
+
+
+def test_a_lag_costs_every_entity_its_first_period():
+    result = fit(SPEC | {"method": "sar", "x": ["lag(x)", "id"]}, **DATA)
+    assert result["dropped_rows"].n_rows.to_dict() == {"missing": N}
+    assert {"rows_dropped", "terms_dropped"} <= set(result.warnings)
+    assert (result.summary["sample_start"], result.summary["n_obs"]) == (1, N * (T - 1))
+
+
+def test_a_search_that_stopped_early_is_reported_and_not_compared(monkeypatch):
+    maximize = likelihood.maximize
+    monkeypatch.setattr(
+        likelihood, "maximize", lambda *a: replace(maximize(*a), fault="it is flat")
+    )
+    result = fit(SPEC | {"method": "sem"}, **DATA)
+    assert "it is flat" in result.warnings["not_converged"]
+    assert "did not converge" in result.warnings["test_skipped"]
+    assert "spatial_lr" not in result["tests"].index
+
+
+def test_draws_that_are_unstable_are_counted():
+    walk = long_table(y=np.cumsum(NOISE, axis=1) + 2 * X[:, :1], x=X)
+    spec = SPEC | {"method": "sar", "dynamic": "time", "effects": [], "draws": 2_000}
+    result = fit(spec, **DATA | {"main": walk})
+    kept = KeptEstimates.read(result.result.kept).take([2, 3])
+    tau, rho = np.random.default_rng(0).multivariate_normal(kept.values, kept.covariance, 50_000).T
+    lost = int(result.warnings["draws_dropped"].split()[0].replace(",", ""))
+    assert kept.names == ["tau", "rho"]
+    assert lost / 2_000 == pytest.approx(np.mean(abs(tau) + abs(rho) >= 1), abs=0.035)
+
+
+def test_the_errors_of_impacts_and_the_wald_tests_follow_from_the_covariance():
+    result = fit(SPEC | {"method": "sdm"}, **DATA)
+    kept = KeptEstimates.read(result.result.kept).take([0, 1, 2])
+    (beta, theta, rho), covariance = kept.values, kept.covariance
+    assert result["coefficients"].std_error.tolist() == pytest.approx(np.diag(covariance) ** 0.5)
+    assert [result.summary["rho"], result.summary["rho_std_error"] ** 2] == pytest.approx(
+        [rho, covariance[2, 2]]
+    )
+    slopes = np.array([1, 1, (beta + theta) / (1 - rho)]) / (1 - rho)
+    total = result["impacts"].std_error["x", "short", "total"]
+    assert total**2 == pytest.approx(slopes @ covariance @ slopes)
+    common = np.array([rho, 1, beta])
+    expected = {
+        "wald": kept.values[:2] @ linalg.solve(covariance[:2, :2], kept.values[:2]),
+        "sar_wald": theta**2 / covariance[1, 1],
+        "sem_wald": (theta + rho * beta) ** 2 / (common @ covariance @ common),
+    }
+    assert result["tests"].statistic[list(expected)].to_dict() == pytest.approx(expected)
+
+
+def test_the_textbook_hausman_test_compares_the_two_fits():
+    data = DATA | {"main": long_table(y=Y + X.mean(axis=1, keepdims=True), x=X)}
+    spec = SPEC | {"method": "sar"}
+    fits = [fit(spec | {"random_effects": random}, **data) for random in (False, True)]
+    fixed, random = (KeptEstimates.read(ran.result.kept).take([-2, -1]) for ran in fits)
+    gap = fixed.values - random.values
+    expected = gap @ linalg.solve(fixed.covariance - random.covariance, gap)
+    assert fits[0]["tests"].statistic["hausman_textbook"] == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_negative_hausman_statistic_is_null():

@@ -15,6 +15,7 @@ from services.models.welfare.distribution import Distribution
 from services.models.welfare.multidimensional_gini.banerjee import Attributes
 from tests.support.models import run
 from tests.support.surveys import SPECS, survey
+from tests.support.windows import check_window
 
 
 @pytest.mark.parametrize("model", SPECS)
@@ -30,7 +31,7 @@ def test_linearized_errors_agree_with_the_bootstrap(model):
     """With 300 resamples a bootstrap error is itself uncertain by 4%, and more at a quantile."""
     spec = SPECS[model] | {"weight": "w", "strata": "region", "cluster": "village"}
     linear, drawn = (
-        run(model, spec | {"bootstrap": n}, survey())["measures"].std_error for n in (0, 300)
+        run(model, spec | {"bootstrap": n}, survey(5_000))["measures"].std_error for n in (0, 300)
     )
     assert_allclose(drawn[linear.notna()], linear.dropna(), rtol=0.2)
 
@@ -84,7 +85,7 @@ def test_a_bootstrap_reports_each_resample():
     model, reported = find_model("welfare.inequality"), []
     spec = model.read_spec({"y": "y", "bootstrap": 4}, Limits())
     run_model(model, {"main": survey(50)}, spec, Context(progress=reported.append))
-    assert reported == [0.25, 0.5, 0.75, 1]
+    assert list(dict.fromkeys(reported)) == [0, 0.25, 0.5, 0.75, 1]
 
 
 def test_the_cutoff_curve_passes_through_the_cutoffs_asked_for():
@@ -154,6 +155,19 @@ def test_each_period_stands_alone_and_trends_run_through_them():
     by_period = result["measures"].estimate.to_numpy().reshape(3, 3)
     assert_allclose(by_period[2], alone["measures"].estimate)
     assert_allclose(result["trends"].slope, (by_period[2] - by_period[0]) / 2)
+
+
+def test_periods_can_be_cut_counted_in_steps_or_merely_named():
+    model, frame = "welfare.multidimensional_gini", survey(300)
+    spec = SPECS[model] | {"time": "year"}
+    frame["year"] = 2000 + 5 * frame.region
+    check_window(model, spec, frame, end=2005)
+    yearly, by_step = (run(model, spec | {"time_step": step}, frame) for step in (1, 5))
+    assert_allclose(by_step["trends"].slope, 5 * yearly["trends"].slope)
+    named = run(model, spec, frame.assign(year="wave " + frame.region.astype(str)))
+    assert_allclose(named["measures"].estimate, yearly["measures"].estimate)
+    latest = yearly["measures"].estimate[2010, "all", "all", "gini_total"]
+    assert yearly.summary["gini_total"] == latest
 
 
 @pytest.mark.filterwarnings("error")

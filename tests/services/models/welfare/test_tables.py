@@ -119,7 +119,12 @@ def test_mpi_indicators_and_dimensions():
         value = part.mean() / score.mean()
         return [value, stats.sem(part - value * score) / score.mean()]
 
-    rows = result["indicators"].loc["all", "all", "0.5"].drop(columns="dimension").to_numpy()
+    rows = (
+        result["indicators"]
+        .xs(("all", "0.5"), level=["by", "cutoff"])
+        .drop(columns="dimension")
+        .to_numpy()
+    )
     for row, weight, own, poor in zip(rows, weights, flags, censored, strict=True):
         assert row == approx(
             [weight, own.mean(), poor.mean(), stats.sem(poor), *share(weight * poor)]
