@@ -55,7 +55,7 @@ RAO_WU = (
 
 def headline(**meanings: str) -> dict[str, str]:
     """The summary's main figures, each followed by its error."""
-    summary = {}
+    summary: dict[str, str] = {}
     for name, meaning in meanings.items():
         summary |= {name: meaning, f"{name}_std_error": "Its standard error."}
     return summary

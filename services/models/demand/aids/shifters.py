@@ -41,9 +41,8 @@ class Shifters:
         constant, shifters = triangle[:, :n_groups].sum(axis=1), triangle[:, n_groups:][:, kept]
         factor = triangular_factor(constant, shifters)
         factor /= factor[0, 0]
-        return cls(
-            list(names[kept]), np.flatnonzero(kept), factor[0, 1:], np.linalg.inv(factor[1:, 1:])
-        )
+        rotation = np.asarray(np.linalg.inv(factor[1:, 1:]), float)
+        return cls(list(names[kept]), np.flatnonzero(kept), factor[0, 1:], rotation)
 
     def standardize(self, values: Floats) -> Floats:
         """From all the given shifters (N, any) to z (N, k)."""

@@ -107,7 +107,8 @@ def test_the_residual_covariance_and_its_test():
 
 @pytest.mark.parametrize("model", JOBS)
 def test_start_and_end_cut_the_sample(model):
-    check_window(model, *JOBS[model], end=1980)
+    spec, table = JOBS[model]
+    check_window(model, spec | ({"method": "translog"} if "x" in spec else {}), table, end=1980)
 
 
 def test_five_yearly_budgets_need_their_step():

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import linalg, stats
+from scipy import linalg, signal, stats
 from statsmodels.tools.numdiff import approx_fprime
 
 from schemas.limits import Limits
@@ -177,7 +177,7 @@ def test_a_search_that_stopped_early_is_reported_and_not_compared(monkeypatch):
 
 
 def test_draws_that_are_unstable_are_counted():
-    walk = long_table(y=np.cumsum(NOISE, axis=1) + 2 * X[:, :1], x=X)
+    walk = long_table(y=signal.lfilter([1], [1, -0.6], NOISE), x=X)
     spec = SPEC | {"method": "sar", "dynamic": "time", "effects": [], "draws": 2_000}
     result = fit(spec, **DATA | {"main": walk})
     kept = KeptEstimates.read(result.result.kept).take([2, 3])

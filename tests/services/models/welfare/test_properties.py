@@ -161,7 +161,7 @@ def test_periods_can_be_cut_counted_in_steps_or_merely_named():
     model, frame = "welfare.multidimensional_gini", survey(300)
     spec = SPECS[model] | {"time": "year"}
     frame["year"] = 2000 + 5 * frame.region
-    check_window(model, spec, frame, end=2005)
+    check_window(model, spec | {"bootstrap": 3}, frame, end=2005)
     yearly, by_step = (run(model, spec | {"time_step": step}, frame) for step in (1, 5))
     assert_allclose(by_step["trends"].slope, 5 * yearly["trends"].slope)
     named = run(model, spec, frame.assign(year="wave " + frame.region.astype(str)))
