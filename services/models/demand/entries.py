@@ -121,6 +121,7 @@ GOODS_FIGURES = [
         title="Expenditure elasticities",
         table="expenditure_elasticities",
         label=["good"],
+        baseline=1,
         series=["by", "group"],
     ),
     Estimates(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -60,21 +59,6 @@ def read_parts(
         for by, groups in groupings.items()
         for label, rows in zip(groups.labels, _rows_of(groups), strict=True)
     ]
-
-
-def class_labels(classes: Classes | None) -> dict[str, str]:
-    """Each class by its range, in signs that read the same in any language."""
-    if classes is None:
-        return {}
-    name = classes.variable
-    if classes.cuts:
-        cuts = [f"{cut:,.12g}" for cut in classes.cuts]
-        inner = [f"{low} ≤ {name} < {high}" for low, high in pairwise(cuts)]
-        ranges = [f"{name} < {cuts[0]}", *inner, f"{name} ≥ {cuts[-1]}"]
-    else:
-        edges = [f"{100 * share:g}" for share in (0, *(classes.quantiles or []), 1)]
-        ranges = [f"{name}: {low}–{high}%" for low, high in pairwise(edges)]
-    return {f"{CLASS}:{number}": text for number, text in enumerate(ranges, 1)}
 
 
 def gather(findings: Iterable[tuple[Part, Tables]], spec: GoodsSpec) -> Tables:

@@ -1,6 +1,7 @@
 """The fields of the system estimator, and those of every system of goods."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -94,6 +95,19 @@ class Classes(Contract):
             raise ValueError("Give one of `cuts` and `quantiles`")
         return self
 
+    @property
+    def labels(self) -> dict[str, str]:
+        """Each class by its range, in signs that read the same in any language."""
+        name = self.variable
+        if self.cuts:
+            cuts = [f"{cut:,.12g}" for cut in self.cuts]
+            inner = [f"{low} ≤ {name} < {high}" for low, high in pairwise(cuts)]
+            ranges = [f"{name} < {cuts[0]}", *inner, f"{name} ≥ {cuts[-1]}"]
+        else:
+            edges = [f"{100 * share:g}" for share in (0, *(self.quantiles or []), 1)]
+            ranges = [f"{name}: {low}–{high}%" for low, high in pairwise(edges)]
+        return {f"{CLASS}:{number}": text for number, text in enumerate(ranges, 1)}
+
 
 class GoodsSpec(SystemSpec):
     """A complete system of goods. The last one's equation is recovered by adding-up."""
@@ -113,6 +127,11 @@ class GoodsSpec(SystemSpec):
     def names(self) -> list[str]:
         """The goods of the system, in order."""
         return [good.name for good in self.goods]
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Words for the names that the model makes up."""
+        return self.classes.labels if self.classes else {}
 
     @property
     def n_groupings(self) -> int:

@@ -93,7 +93,7 @@ class System:
     def fits_exactly(self, coefficients: Floats) -> Mask:
         """The equations whose residuals are only rounding.
 
-        That grows with the terms as well as the outcome, since collinear terms are large and cancel.
+        That grows with the terms too, since nearly collinear ones are large and cancel.
         """
         z, y = self.triangle
         terms = column_norms(z) @ abs(self._spread(coefficients))
@@ -189,7 +189,7 @@ class Gls:
         return products * (n_clusters / (n_clusters - 1) if n_clusters > 1 else np.nan)
 
     def step(self, residuals: Floats, weighting: Floats) -> tuple[Floats, float]:
-        """From some reduced residuals: the step to the minimum, and its length in standard errors."""
+        """The step from reduced residuals to the minimum, and its length in standard errors."""
         weighted = residuals @ weighting
         gradient = self._axes.T @ np.einsum("rp,rp->p", self._q, weighted[:, self._owner])
         step = self.system.solve(self.normal(weighting), gradient)

@@ -9,6 +9,7 @@ from schemas.figures import Estimates
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.demand import entries
+from services.models.demand.aids.report import REPORT
 from services.models.demand.aids.spec import AidsSpec
 
 
@@ -63,6 +64,7 @@ MODEL = Model(
     "income classes, tests of consumer theory, and the rebound effect of an energy good.",
     spec=AidsSpec,
     example=_example,
+    report=REPORT,
     roles={"main": Role(description="A row for each household or period.")},
     summary=entries.GOODS_SUMMARY
     | {
@@ -74,8 +76,10 @@ MODEL = Model(
     },
     tables={name: entries.by_group(table) for name, table in _TABLES.items()},
     figures=[
+        Estimates(
+            title="Direct rebound effect", table="rebound", label=["by", "group"], ranked=False
+        ),
         *entries.GOODS_FIGURES,
-        Estimates(title="Direct rebound effect", table="rebound", label=["by", "group"]),
     ],
     warnings=entries.GOODS_WARNINGS
     | vocabulary.warnings(

@@ -16,7 +16,7 @@ from services.models.demand.aids.fitting import SQUARED, Aids
 from services.models.demand.aids.households import Households, read_households
 from services.models.demand.aids.spec import AidsSpec
 from services.models.demand.elasticities import Demand, Formula, elasticity_tables, keep_demands
-from services.models.demand.groupings import WHOLE, Part, Tables, class_labels, gather
+from services.models.demand.groupings import WHOLE, Part, Tables, gather
 from services.models.demand.periods import time_order
 from services.models.demand.reporting import (
     check_clusters,
@@ -51,7 +51,7 @@ def estimate(data: Data, spec: AidsSpec, context: Context) -> Output:
     return Output(
         summary | dates,
         gather(findings, spec),
-        labels=class_labels(spec.classes),
+        labels=spec.labels,
         kept=keep_separate(fits, independent=False),
     )
 

@@ -8,6 +8,7 @@ from schemas.catalogue import Role, TableInfo
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.demand import entries
+from services.models.demand.rotterdam.report import REPORT
 from services.models.demand.rotterdam.spec import RotterdamSpec
 
 
@@ -50,6 +51,7 @@ MODEL = Model(
     "each group or income class is averaged by period and gets its own fit and elasticities.",
     spec=RotterdamSpec,
     example=_example,
+    report=REPORT,
     roles={"main": Role(description="A row for each period, or for each household in each.")},
     summary=entries.GOODS_SUMMARY
     | {

@@ -15,7 +15,7 @@ from services.models.core.estimation.kept import keep_separate
 from services.models.core.numerics.arrays import Floats
 from services.models.demand.elasticities import Demand, elasticity_tables, keep_demands
 from services.models.demand.estimator import Fit, fit_system
-from services.models.demand.groupings import WHOLE, Tables, class_labels, gather
+from services.models.demand.groupings import WHOLE, Tables, gather
 from services.models.demand.reporting import (
     check_clusters,
     check_size,
@@ -48,7 +48,7 @@ def estimate(data: Data, spec: RotterdamSpec, context: Context) -> Output:
     return Output(
         summaries[0] | records.dates,
         gather(zip(parts, tables, strict=True), spec),
-        labels=class_labels(spec.classes),
+        labels=spec.labels,
         kept=keep_separate(fits, independent=False),  # The groups share each period's shocks.
     )
 

@@ -8,7 +8,7 @@ from schemas.specs.fields import Column, Term, distinct
 from schemas.specs.labels import Label
 from services.models.demand.specs import MOST_GOODS, Deterministic, GoodsSpec, Imposed, known_name
 
-REST = "rest"
+REST, REST_LABEL = "rest", "other goods"
 Block = Annotated[list[Label], Field(min_length=1, max_length=MOST_GOODS)]
 
 
@@ -34,6 +34,11 @@ class RotterdamSpec(GoodsSpec):
     def names(self) -> list[str]:
         """The goods of the system, in order."""
         return super().names + ([REST] if self.general_price else [])
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Words for the names that the model makes up."""
+        return super().labels | ({REST: REST_LABEL} if self.general_price else {})
 
     @model_validator(mode="after")
     def _settle(self) -> Self:

@@ -9,6 +9,7 @@ from schemas.figures import HeatMap
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.demand import entries
+from services.models.demand.sur.report import REPORT
 from services.models.demand.sur.spec import SurSpec
 
 
@@ -38,6 +39,7 @@ MODEL = Model(
     "linear restrictions and hypotheses within and across equations, written as text.",
     spec=SurSpec,
     example=_example,
+    report=REPORT,
     roles={"main": Role(description="A row for each observation, or each entity and period.")},
     summary=entries.SUMMARY | {"n_equations": "m, the number of equations."},
     tables={

@@ -110,6 +110,6 @@ def _tests(
         if spec.iterate and spec.method == "sur":
             tests["restrictions_lr"] = lambda: fit.likelihood_ratio(unrestricted(), null)
     return tests | {
-        name: partial(fit.wald, equations.read(texts), "; ".join(texts))
+        name: partial(fit.wald, equations.read(texts), Message("{text}", text="; ".join(texts)))
         for name, texts in spec.hypotheses.items()
     }

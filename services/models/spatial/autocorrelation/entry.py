@@ -3,10 +3,11 @@
 from typing import Any
 
 from schemas.catalogue import TableInfo
-from schemas.figures import Lines, Scatter
+from schemas.figures import Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.spatial import entries
+from services.models.spatial.autocorrelation.report import REPORT
 from services.models.spatial.autocorrelation.spec import AutocorrelationSpec
 
 
@@ -25,6 +26,7 @@ MODEL = Model(
     "mean, m2 the mean of z^2, and S0 the sum of W.",
     spec=AutocorrelationSpec,
     example=_example,
+    report=REPORT,
     roles=entries.ROLES,
     summary={
         "moran_i": "Moran's I of the first variable that can be measured, in its last period.",
@@ -68,16 +70,6 @@ MODEL = Model(
         "neighbours": vocabulary.NEIGHBOURS,
     },
     figures=[
-        Scatter(
-            title="Moran scatter",
-            table="local",
-            x="centred_value",
-            y="centred_lag",
-            facets=["variable", "time"],
-            x_rule=0,
-            y_rule=0,
-            fit=True,
-        ),
         Lines(
             title="Moran's I by period",
             table="global",

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from schemas.errors import ModelError
+from schemas.figures import Figure, Scatter
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
@@ -75,7 +76,23 @@ def estimate(data: Data, spec: AutocorrelationSpec, context: Context) -> Output:
     tables = {"global": stack(overall), "local": stack(local)}
     summary = _headline(overall) | rows.dates(places.inside)
     summary |= {"n_entities": len(given), "n_periods": n_periods, "n_links": given.matrix.nnz}
-    return Output(summary, tables | {"neighbours": whole.neighbours.table()})
+    return Output(summary, tables | {"neighbours": whole.neighbours.table()}, [_scatter(overall)])
+
+
+def _scatter(measured: list[Columns]) -> Figure:
+    """Moran's scatter plot, for the last period of each variable."""
+    latest = {table["variable"][0]: table["time"][0] for table in measured}
+    return Scatter(
+        title="Moran scatter",
+        table="local",
+        where={"time": list(dict.fromkeys(latest.values()))},
+        x="centred_value",
+        y="centred_lag",
+        facets=["variable", "time"],
+        x_rule=0,
+        y_rule=0,
+        fit=True,
+    )
 
 
 def _headline(measured: list[Columns]) -> dict[str, object]:

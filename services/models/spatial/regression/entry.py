@@ -7,6 +7,7 @@ from schemas.figures import Estimates
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.spatial import entries
+from services.models.spatial.regression.report import REPORT
 from services.models.spatial.regression.spec import SpatialRegressionSpec
 
 
@@ -25,6 +26,7 @@ MODEL = Model(
     "not a marginal effect: read `impacts`.",
     spec=SpatialRegressionSpec,
     example=_example,
+    report=REPORT,
     roles=entries.ROLES
     | {
         "neighbours_x": Role(description="Another W, for the theta term.", required=False),

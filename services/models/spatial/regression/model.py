@@ -52,9 +52,7 @@ def estimate(data: Data, spec: SpatialRegressionSpec, context: Context) -> Outpu
         "dropped_terms": report_dropped_terms(panel.dropped_terms, context),
     }
     summary = _headline(estimates, fit) | _summary(fit, panel) | {"moran_i": diagnostics.moran_i}
-    kept = keep_estimates(estimates)
-    if not (fit.structure.lag and "neighbours_x" in data):
-        kept |= reduced_form(fit, panel).kept()
+    kept = keep_estimates(estimates) | reduced_form(fit, panel).kept()
     return Output(summary | panel.places.rows.dates(panel.sample.used), tables, kept=kept)
 
 

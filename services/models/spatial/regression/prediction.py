@@ -10,10 +10,16 @@ from services.models.core.estimation.equation import AbsorbedSet, Equation, Spil
 from services.models.spatial.regression.problem import SpatialPanel
 from services.models.spatial.regression.structure import Fit
 
+_TWO_WEIGHTS = (
+    "A prediction takes one W, and this fit has another in `neighbours_x`. Fit it without that "
+    "role, or read the table `impacts`."
+)
+
 
 def reduced_form(fit: Fit, panel: SpatialPanel) -> Equation:
     """The equation above."""
     spec, names = panel.spec, fit.structure.names
+    has_two_weights = fit.structure.lag and panel.durbin_weights is not panel.weights
     past = [panel.past] if fit.structure.is_dynamic and panel.past not in spec.x else []
     return equation_of(
         panel.sample,
@@ -24,6 +30,7 @@ def reduced_form(fit: Fit, panel: SpatialPanel) -> Equation:
         effects=_fixed_effects(fit, panel),
         spillovers=_spillovers(fit, panel),
         unique=not panel.dropped_terms,
+        refusal=_TWO_WEIGHTS if has_two_weights else None,
     )
 
 

@@ -7,6 +7,7 @@ from schemas.figures import Bars, Estimates, Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.welfare import entries
+from services.models.welfare.inequality.report import REPORT
 from services.models.welfare.inequality.spec import InequalitySpec
 
 MODEL = Model(
@@ -16,6 +17,7 @@ MODEL = Model(
     "Lorenz curves, by group, with decompositions and the errors of the survey's design.",
     spec=InequalitySpec,
     example=partial(entries.simulated_survey, **entries.SPENDING, **entries.SAMPLED),
+    report=REPORT,
     roles=entries.ROLES,
     summary=entries.headline(gini="The whole sample's Gini.", mean="Its mean.") | entries.DESIGN,
     tables={
@@ -47,11 +49,11 @@ MODEL = Model(
     },
     figures=[
         Lines(
-            title="Lorenz curves",
+            title="Lorenz curve",
             table="lorenz",
+            where={"by": ["all"]},
             x="population_share",
             y=["cumulative_share"],
-            series=["by", "group"],
             diagonal=True,
         ),
         Estimates(
@@ -59,6 +61,7 @@ MODEL = Model(
             table="measures",
             where={"measure": ["gini"]},
             label=["by", "group"],
+            baseline=None,
         ),
         Bars(
             title="Within and between groups",

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from schemas.figures import Figure, Lines
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output, from_rows
@@ -17,6 +18,8 @@ from services.models.welfare.distribution import Distribution, distribution_of
 from services.models.welfare.inequality.spec import InequalitySpec
 from services.models.welfare.rows import scaled, usable_rows, weights
 from services.models.welfare.statistics import Figures, Statistic, estimate_all, withhold_partial
+
+_MOST_CURVES = 8
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,28 @@ def estimate(data: Data, spec: InequalitySpec, context: Context) -> Output:
         "decomposition": from_rows(_decomposition_rows(figures, groups, indices, spec.by)),
     }
     summary = figures.headline(parts[0], {"gini": "gini", "mean": "mean"})
-    return Output(summary | {"n_obs": len(y), "population": w.sum(), **design.summary}, tables)
+    return Output(
+        summary | {"n_obs": len(y), "population": w.sum(), **design.summary},
+        tables,
+        _lorenz_figures(parts, spec.by),
+    )
+
+
+def _lorenz_figures(parts: list[Domain], columns: list[str]) -> list[Figure]:
+    """A figure for each grouping whose curves are few enough to tell apart."""
+    return [
+        Lines(
+            title="Lorenz curves by group",
+            table="lorenz",
+            where={"by": [column]},
+            x="population_share",
+            y=["cumulative_share"],
+            series=["by", "group"],
+            diagonal=True,
+        )
+        for column in columns
+        if sum(domain.by == column for domain in parts) <= _MOST_CURVES
+    ]
 
 
 def _indices(spec: InequalitySpec) -> dict[str, Index]:

@@ -7,6 +7,7 @@ from schemas.figures import Bars, Estimates, Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.welfare import entries
+from services.models.welfare.mpi.report import REPORT
 from services.models.welfare.mpi.spec import MpiSpec
 
 _CUTOFF = {"cutoff": "As it was typed."}
@@ -33,6 +34,7 @@ MODEL = Model(
         cutoffs=["1/6", "1/3", "1/2"],
         **entries.SAMPLED,
     ),
+    report=REPORT,
     roles=entries.ROLES,
     summary={"cutoff": "The one of `cutoffs` nearest 1/3, at which the next figures stand."}
     | entries.headline(headcount="The whole sample's H.", intensity="Its A.", mpi="Its H A.")
@@ -66,7 +68,7 @@ MODEL = Model(
     },
     figures=[
         Estimates(
-            title="The index by group",
+            title="The index by group, at each cutoff",
             table="measures",
             where={"measure": ["mpi"]},
             label=["by", "group"],

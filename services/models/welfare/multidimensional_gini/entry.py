@@ -7,6 +7,7 @@ from schemas.figures import Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.welfare import entries
+from services.models.welfare.multidimensional_gini.report import REPORT
 from services.models.welfare.multidimensional_gini.spec import MultidimensionalGiniSpec
 
 _WHEN = {"time": "The period, if there is `time`."}
@@ -25,6 +26,7 @@ MODEL = Model(
         bootstrap=50,
         **entries.SAMPLED,
     ),
+    report=REPORT,
     roles=entries.ROLES,
     summary=entries.headline(
         gini_multidimensional="The whole sample's index, in the last period.",

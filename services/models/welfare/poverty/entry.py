@@ -6,6 +6,7 @@ from schemas.figures import Estimates
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.welfare import entries
+from services.models.welfare.poverty.report import REPORT
 from services.models.welfare.poverty.spec import PovertySpec
 
 MODEL = Model(
@@ -18,6 +19,7 @@ MODEL = Model(
     example=partial(
         entries.simulated_survey, **entries.SPENDING, line={"method": "relative"}, **entries.SAMPLED
     ),
+    report=REPORT,
     roles=entries.ROLES,
     summary=entries.headline(
         headcount="The whole sample's poverty rate.", gap="Its poverty gap, as a share of the line."
@@ -27,8 +29,18 @@ MODEL = Model(
     tables=entries.measure_tables({"measure": "`headcount`, `gap`, `severity` or `watts`."}),
     figures=[
         Estimates(
-            title="Poverty by group", table="measures", label=["by", "group"], facets=["measure"]
-        )
+            title="Poverty rate by group",
+            table="measures",
+            where={"measure": ["headcount"]},
+            label=["by", "group"],
+        ),
+        Estimates(
+            title="Depth of poverty by group",
+            table="measures",
+            where={"measure": ["gap", "severity"]},
+            label=["by", "group"],
+            facets=["measure"],
+        ),
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",

@@ -7,6 +7,7 @@ from schemas.figures import Bars
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.welfare import entries
+from services.models.welfare.targeting.report import REPORT
 from services.models.welfare.targeting.spec import TargetingSpec
 
 _PLAN = {"trait": "What people are grouped by.", "measure": "The measure that the plan lowers."}
@@ -23,6 +24,7 @@ MODEL = Model(
     example=partial(
         entries.simulated_survey, **entries.SPENDING, line=140, budget=10, traits=_TRAITS
     ),
+    report=REPORT,
     roles=entries.ROLES,
     summary={
         "measure": "The first of `measures`, to which the next figures refer.",

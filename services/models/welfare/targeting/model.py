@@ -118,13 +118,13 @@ def _best_plan(performance: list[dict[str, Any]], measure: Measure) -> dict[str,
 def _curve_figure(trait: str) -> Figure:
     """Each trait has a figure of its own, since its groups need their own legend."""
     return Lines(
-        title=f"Targeting curves by {trait}",
+        title="Targeting curves",
         table="curves",
         where={"trait": [trait]},
         x="cost",
         y=["reduction"],
         series=["group"],
-        facets=["measure"],
+        facets=["trait", "measure"],
     )
 
 
