@@ -7,6 +7,7 @@ from schemas.figures import Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.fit import entries
+from services.models.fit.predict.report import REPORT
 from services.models.fit.predict.spec import PredictSpec
 
 
@@ -22,6 +23,7 @@ MODEL = Model(
     "to judge a model on rows that it has not seen.",
     spec=PredictSpec,
     example=_example,
+    report=REPORT,
     roles={
         "fit": entries.FIT,
         "main": Role(description="The new rows, with the columns that the fit's terms name."),

@@ -7,6 +7,7 @@ from schemas.figures import Bars, Estimates
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.fit import entries
+from services.models.fit.test.report import REPORT
 from services.models.fit.test.spec import HypothesesSpec
 
 
@@ -26,6 +27,7 @@ MODEL = Model(
     "work of Stata's `test`, `testnl`, `lincom` and `nlcom`, with the fit's own covariance.",
     spec=HypothesesSpec,
     example=_example,
+    report=REPORT,
     roles={"fit": entries.FIT},
     summary={
         "fit_model": "The model of the stored fit.",

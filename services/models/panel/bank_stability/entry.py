@@ -9,6 +9,7 @@ from schemas.figures import Bars, Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
+from services.models.panel.bank_stability.report import REPORT
 from services.models.panel.bank_stability.spec import BankStabilitySpec
 
 
@@ -38,6 +39,7 @@ MODEL = Model(
     "give the table `scores` to `panel.gmm`, with `entity` and `time` as its index.",
     spec=BankStabilitySpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL},
     summary={
         "n_obs": "The rows with profit, assets and equity.",

@@ -7,6 +7,7 @@ from schemas.figures import Bars
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
+from services.models.panel.causality.report import REPORT
 from services.models.panel.causality.spec import CausalitySpec
 
 
@@ -26,6 +27,7 @@ MODEL = Model(
     "variables must be stationary and the entities independent.",
     spec=CausalitySpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL},
     summary={"n_entities": "The entities in the data.", "lags": "K."} | vocabulary.SAMPLE_DATES,
     tables={

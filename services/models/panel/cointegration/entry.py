@@ -7,6 +7,7 @@ from schemas.figures import Bars
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
+from services.models.panel.cointegration.report import REPORT
 from services.models.panel.cointegration.spec import CointegrationSpec
 
 
@@ -23,6 +24,7 @@ MODEL = Model(
     "give each its own. The null is no cointegration, and entities are taken as independent.",
     spec=CointegrationSpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL},
     summary={
         "n_obs": "The rows of the series that were tested.",

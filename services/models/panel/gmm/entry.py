@@ -7,6 +7,7 @@ from schemas.figures import Estimates
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
+from services.models.panel.gmm.report import REPORT
 from services.models.panel.gmm.spec import GmmSpec
 
 
@@ -29,6 +30,7 @@ MODEL = Model(
     "with many entities and few periods, with tests of the instruments and long-run effects.",
     spec=GmmSpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL},
     summary={
         "n_obs": "The transformed rows; under `system`, the level rows.",

@@ -9,6 +9,7 @@ from schemas.figures import Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
+from services.models.panel.poisson.report import REPORT
 from services.models.panel.poisson.spec import PoissonSpec
 
 
@@ -41,6 +42,7 @@ MODEL = Model(
     "logs it keeps the zeros, and stays consistent under heteroskedasticity.",
     spec=PoissonSpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL, "countries": entries.COUNTRIES},
     summary={
         "n_obs": "The rows used, n.",

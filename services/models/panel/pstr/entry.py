@@ -9,6 +9,7 @@ from schemas.figures import Estimates, Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
+from services.models.panel.pstr.report import REPORT
 from services.models.panel.pstr.spec import PstrSpec
 
 
@@ -52,6 +53,7 @@ MODEL = Model(
     "of thresholds and transitions, and searches for the global minimum of the sum of squares.",
     spec=PstrSpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL},
     summary={
         "n_obs": "The rows with y, x and every candidate, less singletons.",

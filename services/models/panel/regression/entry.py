@@ -6,6 +6,7 @@ from schemas.catalogue import TableInfo
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
+from services.models.panel.regression.report import REPORT
 from services.models.panel.regression.spec import RegressionSpec
 
 
@@ -29,6 +30,7 @@ MODEL = Model(
     "equations in logs and, with no entity, plain OLS.",
     spec=RegressionSpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL, "countries": entries.COUNTRIES},
     summary={
         "n_obs": "The rows of the regression, n.",

@@ -7,6 +7,7 @@ from schemas.figures import Bars
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
+from services.models.panel.unit_root.report import REPORT
 from services.models.panel.unit_root.spec import UnitRootSpec
 
 
@@ -32,6 +33,7 @@ MODEL = Model(
     "independent.",
     spec=UnitRootSpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL},
     summary={"n_entities": "The entities in the data."} | vocabulary.SAMPLE_DATES,
     tables={

@@ -10,6 +10,7 @@ from services.models.core.contract import response_vocabulary, vocabulary
 from services.models.core.contract.entry import Model
 from services.models.panel import entries
 from services.models.panel.gmm.entry import MODEL as GMM
+from services.models.panel.var.report import REPORT
 from services.models.panel.var.spec import VarSpec
 
 
@@ -35,6 +36,7 @@ MODEL = Model(
     "only GMM is close to unbiased.",
     spec=VarSpec,
     example=_example,
+    report=REPORT,
     roles={"main": entries.PANEL},
     summary={
         "n_obs": "The complete rows, n; for `gmm`, the transformed rows.",
