@@ -99,6 +99,15 @@ class Sample:
         self._context.require("max_cells", len(columns) * len(self.rows), "cells of regressors")
         return columns
 
+    def refuse_other_constant(self, terms: Mapping[str, Node]) -> None:
+        """Where a model adds `const`, a term of that name must be the column of ones."""
+        if CONST in terms and (self.rows.evaluate(terms[CONST])[self.used] != 1).any():
+            raise ModelError(
+                "The name 'const' is the intercept's, and the column of that name is not all ones. "
+                "Write the term as (const).",
+                code="invalid_term",
+            )
+
     def matrix(self, columns: Iterable[Node]) -> Floats:
         """The columns in the rows used, side by side (n, k)."""
         trees = list(columns)

@@ -60,6 +60,9 @@ class DynamicPanel:
                 code="too_few_rows",
             )
         self.terms = sample.expand([*spec.lag_terms, *spec.x])
+        if system:
+            sample.refuse_other_constant(self.terms)
+            self.terms.pop(CONST, None)
         self._outcome = self._levels(parse_term(spec.y))
         self._dummies = dict(self._time_dummies())
         self._regressors = (

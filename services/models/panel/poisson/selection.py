@@ -26,6 +26,8 @@ def select(
     _refuse_negative(sample, spec.y, inside)
     _drop_uninformative(sample, spec)
     terms = ({} if spec.effects else {CONST: Number(1.0)}) | sample.expand(spec.x)
+    if not spec.effects:
+        sample.refuse_other_constant(terms)
     dropped: dict[str, str] = {}
     separated = 0
     while len(sample) and terms:

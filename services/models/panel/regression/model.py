@@ -11,7 +11,7 @@ from schemas.terms import Node, parse_term
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
 from services.models.core.data.describe import descriptives, sample_descriptives
-from services.models.core.data.design import report_dropped_terms
+from services.models.core.data.design import CONST, report_dropped_terms
 from services.models.core.data.windows import Window
 from services.models.core.estimation.equation import Equation, Trend, equation_of
 from services.models.core.estimation.kept import keep_estimates
@@ -72,7 +72,7 @@ def _equation(problem: Regression, effects: Columns) -> Equation:
         problem.sample,
         spec,
         y=spec.y,
-        x=spec.x,
+        x=[term for term in spec.x if term != CONST or not problem.intercept],
         trend=trend,
         differenced=spec.method == "first_difference",
         effects=kept_effects(spec.effects or [], problem.effects, effects) if is_fixed else [],

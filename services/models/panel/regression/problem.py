@@ -31,6 +31,10 @@ class Regression:
     def __init__(self, spec: RegressionSpec, sample: Sample, context: Context) -> None:
         self.spec, self.sample, self.context = spec, sample, context
         self.terms = sample.expand(spec.x)
+        self.intercept = spec.intercept and spec.method != "fixed"
+        if self.intercept:
+            sample.refuse_other_constant(self.terms)
+            self.terms.pop(CONST, None)
         weights = sample.values(spec.weight) if spec.weight else None
         x = sample.matrix(self.terms.values())
         self.slopes = list(self.terms)
@@ -39,7 +43,6 @@ class Regression:
             x = np.column_stack([x, positions - positions.min() + 1.0])
             self.slopes.append(TREND)
         self.data = fits.Variables(sample.values(spec.y), x, weights)
-        self.intercept = spec.intercept and spec.method != "fixed"
         self.names = [CONST] * self.intercept + self.slopes
 
     @cached_property

@@ -61,7 +61,10 @@ class PanelVar:
         columns = {
             name: table.shift(self._levels[term], lag) for name, (term, lag) in lagged.items()
         }
-        for name, tree in self.sample.expand(spec.x).items():
+        exogenous = self.sample.expand(spec.x)
+        if spec.method in ("pooled", "mean_group"):
+            self.sample.refuse_other_constant(exogenous)
+        for name, tree in exogenous.items():
             columns.setdefault(name, self._centred(table.evaluate(tree)))
         rows = table.order[self.sample.used[table.order]]
         stacked = np.array([values[rows] for values in (*columns.values(), *self._levels.values())])

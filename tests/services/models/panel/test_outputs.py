@@ -10,7 +10,7 @@ from scipy import special
 
 from services.models.core.estimation import effects_rank
 from tests.support.models import public_data, run
-from tests.support.panels import INDEX, autoregressive, long_table
+from tests.support.panels import INDEX, long_table
 
 FIRMS = {"entity": "firm", "time": "year"}
 VAR = FIRMS | {"variables": ["log(inv)", "log(value)"], "method": "fixed", "bootstrap": 0}
@@ -24,7 +24,12 @@ def grunfeld():
 @pytest.mark.parametrize("model", ["panel.regression", "panel.poisson"])
 def test_doubtful_effects_and_clusters_are_warned_of(grunfeld, model):
     flows = grunfeld.assign(i=grunfeld.firm % 2, j=grunfeld.year % 2, size=grunfeld.firm // 4)
-    spec = {"y": "inv", "x": ["log(value)", "log(capital)"], "origin": "i", "destination": "j"}
+    spec = {
+        "y": "inv",
+        "x": ["log(value)", "log(capital)", "year"],
+        "origin": "i",
+        "destination": "j",
+    }
     spec |= {"effects": ["firm", "size"], "cluster": ["i", "j"]}
     result = run(model, spec, flows, countries={"country": [0], "gdp": [1.0]})
     assert {"covariance_adjusted", "effects_not_unique"} <= set(result.warnings)
@@ -46,7 +51,7 @@ def test_random_effects_without_variance_are_the_pooled_fit(grunfeld):
 
 
 def test_a_bound_on_the_rank_of_the_effects_is_warned_of(grunfeld, monkeypatch):
-    monkeypatch.setattr(effects_rank, "MOST_LEVELS", 0)
+    monkeypatch.setattr(effects_rank, "EXACT_RANK_LEVELS", 0)
     spec = {"y": "inv", "x": ["value"], "effects": ["firm", "year", "third"]}
     result = run("panel.regression", spec, grunfeld.assign(third=grunfeld.index % 3))
     assert "approximate_df" in result.warnings
@@ -175,11 +180,10 @@ def test_cointegration_uses_each_longest_run(grunfeld):
 
 
 def test_cointegration_skips_tests_that_have_no_value():
-    """Each series has one jump, at its end, so the lagged residual and its change are collinear."""
-    x = autoregressive(np.random.default_rng(0), 1, 3, 12)
-    result = run(
-        "panel.cointegration",
-        INDEX | {"y": "y", "x": ["x"], "method": "pedroni", "lags": 3},
-        long_table(x=x * 0 + np.arange(12) ** 2 // 121, y=(-1.0) ** np.arange(12) + 0 * x),
-    )
-    assert "test_skipped" in result.warnings
+    """Residuals that alternate are their own lags, so the ADF regression has no estimate."""
+    period = np.tile(np.arange(12), (3, 1))
+    table = long_table(x=1.0 * (period == 11), y=(-1.0) ** period)
+    spec = INDEX | {"y": "y", "x": ["x"], "method": "pedroni", "lags": 3}
+    result = run("panel.cointegration", spec, table)
+    assert "pedroni_group_adf" in result.warnings["test_skipped"]
+    assert "pedroni_group_adf" not in result["tests"].index

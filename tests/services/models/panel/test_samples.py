@@ -145,8 +145,19 @@ def test_a_trend_counts_the_periods_from_the_first_that_is_used(grunfeld):
     pd.testing.assert_frame_equal(result["tests"], typed["tests"])
 
 
-@pytest.mark.parametrize("model", ["panel.regression", "panel.poisson"])
-def test_a_column_of_ones_named_const_is_the_constant(grunfeld, model):
-    plain = run(model, {"y": "inv", "x": ["value"]}, grunfeld)
-    given = run(model, {"y": "inv", "x": ["const", "value"]}, grunfeld.assign(const=1))
-    pd.testing.assert_frame_equal(given["coefficients"], plain["coefficients"])
+@pytest.mark.parametrize(
+    ("model", "spec"),
+    [
+        ("panel.regression", {"y": "inv"}),
+        ("panel.poisson", {"y": "inv"}),
+        ("panel.gmm", SPECS["panel.gmm"] | {"method": "system"}),
+        ("panel.var", SPECS["panel.var"] | {"method": "pooled"}),
+    ],
+)
+def test_only_a_column_of_ones_may_take_the_name_of_the_constant(grunfeld, model, spec):
+    plain, named = spec | {"x": ["capital"]}, spec | {"x": ["const", "capital"]}
+    given = run(model, named, grunfeld.assign(const=1))
+    pd.testing.assert_frame_equal(
+        given["coefficients"], run(model, plain, grunfeld)["coefficients"]
+    )
+    assert "(const)" in refusal(model, named, grunfeld.assign(const=grunfeld.year)).detail
