@@ -114,14 +114,12 @@ class ReadOptions(Contract):
     reshape: Literal["long"] | None = None
     """Turn the columns that are named after periods into `period` and `value`."""
     frequency: Frequency | None = None
-    """With `reshape` or `transpose`, the periods to keep when there are several kinds."""
+    """The periods to keep when a column, or the names to be reshaped, have several kinds."""
     pivot: str | None = None
     """Make a column of each value of this column, filled from `value`."""
 
     @model_validator(mode="after")
     def _options_agree(self) -> Self:
-        if self.frequency and not (self.reshape or self.transpose):
-            raise ValueError("`frequency` applies only with `reshape` or `transpose`")
         if self.label_levels and self.header_row == 0:
             raise ValueError("`label_levels` needs rows of names, so `header_row` cannot be 0")
         return self

@@ -182,7 +182,8 @@ def _periods(name: str, texts: Texts, reading: Reading) -> Typed | None:
         moments = [label if "T" in label else f"{label}T00:00:00" for label in labels]
         return translate(texts, distinct, moments), "text"
     if len({label.translate(_NO_DIGITS) for label in labels}) > 1:
-        reading.warn("mixed_frequencies", f"{quoted(name)} mixes periods of different lengths.")
+        detail = f"{quoted(name)} mixes periods of different lengths. Keep one with `frequency`."
+        reading.warn("mixed_frequencies", detail)
     is_date = all(_STANDARD_DATE.fullmatch(label) for label in labels)
     return translate(texts, distinct, labels), "date" if is_date else "period"
 

@@ -1,6 +1,7 @@
 """Finding the row of names beneath any titles, and joining a header of several rows."""
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -14,6 +15,10 @@ from services.ingest.rows import Row, count_numbers, is_sentence, is_time
 
 _LONGEST_PREAMBLE = 8
 _TALLEST_NAME = 8
+_LABEL_HEADING = re.compile(
+    r"(.*[ _/\\])?(id|code|name|label|item|group|class|age|year|sector|industry|product|region"
+    r"|province|country|city|firm|household)s?|کد|نام|شرح|عنوان|گروه|سال|بخش|استان|شهر|کشور"
+)
 
 
 def find_header(rows: Sequence[Row], numbers: Sequence[int]) -> int:
@@ -79,7 +84,7 @@ def _is_like(row: Row, data: Sequence[Row]) -> bool:
         return False
     if is_time(row[0]) and is_time(data[0][0]):
         return True
-    if _are_numbered_columns(list(heads.values())):
+    if _LABEL_HEADING.fullmatch(fold(row[0]).lower()) or _are_numbered_columns([*heads.values()]):
         return False
     return all(_is_of_a_size(head, columns[j]) for j, head in heads.items())
 

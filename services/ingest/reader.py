@@ -112,6 +112,9 @@ def _arranged(raw: RawTable, reading: Reading) -> RawTable:
         raw = reshape.transpose(raw, reading)
     if options.reshape:
         raw = reshape.to_long(raw, reading)
+    elif options.frequency and not options.transpose:
+        _require_rows(raw)
+        raw = reshape.rows_of_frequency(raw, reading)
     if eurostat:
         values, flags = zip(*map(publishers.split_flags, raw.columns), strict=True)
         if options.reshape:

@@ -1,4 +1,4 @@
-"""Turning a table round: `transpose`, `reshape=long` and `pivot`."""
+"""Reshaping a table: `transpose`, `reshape=long`, `pivot` and `frequency`."""
 
 import re
 
@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from schemas.datasets import NUMERIC_TYPES
 from schemas.errors import InputError
-from schemas.names import find_name, listing, unknown
+from schemas.names import find_name, listing, quoted, unknown
 from schemas.periods import parse_period
 from services.ingest.cells import as_label, as_texts, texts_of
 from services.ingest.dates import read_periods, spelling_of
@@ -52,6 +52,27 @@ def to_long(raw: RawTable, reading: Reading) -> RawTable:
     return RawTable(
         [*(raw.names[j] for j in others), "period", "value"], [*columns, labels, values]
     )
+
+
+def rows_of_frequency(raw: RawTable, reading: Reading) -> RawTable:
+    """The rows of one frequency, where years, quarters and months follow one another (the ONS)."""
+    wanted = reading.options.frequency
+    for name, column in zip(raw.names, raw.columns, strict=True):
+        if not pa.types.is_string(column.type) or not spelling_of(column[0].as_py() or ""):
+            continue
+        spellings = {cell: spelling_of(cell) for cell in pc.unique(column).drop_null().to_pylist()}
+        kinds = {cell: found.frequency for cell, found in spellings.items() if found}
+        if len(kinds) < len(spellings):
+            continue
+        kept = [cell for cell, kind in kinds.items() if kind == wanted]
+        if not kept:
+            found = listing(sorted(set(kinds.values())))
+            raise _cannot(
+                f"`frequency` is {wanted}, but the periods in {quoted(name)} are by {found}."
+            )
+        rows = pc.is_in(column, value_set=pa.array(kept))
+        return RawTable(raw.names, [cells.filter(rows) for cells in raw.columns])
+    raise _cannot("`frequency` needs a column of periods, or `reshape` or `transpose`.")
 
 
 def pivot(table: TypedTable, wanted: str, reading: Reading) -> RawTable:

@@ -17,6 +17,8 @@ _ROWS_SAMPLED = 200
 
 def with_merged_filled(grid: Grid, body: RowNumbers) -> Grid:
     """A cell that is merged down rows of data is stored in the first, and stands for each."""
+    if not grid.merged:
+        return grid
     sources: dict[int, RowNumbers] = {}
     tops = np.isin([top for _, top, _ in grid.merged], body)
     for (column, top, bottom), is_in_body in zip(grid.merged, tops, strict=True):

@@ -1,6 +1,6 @@
 """Telling apart the tables that stand one below another in a sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from services.ingest.reading import Reading, unreadable
 from services.ingest.rows import Row, count_numbers, is_continuation, is_note, is_time, is_word
 
 _COLUMNS_SAMPLED, _MOST_BREAKS = 30, 5_000
-_TALLEST_HEADER = 5
+_TALLEST_HEADER, _TOP_ROWS, _MOST_LINES = 5, 30, 200
 
 
 def choose_table(grid: Grid, numbers: RowNumbers, reading: Reading) -> RowNumbers:
@@ -53,31 +53,44 @@ def _starts(grid: Grid, numbers: RowNumbers, reading: Reading) -> list[int]:
         return [0]
     sample = Grid(grid.columns[:_COLUMNS_SAMPLED])
     starts = [0]
-    for place, row in zip(breaks.tolist(), sample.rows(numbers[breaks]), strict=True):
-        if not _may_be_names(row):
-            continue
+    for place, row, below in _possible_names(sample, numbers, breaks):
         wide = np.flatnonzero(~is_line[starts[-1] : place]) + starts[-1]
         if len(wide) < 3:
             continue
-        earlier = sample.rows(numbers[wide[:30]])
-        last = sample.rows(numbers[wide[-30:]])
+        earlier = sample.rows(numbers[wide[:_TOP_ROWS]])
+        last = sample.rows(numbers[wide[-_TOP_ROWS:]])
         data = [cells for cells in last if count_numbers(cells) and not is_note(cells)][-2:]
-        below = sample.rows(numbers[place + 1 : place + _TALLEST_HEADER + 2])
         if len(data) < 2 or not _heads_data(row, below, data[-1]):
             continue
         start = _first_title(place, wide[-1], follows_a_gap)
-        titles = [" ".join(filter(None, cells)) for cells in sample.rows(numbers[start:place])]
-        above = [" ".join(filter(None, cells)) for cells in sample.rows(numbers[: wide[0]][:30])]
+        titles, above = _lines(sample, numbers[start:place]), _lines(sample, numbers[: wide[0]])
         if _is_preamble(earlier, row) or (
             row in earlier and _continues(titles, above, data[-1], below[0])
         ):
             continue
         starts.append(start)
     if len(starts) > 1:  # A note on missing values is written once, for all the tables.
-        lines = numbers[is_line][:200]
-        reading.notes += [" ".join(filter(None, cells)) for cells in sample.rows(lines)]
-        reading.notes += [" ".join(filter(None, cells)) for cells in sample.rows(numbers[:20])]
+        reading.notes += _lines(sample, numbers[:_TOP_ROWS]) + _lines(sample, numbers[is_line])
     return starts
+
+
+def _possible_names(
+    grid: Grid, numbers: RowNumbers, breaks: RowNumbers
+) -> Iterator[tuple[int, Row, list[Row]]]:
+    """The rows at the breaks that are words with numbers soon under them, and those next rows."""
+    pairs = zip(breaks.tolist(), grid.rows(numbers[breaks]), strict=True)
+    worded = {place: row for place, row in pairs if _may_be_names(row)}
+    under = {p: range(p + 1, min(p + _TALLEST_HEADER + 2, len(numbers))) for p in worded}
+    wanted = sorted({place for places in under.values() for place in places})
+    rows = dict(zip(wanted, grid.rows(numbers[wanted]), strict=True))
+    for place, row in worded.items():
+        below: list[Row] = [rows[other] for other in under[place]]
+        if any(map(count_numbers, below)):
+            yield place, row, below
+
+
+def _lines(grid: Grid, numbers: RowNumbers) -> list[str]:
+    return [" ".join(filter(None, row)) for row in grid.rows(numbers[:_MOST_LINES])]
 
 
 def _may_be_names(row: Row) -> bool:
@@ -111,7 +124,7 @@ def _first_title(place: int, last_wide: int, follows_a_gap: NDArray[np.bool_]) -
 def _is_preamble(rows: Sequence[Row], names: Row) -> bool:
     """Whether the rows above are pairs such as `Base year, 2015`, over a wider table."""
     are_pairs = all(sum(map(bool, row)) == 2 and is_word(row[0]) for row in rows)
-    return are_pairs and len(rows) < 30 and sum(map(bool, names)) > 3
+    return are_pairs and len(rows) < _TOP_ROWS and sum(map(bool, names)) > 3
 
 
 def _continues(titles: list[str], first_titles: list[str], last: Row, following: Row) -> bool:

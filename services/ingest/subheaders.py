@@ -11,6 +11,7 @@ from services.ingest.reading import Reading
 from services.ingest.rows import Row, count_numbers, is_time, is_word
 
 MOST_SUBHEADERS = 20
+_COLUMNS_SAMPLED = 30
 
 # What FRED-MD, the ONS, yfinance and their like write before a row that describes the series.
 _CODES_HEADING = re.compile(
@@ -28,10 +29,12 @@ _UNIT = re.compile(
 
 def count_subheaders(names: Row, rows: Sequence[Row]) -> int:
     """How many of the first rows under the names are no observations."""
-    start = next((n for n, row in enumerate(rows[: MOST_SUBHEADERS + 1]) if is_time(row[0])), None)
     has_units = len(rows) > 1 and _is_units(rows[0], rows[1])
-    if start and all(is_time(row[0]) for row in rows[start : start + 2]):
-        flags = [_describes_series(row, rows[start : start + 3]) for row in rows[:start]]
+    time = _time_column(rows)
+    timed = [[row[time], *row[:time], *row[time + 1 :]] for row in rows]
+    start = next((n for n, row in enumerate(timed[: MOST_SUBHEADERS + 1]) if is_time(row[0])), None)
+    if start and all(is_time(row[0]) for row in timed[start : start + 2]):
+        flags = [_describes_series(row, timed[start : start + 3]) for row in timed[:start]]
     else:
         flags = _describe_columns(names, rows)
     return max([*flags, False].index(False), int(has_units))
@@ -58,7 +61,7 @@ def with_subheaders(
         depth = subheaders.index(worded[-1]) + 1
         names, labels = stacked_names([*header, *subheaders[:depth]], reading), None
     index_names = [""] * len(names)
-    if is_index_row and (not names[0] or _TIME_HEADING.fullmatch(fold(last[0]).lower())):
+    if is_index_row and (not names[0] or _names_time(last)):
         index_names = [as_label(cell) for cell in last]
     completed = []
     for j, name in enumerate(names):
@@ -67,6 +70,16 @@ def with_subheaders(
         if name and label and label != name:
             reading.labels[name] = label
     return completed
+
+
+def _time_column(rows: Sequence[Row]) -> int:
+    """The first column, unless dates stand only in another. There, a bare year may be an amount."""
+    if not rows or is_time(rows[-1][0]):
+        return 0
+    cells = enumerate(rows[-1][:_COLUMNS_SAMPLED])
+    dated = next((j for j, cell in cells if is_time(cell) and not looks_numeric(cell)), 0)
+    # A first row that merely lacks its date is data, so some heading must stand in that column.
+    return dated if _CODES_HEADING.fullmatch(fold(rows[0][dated]).lower()) else 0
 
 
 def _is_units(row: Row, following: Row) -> bool:
@@ -84,7 +97,7 @@ def _is_units(row: Row, following: Row) -> bool:
 def _describes_series(row: Row, data: Sequence[Row]) -> bool:
     """Whether a row with no period, over rows that have one, is about the series."""
     heading = fold(row[0]).lower()
-    if _CODES_HEADING.fullmatch(heading):
+    if _CODES_HEADING.fullmatch(heading) or set(row) - {""} == {"-"}:  # A dash is no unit.
         return True
     if heading and not is_word(row[0]):
         return False
@@ -114,12 +127,17 @@ def _describe_columns(names: Row, rows: Sequence[Row]) -> list[bool]:
         cells = [row[j] for j in measured if row[j]]
         if cells:
             are_words = all(is_word(cell) and cell not in "xXcCsS" for cell in cells)
-            flags.append(are_words and 2 * len(cells) > len(measured))
+            names_time = _names_time(row) and len(cells) == sum(map(bool, row))
+            flags.append(are_words and (2 * len(cells) > len(measured) or names_time))
         else:
             filled = [cell for cell in row if cell]
             are_plain = all(cell.replace(" ", "").isalpha() and len(cell) > 2 for cell in filled)
             flags.append(not names[0] and len(filled) > 1 and are_plain)
     return flags
+
+
+def _names_time(row: Row) -> bool:
+    return any(_TIME_HEADING.fullmatch(fold(cell).lower()) for cell in row)
 
 
 def _numeric_columns(row: Row) -> list[int]:

@@ -35,7 +35,7 @@ def _spellings(label: str) -> set[str]:
     cased = {label, label.upper(), label.title()}
     if label in _WHOLE_COUNTRY:
         cased.add(label.lower())
-    for old, new in (("ک", "ك"), ("ی", "ي"), (" ", "\u200c")):
+    for old, new in (("ک", "ك"), ("ی", "ي"), (" ", "\u200c"), (" ", "\u00a0")):
         cased |= {spelling.replace(old, new) for spelling in cased}
     return cased
 

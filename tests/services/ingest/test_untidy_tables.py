@@ -66,6 +66,7 @@ def test_the_caller_gives_codes_for_any_format():
         "Date,x,y\nTransform:,5,6\n",
         "Date,x,y\nfactors,1,0\ntransform,5,2\n",
         "Date,x,y\nkind,5,2\n",
+        "Date,x,y\n-,,\n",
         "Price,x,y\nTicker,ABC,ABC\nDate,,\n",
         "Ticker,ABC,ABC\nPrice,x,y\nDate,,\n",
         "Date,x,y\nCDID,AB12,CD34\nPreUnit,£,\nRelease Date,14-02-2024,14-02-2024\nNotes,,\n",
@@ -196,7 +197,7 @@ def test_a_range_takes_one_of_two_tables_side_by_side():
             ReadOptions(range=wrong)
 
 
-@pytest.mark.parametrize("whole", ["کل کشور", "كل كشور", "Whole country", "Total", "ایران"])
+@pytest.mark.parametrize("whole", ["کل کشور", "كل\u00a0كشور", "Whole country", "Total", "ایران"])
 def test_the_whole_country_is_no_province(whole):
     frame = pd.DataFrame({"k": [whole, "a", "b", "c"], "x": [6, 1, 2, 3], "y": [9.5, 2, 3, 4.5]})
     for content in (frame.to_csv(index=False), frame.to_parquet()):
@@ -281,3 +282,24 @@ def test_labels_on_two_levels_are_joined():
     }
     assert "does not apply" in refusal('[{"a": 1}]', label_levels=2).detail
     assert "no figures" in refusal("a,b\n1,2", label_levels=2).detail
+
+
+def test_one_frequency_is_taken_from_a_column_that_has_several():
+    content = "Title,Output\nCDID,AB12\nNotes,\n1990,9\n1990 Q1,2\n1990 Q2,3\n1990 JAN,1"
+    assert "`frequency`" in Read(content).warnings["mixed_frequencies"]
+    quarters = Read(content, frequency="quarter").columns
+    assert quarters == {"Title": ["1990Q1", "1990Q2"], "Output": [2, 3]}
+    assert Read(content, frequency="year").columns == {"Title": [1990], "Output": [9]}
+    assert "'quarter'" in refusal(content, frequency="day").detail
+    assert "needs a column" in refusal("k,x\na,1", frequency="day").detail
+
+
+def test_rows_about_the_series_when_the_dates_are_last_or_have_lost_their_format():
+    last = "x,y,Date\n5,6,Transform:\n10.5,200,2020-01-01\n11.5,210,2020-02-01"
+    serial = "Price,x,y\nTicker,A,A\nDate,,\n43831,10.5,200\n43862,11.5,210"
+    expected = {"Date": ["2020-01-01", "2020-02-01"], "x": [10.5, 11.5], "y": [200, 210]}
+    assert Read(last).columns == Read(serial).columns == expected
+
+
+def test_codes_beside_a_usual_heading_are_names():
+    assert list(Read("region,11,52,21\na,10,20,30\nb,40,50,60").columns)[1:] == ["11", "52", "21"]
