@@ -8,7 +8,7 @@ from starlette.concurrency import run_in_threadpool
 from api.access import Reader, Writer
 from api.bodies import read_upload
 from api.dependencies import PageWanted, TheService, router
-from api.media import TextFormat, WantedText, offering, respond
+from api.media import TextFormat, WantedLanguage, WantedText, offering, respond
 from schemas.base import Cell, Page
 from schemas.datasets import DATASET_NAME, DatasetVersion, ResultTable, RowPage
 from schemas.jobs import LARGEST_INTEGER
@@ -17,6 +17,7 @@ from services.datasets import uploads, versions
 from services.paging import Paging
 from services.reports.overview import dataset_page
 from services.results import exports
+from services.results.telling import general_voice
 
 routes = router("/v1/datasets", "datasets")
 
@@ -98,14 +99,20 @@ def list_datasets(paging: PageWanted, service: TheService, owner: Reader) -> Pag
 
 @routes.get("/{name}", response_model=DatasetVersion, responses=offering(TextFormat))
 def read_dataset(
-    name: str, kind: WantedText, service: TheService, owner: Reader, version: Version = None
+    name: str,
+    kind: WantedText,
+    language: WantedLanguage,
+    service: TheService,
+    owner: Reader,
+    version: Version = None,
 ) -> DatasetVersion | Response:
     """One version of a dataset. As a page it shows the first rows too."""
     found = versions.read(service, owner, name, version)
     if kind == "json":
         return found
     rows = versions.list_rows(service, owner, name, found.version, Paging(20)).items
-    return respond(exports.write(dataset_page(found, rows), kind), kind, name)
+    voice = general_voice(language)
+    return respond(exports.write(dataset_page(found, rows, voice), kind, voice), kind, name)
 
 
 @routes.get("/{name}/versions")

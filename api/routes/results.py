@@ -7,13 +7,23 @@ from starlette.concurrency import run_in_threadpool
 
 from api.access import Reader, Writer
 from api.dependencies import TheRenderers, TheService, router
-from api.media import AnyFormat, TextFormat, WantedExport, WantedText, offering, respond
+from api.media import (
+    AnyFormat,
+    TextFormat,
+    WantedDisplay,
+    WantedExport,
+    WantedLanguage,
+    WantedTable,
+    WantedText,
+    offering,
+    respond,
+)
 from schemas.diffs import Diff
 from schemas.results import Comparison, Result
 from services.jobs import requests
-from services.reports.comparison import compare
-from services.reports.formats.sheets import to_csv
+from services.reports.formats.csv import to_csv
 from services.results import exports
+from services.results.envelopes import envelope
 from services.results.reading import open_result
 
 routes = router("/v1", "results")
@@ -21,14 +31,22 @@ routes = router("/v1", "results")
 
 @routes.get("/results/{result_id}", response_model=Result, responses=offering(AnyFormat))
 async def read_result(
-    result_id: str, kind: WantedExport, service: TheService, owner: Reader, renderers: TheRenderers
+    result_id: str,
+    kind: WantedExport,
+    service: TheService,
+    owner: Reader,
+    renderers: TheRenderers,
+    language: WantedLanguage,
+    display: WantedDisplay,
 ) -> Response:
     """The result of a job that has succeeded, under its id: as JSON, a report or a workbook."""
     if kind == "json":
-        body = await run_in_threadpool(lambda: open_result(service, owner, result_id).json())
+        body = await run_in_threadpool(
+            lambda: envelope(open_result(service, owner, result_id), language, display)
+        )
         return respond(body, kind)
     result = await run_in_threadpool(open_result, service, owner, result_id)
-    content = await renderers.render(exports.export_result, result, kind)
+    content = await renderers.render(exports.export_result, result, kind, language, display)
     return respond(content, kind, f"{result.head.model}-{result.head.id[:8]}")
 
 
@@ -54,10 +72,13 @@ async def read_figure(
     service: TheService,
     owner: Reader,
     renderers: TheRenderers,
+    language: WantedLanguage,
+    display: WantedDisplay,
 ) -> Response:
     """One figure."""
     result = await run_in_threadpool(open_result, service, owner, result_id)
-    return respond(await renderers.render(exports.export_figure, result, number, kind), kind)
+    content = await renderers.render(exports.export_figure, result, number, kind, language, display)
+    return respond(content, kind)
 
 
 @routes.get(
@@ -70,6 +91,7 @@ async def read_diff(
     service: TheService,
     owner: Reader,
     renderers: TheRenderers,
+    language: WantedLanguage,
     significance: Annotated[float, Query(gt=0, lt=1, description="For flips of p-values.")] = 0.05,
     limit: Annotated[int, Query(ge=1, le=100_000, description="The most rows in a list.")] = 1_000,
 ) -> Response:
@@ -79,7 +101,7 @@ async def read_diff(
     ]
     run = run_in_threadpool if old.is_small and new.is_small else renderers.render
     return respond(
-        await run(exports.export_diff, old, new, significance, limit, kind), kind, "diff"
+        await run(exports.export_diff, old, new, significance, limit, kind, language), kind, "diff"
     )
 
 
@@ -89,11 +111,14 @@ def compare_results(
     kind: WantedExport,
     service: TheService,
     owner: Reader,
-    label: Annotated[list[str] | None, Query(description="A heading for each result.")] = None,
+    options: WantedTable,
+    language: WantedLanguage,
+    display: WantedDisplay,
 ) -> Response:
-    """The coefficients of several results side by side, in one regression table."""
-    comparison = compare([open_result(service, owner, job_id) for job_id in result], label or [])
-    return respond(exports.export_comparison(comparison, kind), kind, "comparison")
+    """Results side by side: regressions of any models, or any results of one model."""
+    results = [open_result(service, owner, job_id) for job_id in result]
+    content = exports.export_comparison(results, kind, options, language, display)
+    return respond(content, kind, "comparison")
 
 
 @routes.delete("/results/{result_id}", status_code=204)

@@ -5,7 +5,7 @@ from starlette.concurrency import run_in_threadpool
 
 from api.access import Reader, Writer
 from api.dependencies import PageWanted, Patience, TheRenderers, TheService, TheWaiter, router
-from api.media import AnyFormat, WantedExport, offering
+from api.media import AnyFormat, WantedDisplay, WantedExport, WantedLanguage, offering
 from api.routes.results import read_result
 from schemas.base import Page
 from schemas.jobs import Job
@@ -84,7 +84,9 @@ async def read_latest_result(
     service: TheService,
     owner: Reader,
     renderers: TheRenderers,
+    language: WantedLanguage,
+    display: WantedDisplay,
 ) -> Response:
     """The result of the successful run on the newest data."""
     result_id = await run_in_threadpool(editing.latest_result_id, service, owner, schedule_id)
-    return await read_result(result_id, kind, service, owner, renderers)
+    return await read_result(result_id, kind, service, owner, renderers, language, display)

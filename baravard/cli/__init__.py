@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from baravard.cli import common, keys, operate, run, schedule, use
+from baravard.cli import common, compare, keys, operate, run, schedule, use
 from schemas.errors import BaravardError
 
 app = typer.Typer(
@@ -14,7 +14,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (run.commands, use.commands, operate.commands):
+for commands in (run.commands, use.commands, compare.commands, operate.commands):
     app.add_typer(commands)
 app.add_typer(schedule.commands, name="schedule", rich_help_panel=common.PANEL)
 app.add_typer(keys.commands, name="keys", rich_help_panel=operate.PANEL)

@@ -19,7 +19,7 @@ PANEL = "Use the service at BARAVARD_URL"
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", help="Write a file: .html, .xlsx, .tex, .md or .json."),
+    typer.Option("--output", "-o", help="Write a file: .html, .docx, .xlsx, .tex, .md or .json."),
 ]
 Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
 Options = Annotated[

@@ -1,12 +1,12 @@
 """Documents in the terminal."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from baravard.cli.common import print_table, print_warnings, say
-from baravard.client import Result
+from schemas.messages import Language, Message
 from schemas.results import ResultHead
 from services.reports.document import (
     Block,
@@ -15,11 +15,13 @@ from services.reports.document import (
     Heading,
     Paragraph,
     Tabular,
+    Text,
     plain,
     unfolded,
 )
-from services.reports.report import answer
-from services.reports.voice import Voice
+from services.reports.persian import without_marks
+from services.reports.report import answer, secondary_tables
+from services.results.telling import description_of, told, voice_of
 
 
 @dataclass
@@ -33,30 +35,47 @@ class _Fetched:
         yield from self.envelope["tables"][table]["rows"]
 
 
-def show_result(result: Result) -> None:
-    """Print a result's warnings, summary and tables."""
-    print_warnings(result.warnings)
-    say(f"{result.model}, result {result.id}")
-    show(answer(_Fetched(ResultHead.model_validate(result.envelope), result.envelope), Voice()))
+def show_result(envelope: dict[str, Any], language: Language = "en") -> None:
+    """Print a result's findings and main tables, and its warnings on standard error."""
+    head = ResultHead.model_validate(envelope)
+    print_warnings(warning for warning in head.warnings if not warning.routine)
+    for note in (warning.detail for warning in head.warnings if warning.routine):
+        say(f"Note: {without_marks(note)}", err=True)
+    source = told(_Fetched(head, envelope))
+    source = _Fetched(source.head.model_copy(update={"warnings": []}), envelope)
+    voice = voice_of(source.head, language)
+    say(_bare(voice.display.title or voice.sentence(description_of(head.model).title)))
+    say(f"{head.model}, result {head.id}\n")
+    show(answer(source, voice))
+    if others := secondary_tables(head, voice):
+        hint = Message(
+            "Further tables: {tables}. Get one with `{command}`.",
+            tables=", ".join(others),
+            command=f"baravard result {head.id} --table NAME",
+        )
+        say(f"\n{_bare(voice.say(hint))}")
 
 
-def show(blocks: list[Block]) -> None:
+def show(blocks: Sequence[Block]) -> None:
     """Print blocks as plain text."""
     for block in unfolded(blocks):
         match block:
             case Heading(text, level):
-                say(f"\n{text}\n{('=' if level == 2 else '-') * len(text)}")
+                say(f"\n{_bare(text)}\n{('=' if level == 2 else '-') * len(_bare(text))}")
             case Paragraph(text):
-                say(textwrap.fill(plain(text), 100))
+                say(textwrap.fill(_bare(text), 100))
             case Bullets(items):
-                say(
-                    "\n".join(
-                        textwrap.fill(f"- {plain(i)}", 100, subsequent_indent="  ") for i in items
-                    )
-                )
+                for item in items:
+                    say(textwrap.fill(f"- {_bare(item)}", 100, subsequent_indent="  "))
             case Code(text):
                 say(text)
             case Tabular():
-                print_table(block.header, ([*map(plain, row)] for row in block.rows), block.numeric)
+                rows = ([*map(_bare, row)] for row in block.rows)
+                print_table([*map(_bare, block.header)], rows, block.numeric)
                 for note in block.notes:
-                    say(note)
+                    say(_bare(note))
+
+
+def _bare(text: Text) -> str:
+    """Terminals show the marks of direction as boxes, and count them as columns."""
+    return without_marks(plain(text))

@@ -1,6 +1,7 @@
 """`baravard run`, and the reading of job files that it shares with `baravard schedule`."""
 
 import contextlib
+import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ import typer
 
 from baravard.cli import common
 from baravard.cli.common import AsJson, Options, Output, Sheet
+from baravard.cli.wording import DisplayFile, Lang, read_display
 
 if TYPE_CHECKING:
     from baravard import Client, Result
@@ -39,6 +41,8 @@ def run(
     wait: Annotated[
         bool, typer.Option(help="With --no-wait, print the job's id and leave.")
     ] = True,
+    lang: Lang = None,
+    display: DisplayFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a job and give its result. Without BARAVARD_URL, it starts a service for the run."""
@@ -50,6 +54,9 @@ def run(
         raise typer.BadParameter(
             "it needs a running service at BARAVARD_URL.", param_hint="--no-wait"
         )
+    if (lang or display) and not wait:
+        raise typer.BadParameter("give --lang and --display to `result`.", param_hint="--no-wait")
+    words = read_display(display)
     files = data_files(job_file, data, common.upload_options(sheet, option), model_file)
     with _service() as url, common.connect(url) as client:
         request = read_request(client, job_file, files)
@@ -61,21 +68,29 @@ def run(
             job = client.submit(**request)
             common.print_json(job) if as_json else common.say(job.id)
             return
-        present(_run_with_progress(client, request), output, as_json)
+        present(_run_with_progress(client, request), output, as_json, lang, words)
 
 
-def present(result: "Result", output: Path | None, as_json: bool) -> None:
+def present(
+    result: "Result",
+    output: Path | None,
+    as_json: bool,
+    lang: Lang = None,
+    display: dict[str, Any] | None = None,
+) -> None:
     """Write a result to a file, or print it."""
     from baravard.cli.display import show_result
     from baravard.client.result import format_of
 
     if output:
         common.print_warnings(result.warnings)
-        common.deliver(result.export(format_of(output)), output)
-    if as_json:
-        common.print_json(result.envelope)
-    elif not output:
-        show_result(result)
+        common.deliver(result.export(format_of(output), lang=lang, display=display), output)
+    if output and not as_json:
+        return
+    envelope = result.envelope
+    if lang or display:
+        envelope = json.loads(result.export("json", lang=lang, display=display))
+    common.print_json(envelope) if as_json else show_result(envelope, lang or "en")
 
 
 def data_files(

@@ -7,6 +7,7 @@ import typer
 from baravard.cli import common
 from baravard.cli.common import AsJson, Options, Output, Sheet
 from baravard.cli.run import DataFiles, JobFile, data_files, present, read_request
+from baravard.cli.wording import Lang
 
 if TYPE_CHECKING:
     from schemas.schedules import Schedule
@@ -60,9 +61,11 @@ def runs(schedule_id: Id, as_json: AsJson = False) -> None:
 
 
 @commands.command(epilog="Example: baravard schedule latest ID -o report.html")
-def latest(schedule_id: Id, output: Output = None, as_json: AsJson = False) -> None:
+def latest(
+    schedule_id: Id, output: Output = None, lang: Lang = None, as_json: AsJson = False
+) -> None:
     """Give the result on the newest data."""
-    present(common.connect().latest(schedule_id), output, as_json)
+    present(common.connect().latest(schedule_id), output, as_json, lang)
 
 
 @commands.command(epilog="Example: baravard result $(baravard schedule run ID)")

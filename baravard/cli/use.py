@@ -9,6 +9,7 @@ import typer
 from baravard.cli import common
 from baravard.cli.common import PANEL, AsJson, Options, Output, Sheet
 from baravard.cli.run import present
+from baravard.cli.wording import DisplayFile, Lang, read_display
 
 commands = typer.Typer()
 
@@ -115,24 +116,26 @@ def result(
     figure: Annotated[
         int | None, typer.Option(help="Give this figure, to a .png or as SVG.")
     ] = None,
+    lang: Lang = None,
+    display: DisplayFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Give a result, waiting for its job if need be."""
-    client = common.connect()
+    client, words = common.connect(), read_display(display)
     if len(ids) > 1:
         if table or figure:
             raise typer.BadParameter("--table and --figure take one result.")
-        common.deliver(client.export_comparison(ids, _format(output, as_json)), output)
+        kind = _format(output, as_json)
+        common.deliver(client.export_comparison(ids, kind, lang=lang, display=words), output)
         return
     found = client.wait(ids[0])
     if table:
         common.deliver(found.csv(table), output)
     elif figure is not None:
-        common.deliver(
-            found.figure(figure, "png" if output and output.suffix == ".png" else "svg"), output
-        )
+        kind = "png" if output and output.suffix == ".png" else "svg"
+        common.deliver(found.figure(figure, kind, lang=lang, display=words), output)
     else:
-        present(found, output, as_json)
+        present(found, output, as_json, lang, words)
 
 
 @commands.command(rich_help_panel=PANEL, epilog="Example: baravard diff OLD NEW -o moved.html")
@@ -141,6 +144,7 @@ def diff(
     new: Annotated[str, typer.Argument(help="The later one.")],
     output: Output = None,
     significance: Annotated[float, typer.Option(help="The level for flips of p-values.")] = 0.05,
+    lang: Lang = None,
     as_json: AsJson = False,
 ) -> None:
     """Say what moved between two results of a model."""
@@ -148,8 +152,9 @@ def diff(
     from services.reports.diff_page import diff_document
 
     client = common.connect()
-    if output or as_json:
-        content = client.export_diff(old, new, _format(output, as_json), significance=significance)
+    if output or as_json or lang == "fa":
+        kind = _format(output, as_json)
+        content = client.export_diff(old, new, kind, significance=significance, lang=lang)
         common.deliver(content, output)
     else:
         show(diff_document(client.diff(old, new, significance=significance)).blocks)

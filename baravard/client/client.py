@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 from baravard.client.connection import Connection, path
 from baravard.client.errors import JobError, WaitTimeoutError
 from baravard.client.files import TableFile, file_text, table_bytes
-from baravard.client.result import Format, Result
+from baravard.client.result import Format, Language, Result, table_query
 from schemas.catalogue import ModelInfo, ModelSummary
 from schemas.datasets import DatasetVersion
 from schemas.diffs import Diff
@@ -215,17 +215,29 @@ class Client:
         return Diff(**self._get("results", _id(old), "diff", _id(new), significance=significance))
 
     def export_diff(
-        self, old: Identified, new: Identified, format: Format, *, significance: float = 0.05
+        self,
+        old: Identified,
+        new: Identified,
+        format: Format,
+        *,
+        significance: float = 0.05,
+        lang: Language | None = None,
     ) -> bytes:
         """The same as a page or a text."""
-        query = {"format": format, "significance": significance}
+        query = {"format": format, "significance": significance, "lang": lang}
         return self._send("GET", path("results", _id(old), "diff", _id(new)), query=query).content
 
     def export_comparison(
-        self, results: Sequence[Identified], format: Format, *, labels: Sequence[str] = ()
+        self,
+        results: Sequence[Identified],
+        format: Format,
+        *,
+        labels: Sequence[str] = (),
+        **options: Any,
     ) -> bytes:
-        """Several results side by side in one regression table."""
+        """Several results side by side, with `options` such as `drop`, `rename` and `lang`."""
         query = {"result": [*map(_id, results)], "label": list(labels), "format": format}
+        query |= table_query(options)
         return self._send("GET", path("comparisons"), query=query).content
 
     def create_schedule(self, name: str, request: Mapping[str, Any], **fields: Any) -> Schedule:

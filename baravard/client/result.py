@@ -1,6 +1,8 @@
 """A result on the caller's side."""
 
+import json
 import os
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -8,16 +10,19 @@ from typing import TYPE_CHECKING, Any, Literal
 from baravard.client.connection import Connection, path
 from baravard.client.errors import ClientError
 from schemas.base import Cell, Notice
+from schemas.comparisons import TableOptions
 from schemas.names import listing, unknown
 from schemas.results import Provenance
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Format = Literal["json", "html", "xlsx", "latex", "markdown"]
+Format = Literal["json", "html", "xlsx", "docx", "latex", "markdown"]
+Language = Literal["en", "fa"]
+Display = Mapping[str, Any]
 
 _SUFFIXES: dict[str, Format] = {".json": "json", ".html": "html", ".htm": "html", ".xlsx": "xlsx"}
-_SUFFIXES |= {".tex": "latex", ".md": "markdown"}
+_SUFFIXES |= {".tex": "latex", ".md": "markdown", ".docx": "docx"}
 
 
 def format_of(file: str | os.PathLike[str]) -> Format:
@@ -25,6 +30,23 @@ def format_of(file: str | os.PathLike[str]) -> Format:
     if found := _SUFFIXES.get(Path(file).suffix.lower()):
         return found
     raise ClientError(f"Cannot tell the format of {file}. End it in one of {listing(_SUFFIXES)}.")
+
+
+def wording(lang: Language | None, display: Display | None) -> dict[str, str | None]:
+    """The part of a query that gives an export its language and labels."""
+    return {"lang": lang, "display": json.dumps(display, ensure_ascii=False) if display else None}
+
+
+def table_query(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of a comparison as a query. `rename` may be a mapping, `stars` a list."""
+    query = dict(options) | wording(options.get("lang"), options.get("display"))
+    if strangers := query.keys() - {*TableOptions.model_fields, "lang", "display"}:
+        raise ClientError(unknown("option", min(strangers), TableOptions.model_fields))
+    if isinstance(names := query.get("rename"), Mapping):
+        query["rename"] = [f"{term}={name}" for term, name in names.items()]
+    if isinstance(levels := query.get("stars"), list | tuple):
+        query["stars"] = ",".join(map(str, levels)) or "none"
+    return query
 
 
 class Result:
@@ -36,6 +58,8 @@ class Result:
         self.id: str = envelope["id"]
         self.model: str = envelope["model"]
         self.spec: dict[str, Any] = envelope["spec"]
+        self.subject: list[str] = envelope.get("subject", [])
+        self.findings: list[str] = envelope.get("findings", [])
         self.summary: dict[str, Cell] = envelope["summary"]
         self.warnings = [Notice.model_validate(notice) for notice in envelope["warnings"]]
         self.provenance = Provenance.model_validate(envelope["provenance"])
@@ -64,11 +88,12 @@ class Result:
         """One of its tables as the data of another job."""
         return {"result": self.id, "table": table}
 
-    def export(self, format: Format) -> bytes:
-        """The result as a report, a workbook or JSON."""
-        return self._connection.send(
-            "GET", path("results", self.id), query={"format": format}
-        ).content
+    def export(
+        self, format: Format, *, lang: Language | None = None, display: Display | None = None
+    ) -> bytes:
+        """The result as a report, a workbook or JSON. `display` goes over the request's own."""
+        query = {"format": format} | wording(lang, display)
+        return self._connection.send("GET", path("results", self.id), query=query).content
 
     def csv(self, table: str) -> bytes:
         """A table as CSV."""
@@ -76,11 +101,24 @@ class Result:
             "GET", path("results", self.id, "tables", f"{table}.csv")
         ).content
 
-    def figure(self, number: int = 1, format: Literal["svg", "png"] = "png") -> bytes:
+    def figure(
+        self,
+        number: int = 1,
+        format: Literal["svg", "png"] = "png",
+        *,
+        lang: Language | None = None,
+        display: Display | None = None,
+    ) -> bytes:
         """A figure, counted from 1."""
         target = path("results", self.id, "figures", f"{number}.{format}")
-        return self._connection.send("GET", target).content
+        return self._connection.send("GET", target, query=wording(lang, display)).content
 
-    def save(self, file: str | os.PathLike[str]) -> None:
+    def save(
+        self,
+        file: str | os.PathLike[str],
+        *,
+        lang: Language | None = None,
+        display: Display | None = None,
+    ) -> None:
         """Write the result in the format that the file's name asks for."""
-        Path(file).write_bytes(self.export(format_of(file)))
+        Path(file).write_bytes(self.export(format_of(file), lang=lang, display=display))

@@ -25,7 +25,7 @@ def show(cell: Any, decimals: int | None = None) -> str:
     if not isinstance(cell, float):
         return str(cell)
     if decimals is None or 0 < abs(cell) < 10 ** (1 - decimals + (decimals < 2)):
-        decimals = max(_decimals_for(cell) - (decimals is not None), decimals or 0)
+        decimals = max(decimals_for(cell) - (decimals is not None), decimals or 0)
     if abs(cell) >= 1e15 or decimals > _MOST_DECIMALS:
         return f"{cell:.2e}"
     return f"{cell + 0:,.{decimals}f}" if abs(cell) >= 10_000 else f"{cell + 0:.{decimals}f}"
@@ -36,7 +36,7 @@ def show_column(name: str, cells: Sequence[Any]) -> list[str]:
     if name.endswith("p_value"):
         return ["" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}" for p in cells]
     sizes = [abs(cell) for cell in cells if isinstance(cell, float) and cell]
-    decimals = min(_decimals_for(statistics.median_high(sizes)), 4) if sizes else 0
+    decimals = min(decimals_for(statistics.median_high(sizes)), 4) if sizes else 0
     return [show(cell, decimals) for cell in cells]
 
 
@@ -56,7 +56,7 @@ def show_percentages(per_cents: Sequence[Any], decimals: int | None = None) -> l
     """Numbers that are in per cent, with the decimals that the usual one among them needs."""
     if decimals is None:
         sizes = [abs(cell) for cell in per_cents if is_number(cell) and abs(cell) > 1e-9]
-        decimals = min(max(_decimals_for(statistics.median_high(sizes)) - 2, 1), 4) if sizes else 1
+        decimals = min(max(decimals_for(statistics.median_high(sizes)) - 2, 1), 4) if sizes else 1
     return [
         f"{show_fixed(float(cell), decimals)}%" if is_number(cell) else show(cell)
         for cell in per_cents
@@ -85,5 +85,6 @@ def is_number(cell: Any) -> bool:
     return type(cell) in (int, float)
 
 
-def _decimals_for(number: float) -> int:
+def decimals_for(number: float) -> int:
+    """The decimals that give a number four significant digits."""
     return max(3 - math.floor(math.log10(abs(number))), 0) if number else 0

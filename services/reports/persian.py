@@ -9,6 +9,12 @@ LEFT_TO_RIGHT, RIGHT_TO_LEFT, BY_FIRST_LETTER, END = "\u2066", "\u2067", "\u2068
 
 _DIRECTION_MARKS = re.compile("[\u202a-\u202e\u2066-\u2069]")
 _RIGHT_TO_LEFT_LETTER = re.compile("[\u05d0-\u05ea\u0621-\u064a\u066e-\u06d3\ufb50-\ufefc]")
+_ISOLATES = re.compile("([\u2066-\u2069])")
+_WORD = "[\u0621-\u065f\u066e-\u06d3\u200c]+"
+_PERSIAN_RUN = re.compile(f"({_WORD}(?:[ ،؛]+{_WORD})*)")
+# Latin words, with the brackets that open and close among them.
+_TOKEN = r"(?:[A-Za-z0-9][!-'*-~]*(?:\([ -~]*\))?)"
+_LATIN_RUN = re.compile(f"({_TOKEN}(?: {_TOKEN})*(?<![.,:;]))")
 _DIGITS = str.maketrans("0123456789%", "۰۱۲۳۴۵۶۷۸۹٪")
 _SEPARATOR = re.compile(r"(?<=\d)[.,](?=\d)")
 _PERIOD = re.compile(r"\d{4}(Q[1-4]|S[12]|-W\d\d|-\d\d(-\d\d)?)?")
@@ -51,3 +57,28 @@ def without_marks(text: str) -> str:
 def alphabetical(text: str) -> str:
     """A key that sorts by the Persian alphabet, after any Latin text."""
     return fold(without_marks(text)).casefold().translate(_ORDER)
+
+
+def runs(text: str, *, right_to_left: bool) -> list[tuple[str, bool]]:
+    """Text in stretches of one direction, for formats that do not know Unicode's isolates.
+
+    Each comes with whether it runs right to left. The text as a whole runs as `right_to_left` says.
+    """
+    found: list[tuple[str, bool]] = []
+    directions = [right_to_left]
+    for piece in _ISOLATES.split(text):
+        if piece in (LEFT_TO_RIGHT, RIGHT_TO_LEFT, BY_FIRST_LETTER):
+            directions.append(piece == RIGHT_TO_LEFT)
+        elif piece == END:
+            directions = directions[:-1] or directions
+        else:
+            against = _LATIN_RUN if directions[-1] else _PERSIAN_RUN
+            stretches = enumerate(against.split(without_marks(piece)))
+            found += [(part, directions[-1] != bool(n % 2)) for n, part in stretches if part]
+    return found
+
+
+def with_plain_marks(text: str) -> str:
+    """Text for programs that predate the isolates, with plain marks round each Latin stretch."""
+    marked = re.sub(f"{LEFT_TO_RIGHT}([^{END}]*){END}", "\u200e\\1\u200e\u200f", text)
+    return _ISOLATES.sub("", marked)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from schemas.catalogue import ModelInfo, Role, TableInfo
+from schemas.messages import Message
 from services.reports.document import (
     Block,
     Bullets,
@@ -17,6 +18,7 @@ from services.reports.document import (
     Text,
     section,
 )
+from services.reports.voice import Voice
 
 Schema = Mapping[str, Any]
 
@@ -24,24 +26,34 @@ _TYPES = {"string": "text", "boolean": "true or false", "integer": "whole number
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
-def reference(model: ModelInfo) -> Document:
-    """What the model is for, what it takes, and what it gives."""
+def reference(model: ModelInfo, voice: Voice | None = None) -> Document:
+    """What the model is for, what it takes, and what it gives. Its fields are told in English."""
+    ours = (voice or Voice()).sentence
     roles = {name: _describe_role(role) for name, role in model.roles.items()}
-    start = f"`baravard models {model.name} --example` prints this spec with data that it runs on."
+    if model.other_roles:
+        roles["…"] = f"Any other name. {_describe_role(model.other_roles)}"
+    start = Message(
+        "`baravard models {name} --example` prints this spec with data that it runs on.",
+        name=model.name,
+    )
+    example = Code(compact_json(model.example["spec"])), Paragraph(Prose(ours(start)))
+    tables = (
+        b for name, table in model.tables.items() for b in _table(name, table, ours(table.title))
+    )
     blocks = [
-        Paragraph(Prose(model.description)),
-        *section("Data", _glossary("role", roles)),
-        *section("Spec", *_spec(model.spec_schema)),
-        *section("Example", Code(compact_json(model.example["spec"])), Paragraph(Prose(start))),
-        *section("Summary", _glossary("name", model.summary)),
+        Paragraph(Prose(ours(model.description))),
+        *section(Message("Data"), _glossary(Message("role"), roles)),
+        *section(Message("Spec"), *_spec(model.spec_schema)),
+        *section(Message("Example"), *example),
+        *section(Message("Summary"), _glossary(Message("name"), model.summary)),
+        *section(Message("Tables"), *tables),
         *section(
-            "Tables", *(b for name, table in model.tables.items() for b in _table(name, table))
+            Message("Conventions"), Bullets([Prose(ours(text)) for text in model.conventions])
         ),
-        *section("Conventions", Bullets([*map(Prose, model.conventions)])),
-        *section("Warnings", _glossary("code", model.warnings)),
-        *section("References", Bullets([*map(Prose, model.references)])),
+        *section(Message("Warnings"), _glossary(Message("code"), model.warnings)),
+        *section(Message("References"), Bullets([*map(Prose, model.references)])),
     ]
-    return Document(model.title, model.name, blocks)
+    return Document(ours(model.title), model.name, blocks)
 
 
 def compact_json(value: Any, indent: str = "") -> str:
@@ -57,7 +69,7 @@ def compact_json(value: Any, indent: str = "") -> str:
 
 def _glossary(what: str, meanings: Mapping[str, str]) -> Tabular:
     rows: list[list[Text]] = [[Prose(f"`{name}`"), Prose(text)] for name, text in meanings.items()]
-    return Tabular([what, "meaning"], rows)
+    return Tabular([what, Message("meaning")], rows)
 
 
 def _describe_role(role: Role) -> str:
@@ -67,12 +79,12 @@ def _describe_role(role: Role) -> str:
     )
 
 
-def _table(name: str, table: TableInfo) -> list[Block]:
+def _table(name: str, table: TableInfo, title: str) -> list[Block]:
     keys = {key: f"Key. {meaning}" for key, meaning in table.keys.items()}
     further = {"…": table.further_columns} if table.further_columns else {}
     return [
-        Heading(Prose(f"`{name}`: {table.title}"), 3),
-        _glossary("column", keys | table.columns | further),
+        Heading(Prose(f"`{name}`: {title}"), 3),
+        _glossary(Message("column"), keys | table.columns | further),
     ]
 
 
@@ -96,7 +108,9 @@ def _fields(schema: Schema) -> Tabular:
         rows.append(
             [*map(Prose, (f"`{name}`", _kind(field), needed, field.get("description", "")))]
         )
-    return Tabular(["field", "takes", "default", "meaning"], rows)
+    return Tabular(
+        [Message("field"), Message("takes"), Message("default"), Message("meaning")], rows
+    )
 
 
 def _kind(field: Schema) -> str:

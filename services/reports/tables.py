@@ -28,7 +28,6 @@ Key = tuple[Cell, ...]
 _LONGEST, _CUT_TO, _WIDEST = 200, 40, 40
 _MOST_MAIN_ROWS = 100_000  # No browser would open the page of a longer one.
 _ABREAST = 10  # A table with more columns of values goes on beneath itself.
-_TIME_COLUMNS = ("time", "year", "period", "start", "end", "sample_start", "sample_end")
 
 
 @dataclass(frozen=True)
@@ -132,12 +131,13 @@ class _Printer:
     def listed(self, rows: list[Row], keys: Sequence[str], values: Sequence[str]) -> list[Tabular]:
         """A line for each row."""
         names = [name for name in values if any(row[name] is not None for row in rows)]
-        is_starred = "estimate" in names and any(row.get("p_value") is not None for row in rows)
+        ours = set() if self.table in self.voice.data_tables else set(names)
+        is_starred = "estimate" in ours and any(row.get("p_value") is not None for row in rows)
         columns = []
         for name in names:
-            if name == "ci_upper" and "ci_lower" in names:
+            if name == "ci_upper" and "ci_lower" in ours:
                 continue
-            if name == "ci_lower" and "ci_upper" in names:
+            if name == "ci_lower" and "ci_upper" in ours:
                 columns.append(self._intervals(rows))
                 continue
             cells = self.cells(rows, name, starred=is_starred and name == "estimate")
@@ -188,8 +188,10 @@ class _Printer:
     def cells(self, rows: Sequence[Row], name: str, *, starred: bool = False) -> list[str]:
         """One column of values."""
         voice, cells = self.voice, [row[name] for row in rows]
+        if self.table in voice.data_tables:
+            return [voice.digits(show_key(c)) if is_number(c) else show_key(c) for c in cells]
         decimals = voice.decimals(self.table, name)
-        as_label = name in _TIME_COLUMNS or name in words.CODES
+        as_label = name in words.TIMES or name in words.CODES
         numbers, per_cents = {}, {}
         for n, (row, cell) in enumerate(zip(rows, cells, strict=True)):
             if isinstance(cell, bool | str | None) or (as_label and isinstance(cell, int)):

@@ -1,7 +1,7 @@
 """How one reader hears one result: the language, the model's words and the caller's labels."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -34,6 +34,8 @@ class Voice(Wording):
     layout: Layout = field(default_factory=Layout)
     messages: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """Those of a result's head."""
+    data_tables: Collection[str] = ()
+    """Tables whose columns are all the caller's, so that none of our words holds in them."""
 
     def sentence(self, text: str) -> str:
         """Our own text: a message, a sentence that was stored with the result, or a title."""
@@ -53,11 +55,13 @@ class Voice(Wording):
         if isinstance(cell, bool):
             return self.say(Message("yes") if cell else Message("no"))
         text = show_key(cell)
+        if table in self.data_tables:
+            return text
         if not isinstance(cell, str):
             # A label for a bare number belongs to codes in the data, not to horizons or ranks.
             is_code = column in words.CODES and text in self.display.labels
             return self.labelled(text) if is_code else self.digits(text)
-        if _holds(self.layout.sentences, table, column) or cell in self.messages:
+        if self.holds_sentences(table, column) or cell in self.messages:
             return self.sentence(cell)
         if self.is_coded(table, column) and (known := self.words_for(cell, table)):
             return self._with_unit(cell, capitalized(known))
@@ -95,6 +99,8 @@ class Voice(Wording):
 
     def words_for(self, name: str, table: str = "") -> str | None:
         """The words for one of our names, if it has any."""
+        if table in self.data_tables:
+            return None
         own = self.layout.words
         english = own.get(f"{table}.{name}") or own.get(name) or words.WORDS.get(name)
         return english and self.translate(english)
@@ -122,6 +128,10 @@ class Voice(Wording):
     def is_coded(self, table: str, column: str) -> bool:
         """Whether a column's values are our own names."""
         return _holds(self.layout.coded, table, column)
+
+    def holds_sentences(self, table: str, column: str) -> bool:
+        """Whether a column holds our own text."""
+        return table not in self.data_tables and _holds(self.layout.sentences, table, column)
 
     def is_percent(self, table: str, column: str, row: Row | None = None) -> bool:
         """Whether a cell is a fraction that is shown as a percentage."""
@@ -165,6 +175,8 @@ class Voice(Wording):
         if persian.runs_right_to_left(text):
             return persian.RIGHT_TO_LEFT + _balanced(text) + persian.END
         text = persian.without_marks(text)
+        if not text:
+            return text
         return self._left_to_right(text) if self.language == "fa" else text
 
     def quote(self, text: str) -> str:

@@ -203,3 +203,6 @@ CODES = frozenset(
     {"entity", "group", "region", "sector", "product", "good", "district", "account", "label"}
     | {"origin", "destination", "from", "to", "neighbour", "other", "row", "column"}
 )
+
+# Columns whose numbers are years or periods, which are never grouped or rounded.
+TIMES = frozenset({"time", "year", "period", "start", "end", "sample_start", "sample_end"})

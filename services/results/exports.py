@@ -1,18 +1,19 @@
 """Results as files for people. The slow ones run in the processes of `api.rendering`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Literal
 
+from schemas.comparisons import TableOptions
 from schemas.display import Display
-from schemas.errors import NotFoundError
+from schemas.errors import InputError, NotFoundError
 from schemas.messages import Language
-from schemas.results import Comparison
-from services.reports.comparison import comparison_document
+from services.reports.comparison.table import SideBySide
 from services.reports.diff import diff
 from services.reports.diff_page import diff_document
 from services.reports.document import Block, Document, Picture, spoken
 from services.reports.formats.html import to_html
-from services.reports.formats.latex import to_latex
+from services.reports.formats.latex import to_latex, to_latex_fragment
 from services.reports.formats.markdown import to_markdown
 from services.reports.formats.sheets import comparison_workbook, result_workbook
 from services.reports.report import answer, appendix, report
@@ -35,7 +36,7 @@ def export_result(
     result = told(result)
     voice = voice_of(result.head, language, display)
     if kind == "xlsx":
-        return result_workbook(result)
+        return result_workbook(result, voice)
     model = description_of(result.head.model)
     return _written(report(result, model, voice, _pictures(result, voice, kind)), kind)
 
@@ -87,15 +88,38 @@ def export_diff(
     return write(diff_document(found), kind, voice_of(new.head, language))
 
 
-def export_comparison(comparison: Comparison, kind: str) -> bytes:
+def side_by_side(
+    results: Sequence[ResultSource],
+    options: TableOptions,
+    language: Language = "en",
+    display: Display | None = None,
+) -> SideBySide:
+    """Results with their rows matched. A label that any of them has holds for all."""
+    shared = Display.model_construct(title=None, notes=[], labels={}, units={})
+    for result in reversed(results):
+        shared.labels.update(result.head.display.labels)
+        shared.units.update(result.head.display.units)
+    shared = display.over(shared) if display else shared
+    voices = [replace(voice_of(result.head, language), display=shared) for result in results]
+    return SideBySide.of(results, voices, options)
+
+
+def export_comparison(
+    results: Sequence[ResultSource],
+    kind: str,
+    options: TableOptions,
+    language: Language = "en",
+    display: Display | None = None,
+) -> bytes:
     """Results side by side."""
+    if options.fragment and kind != "latex":
+        raise InputError.at("/fragment", "`fragment` applies only to the format 'latex'.")
+    table = side_by_side(results, options, language, display)
     if kind == "json":
-        return comparison.model_dump_json().encode()
-    return (
-        comparison_workbook(comparison)
-        if kind == "xlsx"
-        else write(comparison_document(comparison), kind)
-    )
+        return table.data().model_dump_json().encode()
+    if options.fragment:
+        return to_latex_fragment(table.tabular()).encode()
+    return comparison_workbook(table) if kind == "xlsx" else _written(table.document(), kind)
 
 
 def write(document: Document, kind: str, voice: Voice | Language = "en") -> bytes:
@@ -106,6 +130,10 @@ def write(document: Document, kind: str, voice: Voice | Language = "en") -> byte
 
 
 def _written(document: Document, kind: str) -> bytes:
+    if kind == "docx":
+        from services.reports.formats.word import to_docx  # Only these exports need lxml.
+
+        return to_docx(document)
     return _WRITERS[kind](document).encode()
 
 

@@ -3,7 +3,7 @@
 import importlib
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -39,13 +39,20 @@ class _Retold:
 
 def voice_of(head: ResultHead, language: Language = "en", display: Display | None = None) -> Voice:
     """The voice for a result. `display` goes over the one that it was stored with."""
-    model = _installed(head.model)
+    shown = display.over(head.display) if display else head.display
+    return replace(model_voice(head.model, language), display=shown, messages=head.messages)
+
+
+def model_voice(name: str, language: Language = "en") -> Voice:
+    """The voice for a model: its words and its translations."""
+    model = _installed(name)
+    layout = model.report.layout if model and model.report else Layout()
+    tables = model.tables if model else {}
     return Voice(
         language,
-        translations(language, translation_folders(head.model)),
-        display.over(head.display) if display else head.display,
-        model.report.layout if model and model.report else Layout(),
-        head.messages,
+        translations(language, translation_folders(name)),
+        layout=layout,
+        data_tables=[table for table, info in tables.items() if not (info.keys or info.columns)],
     )
 
 

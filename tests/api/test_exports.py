@@ -22,6 +22,7 @@ def ids(embedded):
         ("markdown", "text/markdown", b"# Linear panel regression"),
         ("latex", "application/x-latex", b"% Compile"),
         ("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", b"PK"),
+        ("docx", "application/vnd.openxmlformats-officedocument.wordprocessingml.document", b"PK"),
         ("json", "application/json", b'{"id"'),
     ],
 )
@@ -63,6 +64,46 @@ def test_results_side_by_side(embedded, ids):
     sheet = openpyxl.load_workbook(io.BytesIO(fetch(format="xlsx").content)).active
     assert sheet["C2"].value == pytest.approx(found["coefficients"][0]["estimate"][0])
     problem(fetch(label=["one"]), 422)
+    options = {"keep": "log(wage)", "rename": "log(wage)=Pay", "digits": 1, "stars": "none"}
+    fragment = fetch(format="latex", fragment=True, statistic="n_obs", **options)
+    assert "baravard-ignored-parameters" not in fragment.headers
+    estimates = (
+        f"{value:.1f}".replace("-", "$-$") for value in found["coefficients"][0]["estimate"]
+    )
+    assert f"Pay & {' & '.join(estimates)} " in fragment.text
+    for bad in ({"stars": "5"}, {"digits": 11}, {"rename": "x"}):
+        assert problem(fetch(**bad), 422)["errors"][0]["pointer"] == f"/{next(iter(bad))}"
+
+
+def test_persian_by_the_query_or_by_accept_language(embedded, ids):
+    def fetch(header="", **query):
+        path = f"/v1/results/{ids[0]}"
+        return embedded.api.get(path, params=query, headers={"Accept-Language": header})
+
+    english, persian = fetch("en-US,fa;q=0.8").json(), fetch("de, fa-IR;q=0.9, en;q=0.5").json()
+    assert fetch("en", lang="fa").json() == persian
+    assert fetch("fa;q=0").json() == fetch("fa", lang="en").json() == english
+    assert persian["tables"]["coefficients"] == english["tables"]["coefficients"] | {
+        "title": "ضرایب"
+    }
+    assert (persian.keys(), persian["summary"]) == (english.keys(), english["summary"])
+    page = fetch("fa", format="html")
+    assert '<html lang="fa" dir="rtl">' in page.text
+    assert "font-family: Vazirmatn; font-weight: 400; src: url(data:" in page.text
+    assert "Accept-Language" in page.headers["vary"]
+    problem(fetch(lang="de"), 422)
+
+
+def test_display_can_be_given_again_when_exporting(embedded, ids):
+    path, display = f"/v1/results/{ids[0]}", '{"title": "Jobs", "labels": {"wage": "Pay"}}'
+    text = embedded.api.get(path, params={"format": "markdown", "display": display}).text
+    assert text.startswith("# Jobs")
+    assert "| log Pay |" in text
+    assert (
+        ">log Pay<" in embedded.api.get(f"{path}/figures/1.svg", params={"display": display}).text
+    )
+    for bad in ("{", '{"titel": "x"}', "[]"):
+        problem(embedded.api.get(path, params={"display": bad}), 422)
 
 
 def test_a_diff_as_a_page(embedded, ids):
@@ -75,11 +116,22 @@ def test_a_diff_as_a_page(embedded, ids):
 def test_a_browser_finds_the_index_and_every_link_is_a_page(embedded):
     embedded.api.run(small_job(labels={"a": "<b>"}))
     embedded.api.put("/v1/datasets/برای-فهرست", content="<i>,x\n<b>,1")
+    embedded.api.put("/v1/datasets/برای-فهرست", content="<i>,x\n<b>,1\nsecond row,2")
+    schedule = {"name": "Monthly <b>", "job": small_job(), "cron": "0 6 1 1 *"}
+    runs = f"/v1/schedules/{embedded.api.post('/v1/schedules', json=schedule).json()['id']}/runs"
+    latest = embedded.api.post(runs, headers={"Prefer": "wait=60"}).json()["id"]
     dom = chromium("--dump-dom", embedded.url)
+    findings = embedded.api.get(f"/v1/results/{latest}").json()["findings"]
+    assert all(finding.replace("-", "−")[:25] in dom.replace("-", "−") for finding in findings[:1])
+    assert re.search(
+        f"Monthly &lt;b&gt;.*Recent runs.*/v1/results/{latest}.*Recent jobs", dom, re.DOTALL
+    )
+    assert re.search("second row.*Version 2.*Version 1", dom, re.DOTALL)
+    assert "/latest?lang=fa" in embedded.api.get("/?lang=fa").text
     assert "a: &lt;b&gt;" in dom
     links = re.findall(r'href="(/v1/(\w+)/[^"]+)"', dom)
     assert {kind for _, kind in links} >= {"results", "datasets", "models"}
-    for link in {kind: link for link, kind in links if kind != "schedules"}.values():
+    for link in {kind: link for link, kind in links}.values():
         page = embedded.api.get(link, headers={"Accept": "text/html"})
         assert page.text.startswith("<!doctype html>")
         assert "default-src 'none'" in page.headers["content-security-policy"]

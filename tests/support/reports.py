@@ -47,6 +47,18 @@ def example_of(model):
     return source_from(example_result(model))
 
 
+def invented(**tables):
+    """A result of no model, from the keys and the rows of each table."""
+    heads = {
+        name: {"title": name.title(), "keys": keys, "columns": list(rows[0]), "n_rows": len(rows)}
+        for name, (keys, rows) in tables.items()
+    }
+    empty = {"spec": {}, "summary": {}, "figures": [], "warnings": []}
+    provenance = {"data": {}, "seed": 0, "versions": {}, "compute_seconds": 0}
+    head = ResultHead(id="id", model="gone.model", tables=heads, provenance=provenance, **empty)
+    return Source(head, {name: rows for name, (_, rows) in tables.items()})
+
+
 def chromium(*arguments):
     """Run the browser with all its own networking off, and give what it prints."""
     quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"

@@ -108,7 +108,11 @@ def files_of(part):
     """The source of `reports`, `core`, a model, or what a family's models share."""
     if part == "reports":
         inner = (MODELS, ROOT / "services/ingest")
-        files = [f for top in ("services", "schemas", "api") for f in (ROOT / top).rglob("*.py")]
+        files = [
+            f
+            for top in ("services", "schemas", "api", "baravard")
+            for f in (ROOT / top).rglob("*.py")
+        ]
         return sorted(f for f in files if not any(map(f.is_relative_to, inner)))
     folder = folder_of(part)
     models = [entry.parent for entry in folder.glob("*/entry.py")] if part in FAMILIES else []

@@ -2,6 +2,7 @@
 
 import re
 
+from services.reports import persian
 from services.reports.document import (
     Block,
     Bullets,
@@ -17,6 +18,7 @@ from services.reports.document import (
     Text,
     unfolded,
 )
+from services.reports.numbers import is_printed_number
 
 # An underscore inside a word is no markup, and names are full of them.
 _MARKUP = re.compile(r"[\\`*\[\]|#~$]|(?<![^\W_])_|_(?![^\W_])|(?<=\w):(?=//)|(?<=www)\.")
@@ -26,7 +28,10 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 def to_markdown(document: Document) -> str:
     """The text."""
     top = [f"# {_text(document.title)}", _text(document.subtitle)]
-    return "\n\n".join(filter(None, [*top, *map(_block, unfolded(document.blocks))])) + "\n"
+    parts = [*top, *map(_block, unfolded(document.blocks))]
+    if document.language == "fa":  # Markdown has no direction of its own.
+        parts = ['<div dir="rtl">', *parts, "</div>"]
+    return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def _block(block: Block) -> str:
@@ -47,9 +52,16 @@ def _block(block: Block) -> str:
 
 def _table(table: Tabular) -> str:
     rules = ["---:" if j in table.numeric else "---" for j in range(len(table.header))]
-    rows = [map(_text, table.header), rules, *(map(_text, row) for row in table.rows)]
+    rows = [map(_text, table.header), rules, *(map(_cell, row) for row in table.rows)]
     lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return "\n\n".join([lines, *map(_text, table.notes)])
+
+
+def _cell(cell: Text) -> str:
+    """A number in Persian digits is isolated, or its sign and brackets would change sides."""
+    text = _text(cell)
+    is_persian_number = isinstance(cell, str) and not cell.isascii() and is_printed_number(cell)
+    return persian.LEFT_TO_RIGHT + text + persian.END if is_persian_number else text
 
 
 def _text(text: Text) -> str:

@@ -7,20 +7,22 @@ import re
 import subprocess
 from xml.etree import ElementTree
 
+import docx
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
+from schemas.display import Display
 from schemas.figures import Bars, HeatMap, Lines, Network, Scatter
 from services.reports.figures.data import Drawing
 from services.reports.figures.panels import sheets
 from services.reports.figures.render import draw
-from services.reports.formats.sheets import to_csv
+from services.reports.formats.csv import to_csv
 from services.reports.numbers import show, show_column
 from services.results.exports import export_figure, export_result
 from tests.services.ingest.files import Read
-from tests.support.reports import chromium, source_of
+from tests.support.reports import Source, chromium, source_of
 from tests.support.servers import program
 
 LABELS = [
@@ -35,6 +37,12 @@ LABELS = [
     "_α\x07",
     "استان تهران",
 ]
+HOSTILE = Display(
+    title=LABELS[0] + LABELS[5],
+    notes=[*LABELS, "</w:t></w:r>\u2069\u202e"],
+    labels={"y": LABELS[1], "g": "{0.__class__} {x}"},
+    units={"نرخ بهره": LABELS[5]},
+)
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +66,7 @@ def result():
 
 @pytest.fixture(scope="module")
 def page(result):
-    return export_result(result, "html").decode()
+    return export_result(result, "html", "en", HOSTILE).decode()
 
 
 def test_the_page_is_in_order(page):
@@ -103,9 +111,11 @@ def test_each_kind_of_figure_is_well_formed_and_inert(result, number):
     assert export_figure(result, number, "png").startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("engine", ["pdflatex", "xelatex"])
-def test_the_latex_compiles_and_holds_no_command_of_the_callers(result, tmp_path, engine):
-    source = export_result(result, "latex").decode()
+@pytest.mark.parametrize(
+    ("engine", "language"), [("pdflatex", "en"), ("xelatex", "en"), ("xelatex", "fa")]
+)
+def test_the_latex_compiles_and_holds_no_command_of_the_callers(result, tmp_path, engine, language):
+    source = export_result(result, "latex", language, HOSTILE).decode()
     assert r"\toprule" in source
     assert r"\input" not in source
     assert "^^" not in source
@@ -122,9 +132,9 @@ def test_the_latex_compiles_and_holds_no_command_of_the_callers(result, tmp_path
 
 
 def test_markdown_holds_no_markup_of_the_callers(result):
-    text = export_result(result, "markdown").decode()
+    text = export_result(result, "markdown", "en", HOSTILE).decode()
     assert "<" not in text
-    assert r"g: \[a\](b) \| \*c\*" in text
+    assert r"{x}: \[a\](b) \| \*c\*" in text
 
 
 def test_a_workbook_has_numbers_as_numbers_and_no_formula(result):
@@ -132,7 +142,33 @@ def test_a_workbook_has_numbers_as_numbers_and_no_formula(result):
     assert book.sheetnames == ["about", *result.head.tables]
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
     assert book["coefficients"]["B3"].value == pytest.approx(-1, abs=0.3)
+    assert book["coefficients"]["B3"].number_format.startswith("#,##0.000")
     assert {"=1+1", "<r><t>x</t></r>\u200b", "استان تهران"} <= {c.value for c in book["means"]["B"]}
+
+
+def test_a_persian_workbook_runs_right_to_left_and_holds_the_same_numbers(result):
+    book = openpyxl.load_workbook(io.BytesIO(export_result(result, "xlsx", "fa", HOSTILE)))
+    assert all(sheet.sheet_view.rightToLeft for sheet in book)
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    header, *cells = (cell.value for cell in book["ضرایب"]["B"])
+    assert header == "برآورد"
+    assert cells == pytest.approx([row["estimate"] for row in result.rows("coefficients")], 1e-14)
+
+
+@pytest.mark.parametrize("language", ["en", "fa"])
+def test_word_has_real_tables_the_figures_and_the_callers_text(result, language):
+    head = result.head.model_copy(update={"figures": result.head.figures[:1]})
+    content = export_result(Source(head, result.tables), "docx", language, HOSTILE)
+    file = docx.Document(io.BytesIO(content))
+    paragraphs = [paragraph.text for paragraph in file.paragraphs]
+    assert paragraphs[0] == HOSTILE.title
+    assert {*LABELS[:8], "</w:t></w:r>"} <= set(paragraphs)
+    assert len(file.inline_shapes) == 1
+    table, estimates = file.tables[0], [row["estimate"] for row in result.rows("coefficients")]
+    plain = str.maketrans("−٫", "-.", "*")
+    printed = [float(cell.text.translate(plain)) for cell in table.columns[1].cells[1:]]
+    assert printed == pytest.approx(estimates, abs=6e-4)
+    assert bool(table.table_direction) == (language == "fa")
 
 
 @pytest.mark.parametrize("table", ["coefficients", "means", "descriptives"])

@@ -1,0 +1,1 @@
+"""Several results side by side, as a journal prints regressions."""
