@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from inspect import Parameter, Signature
+from operator import itemgetter
 from typing import Annotated, Any, Literal, get_args
 
 from fastapi import Depends, Query, Request, Response
@@ -90,8 +91,8 @@ async def _language(
         tag, _, parameters = entry.partition(";")
         weight = _weight(parameters)
         ranked += [(weight, own) for own in get_args(Language) if tag.strip().split("-")[0] == own]
-    best, language = max(ranked, key=lambda rank: rank[0], default=(0, "en"))
-    return lang or (language if best else "en")
+    wanted = [rank for rank in ranked if rank[0] > 0] or [(1, "en")]
+    return lang or max(wanted, key=itemgetter(0))[1]
 
 
 async def _display(

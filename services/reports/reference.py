@@ -28,7 +28,8 @@ _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusi
 
 def reference(model: ModelInfo, voice: Voice | None = None) -> Document:
     """What the model is for, what it takes, and what it gives. Its fields are told in English."""
-    ours = (voice or Voice()).sentence
+    voice = voice or Voice()
+    ours = voice.translate
     roles = {name: _describe_role(role) for name, role in model.roles.items()}
     if model.other_roles:
         roles["…"] = f"Any other name. {_describe_role(model.other_roles)}"
@@ -36,7 +37,10 @@ def reference(model: ModelInfo, voice: Voice | None = None) -> Document:
         "`baravard models {name} --example` prints this spec with data that it runs on.",
         name=model.name,
     )
-    example = Code(compact_json(model.example["spec"])), Paragraph(Prose(ours(start)))
+    example = (
+        Code(compact_json(model.example["spec"])),
+        Paragraph(Prose(voice.fill(ours(start.template), start.parameters))),
+    )
     tables = (
         b for name, table in model.tables.items() for b in _table(name, table, ours(table.title))
     )

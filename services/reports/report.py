@@ -185,7 +185,7 @@ def _method(head: ResultHead, model: ModelDescription, voice: Voice) -> list[Blo
     given = {name: value for name, value in head.spec.items() if value not in (None, [], {})}
     header = [voice.say(Message("Setting")), voice.say(Message("As run"))]
     return [
-        Paragraph(Prose(voice.sentence(model.description))),
-        Bullets([Prose(voice.sentence(text)) for text in model.conventions]),
+        Paragraph(Prose(voice.translate(model.description))),
+        Bullets([Prose(voice.translate(text)) for text in model.conventions]),
         Tabular(header, [[name, setting(value)] for name, value in given.items()]),
     ]

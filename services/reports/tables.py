@@ -14,6 +14,7 @@ from services.reports.numbers import (
     is_number,
     show_column,
     show_fixed,
+    show_key,
     show_percentages,
     stars,
     stars_note,
@@ -165,15 +166,8 @@ class _Printer:
         if second and all(row[second] is None for row in rows):
             second = None
         is_starred = value == "estimate" and any(row.get("p_value") is not None for row in rows)
-        # The columns of a matrix share a unit, and so their decimals. Measures do not.
-        alike = across.values() if self.voice.is_coded(self.table, pivot) else [rows]
-        texts = {
-            id(row): text
-            for members in alike
-            for row, text in zip(
-                members, self._pairs(members, value, second, is_starred), strict=True
-            )
-        }
+        pairs = self._pairs(rows, value, second, is_starred)
+        texts = {id(row): text for row, text in zip(rows, pairs, strict=True)}
         columns = []
         for key, members in across.items():
             found = {tuple(row[name] for name in keys): texts[id(row)] for row in members}
@@ -192,23 +186,22 @@ class _Printer:
             return [voice.digits(show_key(c)) if is_number(c) else show_key(c) for c in cells]
         decimals = voice.decimals(self.table, name)
         as_label = name in words.TIMES or name in words.CODES
-        numbers, per_cents = {}, {}
+        # Cells of one measure share their unit, and so their decimals.
+        alike: dict[tuple[str, ...], dict[int, float]] = {}
         for n, (row, cell) in enumerate(zip(rows, cells, strict=True)):
-            if isinstance(cell, bool | str | None) or (as_label and isinstance(cell, int)):
-                continue
-            if name.endswith("_pct"):
-                per_cents[n] = cell
-            elif voice.is_percent(self.table, name, None if self.table == "summary" else row):
-                per_cents[n] = 100 * cell
+            if not (isinstance(cell, bool | str | None) or (as_label and isinstance(cell, int))):
+                measures = () if self.table == "summary" else voice.measures(self.table, name, row)
+                alike.setdefault(measures, {})[n] = cell
+        texts: dict[int, str] = {}
+        for measures, numbers in alike.items():
+            first = rows[min(numbers)] if measures else None
+            if scale := voice.per_cent_scale(self.table, name, first):
+                shown = show_percentages([scale * cell for cell in numbers.values()], decimals)
+            elif decimals is None:
+                shown = show_column(name, list(numbers.values()))
             else:
-                numbers[n] = cell
-        shown = (
-            show_column(name, list(numbers.values()))
-            if decimals is None
-            else [show_fixed(cell, decimals) for cell in numbers.values()]
-        )
-        texts = dict(zip(numbers, shown, strict=True))
-        texts |= zip(per_cents, show_percentages(list(per_cents.values()), decimals), strict=True)
+                shown = [show_fixed(cell, decimals) for cell in numbers.values()]
+            texts |= zip(numbers, shown, strict=True)
         return [
             voice.digits(texts[n]) + (stars(rows[n].get("p_value")) if starred else "")
             if n in texts

@@ -43,7 +43,11 @@ class Voice(Wording):
             return self.say(text)
         if text in self.messages:
             return self.say(Message.from_json(self.messages[text]))
-        return self.translate(text)
+        return self._quoted_code(self.translate(text))
+
+    def say(self, message: Message) -> str:
+        """A message in this voice."""
+        return self.fill(self._quoted_code(self.translate(message.template)), message.parameters)
 
     def heading(self, name: str, table: str = "") -> str:
         """A column or a summary key in words, with its unit if the caller gave one."""
@@ -133,18 +137,20 @@ class Voice(Wording):
         """Whether a column holds our own text."""
         return table not in self.data_tables and _holds(self.layout.sentences, table, column)
 
-    def is_percent(self, table: str, column: str, row: Row | None = None) -> bool:
-        """Whether a cell is a fraction that is shown as a percentage."""
-        if column in words.PERCENT or _holds(self.layout.percent, table, column):
-            return True
-        if row is None or not self.layout.percent or column not in words.IN_UNIT_OF_ROW:
-            return False
-        return any(
-            isinstance(cell, str)
-            and self.is_coded(table, name)
-            and _holds(self.layout.percent, table, cell)
-            for name, cell in row.items()
-        )
+    def measures(self, table: str, column: str, row: Row) -> tuple[str, ...]:
+        """Those of our own names in a row that set the unit of one of its cells."""
+        if column not in words.IN_UNIT_OF_ROW:
+            return ()
+        named = ((name, cell) for name, cell in row.items() if isinstance(cell, str))
+        return tuple(cell for name, cell in named if self.is_coded(table, name))
+
+    def per_cent_scale(self, table: str, column: str, row: Row | None = None) -> int:
+        """What turns a cell into a percentage: 100 for a fraction, 1 if it is one, else 0."""
+        names = (column, *self.measures(table, column, row or {}))
+        if any(name.endswith("_pct") for name in names):
+            return 1
+        is_listed = any(_holds(self.layout.percent, table, name) for name in names)
+        return 100 * (is_listed or column in words.PERCENT)
 
     def decimals(self, table: str, column: str) -> int | None:
         """The decimals of a column, where its size does not settle them."""
@@ -230,6 +236,11 @@ class Voice(Wording):
             return match[0]
         text = self._label_of(column) or column
         return self.text(text) if persian.runs_right_to_left(text) else text
+
+    def _quoted_code(self, text: str) -> str:
+        """Our text with quotation marks in place of the backticks round the name of a field."""
+        marks = ("«" + persian.LEFT_TO_RIGHT, persian.END + "»") if self.language == "fa" else "‘’"
+        return re.sub(r"`([^`]+)`", lambda code: marks[0] + code[1] + marks[1], text)
 
     @staticmethod
     def _left_to_right(text: str) -> str:

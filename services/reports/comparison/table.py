@@ -213,15 +213,13 @@ class SideBySide:
             return voice.key("summary", name, cell)
         if name.endswith(P_VALUE):
             return voice.digits(show_column(name, [cell])[0])
-        per_cent = 1 if name.endswith("_pct") else 100 * voice.is_percent("summary", name)
+        per_cent = voice.per_cent_scale("summary", name)
         return voice.digits(self._number(cell, per_cent, voice.decimals("summary", name)))
 
     def per_cent_scale(self, line: Line) -> int:
         """What turns a line's numbers into percentages; 0 if they are none."""
-        if line.column.endswith("_pct"):
-            return 1
         place = min(line.rows)
-        return 100 * self.voices[place].is_percent(self.table, line.column, line.rows[place])
+        return self.voices[place].per_cent_scale(self.table, line.column, line.rows[place])
 
     @cached_property
     def _has_many_columns(self) -> bool:

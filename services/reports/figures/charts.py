@@ -172,19 +172,27 @@ def label_points(axes: Axes, x: Floats, y: Floats, names: list[str], inches: flo
     for n in outermost[: 10 * MOST_LABELS].tolist():
         name = fitted(names[n], 28)
         length = 0.9 * INCHES_A_LETTER * len(name) + 0.05
-        is_leftward = u[n] + length > 0.8 * inches
-        start = u[n] - length if is_leftward else u[n]
-        is_free = all(
-            start > other_end or start + length < other_start or abs(v[n] - level) > 0.12
-            for other_start, other_end, level in boxes
-        )
-        if is_free and len(boxes) < MOST_LABELS:
-            offset, side = ((-3, 3), "right") if is_leftward else ((3, 3), "left")
-            text = axes.annotate(
-                name, (x[n], y[n]), offset, textcoords="offset points", fontsize=7.5, ha=side
+        for rightward, upward in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
+            start, level = u[n] - length * (rightward < 0), v[n] + 0.07 * upward
+            is_free = all(
+                start > other_end or start + length < other_start or abs(level - other) > 0.12
+                for other_start, other_end, other in boxes
             )
-            text.set_in_layout(False)
-            boxes.append((start, start + length, v[n]))
+            if is_free and start >= 0 and start + length <= 0.85 * inches:
+                axes.annotate(
+                    name,
+                    (x[n], y[n]),
+                    (4 * rightward, 6 * upward),
+                    textcoords="offset points",
+                    fontsize=7.5,
+                    ha="left" if rightward > 0 else "right",
+                    va="center",
+                    in_layout=False,
+                )
+                boxes.append((start, start + length, level))
+                break
+        if len(boxes) == 2 * MOST_LABELS:
+            break
 
 
 def _listed(

@@ -108,11 +108,9 @@ class Drawing:
 
     def per_cent_scale(self, rows: list[Row], columns: Sequence[str]) -> float | None:
         """What turns these columns into percentages, if that is how all of them are shown."""
-        if all(column.endswith("_pct") for column in columns):
-            return 1
         table, some = self.figure.table, rows[:: len(rows) // 200 + 1]
-        are_fractions = all(self.voice.is_percent(table, c, row) for c in columns for row in some)
-        return 100 if rows and are_fractions else None
+        scales = {self.voice.per_cent_scale(table, c, row) for c in columns for row in some}
+        return (scales.pop() or None) if len(scales) == 1 else None
 
     def series(self, rows: list[Row]) -> list[Series]:
         """The series among some of the figure's rows."""

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from schemas.base import Cell
@@ -17,7 +17,9 @@ _ROWS_AT_ONCE = 5_000
 def to_csv(source: ResultSource, table: str) -> Iterator[bytes]:
     """A table in pieces, after the byte-order mark that makes Excel read UTF-8."""
     names = source.head.tables[table].columns
-    rows = chain([names], ([row[name] for name in names] for row in source.rows(table)))
+    rows: Iterator[Sequence[Cell]] = chain(
+        [names], ([row[name] for name in names] for row in source.rows(table))
+    )
     yield "\ufeff".encode()
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         csv.writer(text := io.StringIO()).writerows(map(_guarded, row) for row in batch)

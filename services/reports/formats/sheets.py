@@ -139,10 +139,8 @@ def _formatted(
         return _Number(cell, _pattern(0)) if is_count else cell
     if column.endswith("p_value"):
         return _Number(cell, _pattern(4))
-    if column.endswith("_pct"):
-        return _Number(cell, _pattern(2, 1))
-    if voice.is_percent(table, column, row):
-        return _Number(cell, _pattern(2, 100))
+    if scale := voice.per_cent_scale(table, column, row):
+        return _Number(cell, _pattern(2, scale))
     decimals = voice.decimals(table, column) or decimals
     if 0 < abs(cell) < 10 ** (1 - decimals):  # The column's decimals would hide its digits.
         decimals = max(decimals_for(cell) - 1, decimals)
