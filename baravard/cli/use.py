@@ -132,8 +132,8 @@ def result(
     if table:
         common.deliver(found.csv(table), output)
     elif figure is not None:
-        kind = "png" if output and output.suffix == ".png" else "svg"
-        common.deliver(found.figure(figure, kind, lang=lang, display=words), output)
+        image: Literal["png", "svg"] = "png" if output and output.suffix == ".png" else "svg"
+        common.deliver(found.figure(figure, image, lang=lang, display=words), output)
     else:
         present(found, output, as_json, lang, words)
 
