@@ -113,7 +113,7 @@ class Voice(Wording):
         """A caller's name under its label. A term takes the labels of the columns in it."""
         if found := self._label_of(term):
             return found
-        if persian.is_period(term):
+        if persian.is_period(term) or term.isdecimal():
             return persian.period(term) if self.language == "fa" else term
         if level := _LEVEL.fullmatch(term):
             value = self._label_of(f"{level[1]}:{level[2]}") or self.labelled(level[2])
@@ -168,6 +168,8 @@ class Voice(Wording):
     def number(self, text: str) -> str:
         """A number inside a sentence, where its sign must stay on its left."""
         text = re.sub(r"(?<!e)-", "−", text)
+        if self.language == "fa":  # Broken over two lines, "p = 0.03" would scramble.
+            text = text.replace(" ", "\u00a0")
         return self._left_to_right(persian.digits(text)) if self.language == "fa" else text
 
     def period(self, label: str) -> str:

@@ -71,7 +71,7 @@ _SPECIAL = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': "''"}
     | {"…": r"\ldots{}", "–": "--", "—": "---", "‘": "`", "’": "'", "²": "$^2$"}
-    | {"−": "$-$", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$"}
+    | {"\u00a0": "~", "−": "$-$", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$"}
 )
 _ARABIC = "\u0621-\u065f\u066e-\u06d3\u200c"
 _NOT_LATIN = re.compile(
