@@ -67,7 +67,9 @@ def draw_lines(axes: Axes, figure: Lines, rows: list[Row], drawing: Drawing) -> 
     scale = Scale(row[figure.x] for row in (*past, *rows))
     if past and figure.history:
         observed = scale.places(past, figure.x), numbers(past, figure.history.y)
-        (drawing.legend[drawing.voice.say(Message("Past"))],) = axes.plot(*observed, color=GREY, lw=1.2)
+        (drawing.legend[drawing.voice.say(Message("Past"))],) = axes.plot(
+            *observed, color=GREY, lw=1.2
+        )
     for series in drawing.series(rows):
         members, paint = series.rows, colour(series.style)
         order = np.argsort(x := scale.places(members, figure.x), kind="stable")
