@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from schemas.catalogue import TableInfo
+from schemas.figures import Bars, Figure
+from services.models.cge.specs import BASELINE
 from services.models.core.contract import vocabulary
 
 SAM_ROLE = (
@@ -48,6 +50,19 @@ CONVENTIONS = [
 RUTHERFORD = (
     "Rutherford (2002), Lecture Notes on Constant Elasticity Functions, University of Colorado."
 )
+
+
+def changes_figure(title: str, table: str, x: str, y: str, *facets: str) -> Figure:
+    """Bars of a change from the baseline, which is left out since it has none."""
+    return Bars(
+        title=title,
+        table=table,
+        unless={"scenario": [BASELINE]},
+        x=x,
+        y=[y],
+        series=["scenario"],
+        facets=list(facets),
+    )
 
 
 def inline_sam(payments: Mapping[str, Mapping[str, float]]) -> dict[str, Any]:

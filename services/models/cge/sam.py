@@ -143,6 +143,6 @@ def _without_totals(
     paired = [label for label in columns if label in sheet.rows]
     down, across = SheetTotals(sheet, columns, paired, paired, Known(real)).find()
     totals = down | across
-    totals.warn(context, sheet.role, KEEP)
+    totals.report(context, sheet.role, KEEP)
     dropped = totals.dropped
     return [x for x in rows if x not in dropped], [x for x in columns if x not in dropped]

@@ -8,7 +8,6 @@ from typing import Protocol
 import numpy as np
 
 from schemas.errors import ModelError
-from schemas.figures import Bars, Figure
 from schemas.names import listing, quoted
 from services.models.cge.solver import Economy, Parameters, Solution, Solver
 from services.models.cge.specs import BASELINE
@@ -124,19 +123,6 @@ def residuals(economy: Calibrated, solution: Solution) -> dict[str, float]:
 def utility(quantities: Floats, shares: Floats) -> Floats:
     """The Cobb-Douglas index of the goods along the first axis."""
     return np.asarray(np.prod(np.where(shares > 0, np.maximum(quantities, 0), 1) ** shares, axis=0))
-
-
-def changes_figure(title: str, table: str, x: str, y: str, *facets: str) -> Figure:
-    """Bars of a change from the baseline, which is left out since it has none."""
-    return Bars(
-        title=title,
-        table=table,
-        unless={"scenario": [BASELINE]},
-        x=x,
-        y=[y],
-        series=["scenario"],
-        facets=list(facets),
-    )
 
 
 def tabulate(

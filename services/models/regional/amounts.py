@@ -102,7 +102,7 @@ def _not_totals(lines: Axis, cells: Floats, known: Known, context: Context) -> M
     sparse = lines.where(np.count_nonzero(cells, axis=0) < min(_ENOUGH_CELLS, max(len(cells), 2)))
     real = [*known.real, *(label for label in sparse if not suggests_total(label))]
     totals = find_totals(lines.labels, cells, Known(real, ignored=known.ignored))
-    totals.warn(context, "main", KEEP)
+    totals.report(context, "main", KEEP)
     return ~lines.among(totals.dropped)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars
 from services.models.cge import entries
+from services.models.cge.standard.report import REPORT
 from services.models.cge.standard.spec import StandardSpec
 from services.models.core.contract.entry import Model
 
@@ -58,6 +59,7 @@ MODEL = Model(
     "endowments on quantities, prices and welfare.",
     spec=StandardSpec,
     example=_example,
+    report=REPORT,
     roles={
         "sam": Role(
             description=f"{entries.SAM_ROLE} Sectors pay sectors, factors, the two taxes and the "
@@ -112,7 +114,12 @@ MODEL = Model(
         ),
         "sam": entries.SAM,
     },
-    figures=[Bars(title="Output", table="sectors", x="sector", y=["output"], series=["scenario"])],
+    figures=[
+        entries.changes_figure(
+            "Output, per cent from the baseline", "sectors", "sector", "output_change_pct"
+        ),
+        Bars(title="Output", table="sectors", x="sector", y=["output"], series=["scenario"]),
+    ],
     warnings=entries.WARNINGS,
     conventions=[
         *entries.CONVENTIONS,

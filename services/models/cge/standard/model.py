@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from services.models.cge import scenarios
+from services.models.cge import entries, scenarios
 from services.models.cge.sam import Sam
 from services.models.cge.solver import Solution
 from services.models.cge.specs import BASELINE
@@ -18,7 +18,6 @@ from services.models.core.numerics.ratios import ratio
 Arrays = dict[str, Floats]
 
 _CHANGES = (
-    ("Output, per cent from the baseline", "sectors", "sector", "output_change_pct"),
     ("Prices, per cent from the baseline", "sectors", "sector", "composite_price_change_pct"),
     ("Equivalent variation", "households", "household", "equivalent_variation"),
 )
@@ -54,7 +53,7 @@ def estimate(data: Data, spec: StandardSpec, context: Context) -> Output:
         "n_sectors": len(sets.sectors),
         "benchmark_error": scenarios.benchmark_error(economy, solutions[BASELINE]),
     }
-    figures = [scenarios.changes_figure(*change) for change in _CHANGES if spec.scenarios]
+    figures = [entries.changes_figure(*change) for change in _CHANGES if spec.scenarios]
     return Output(summary, scenarios.tabulate(reports, keys) | {"sam": sam.table()}, figures)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars
 from services.models.cge import entries
+from services.models.cge.two_region.report import REPORT
 from services.models.cge.two_region.spec import TwoRegionSpec
 from services.models.core.contract.entry import Model
 
@@ -47,6 +48,7 @@ MODEL = Model(
     "reads the table `sam` of `io.regionalize` as it is.",
     spec=TwoRegionSpec,
     example=_example,
+    report=REPORT,
     roles={
         "sam": Role(
             description=f"{entries.SAM_ROLE} Labels are `<region>:<account>`, and one `world`. "
@@ -92,6 +94,9 @@ MODEL = Model(
         "sam": entries.SAM,
     },
     figures=[
+        entries.changes_figure(
+            "Output, per cent from the baseline", "sectors", "sector", "output_change_pct", "region"
+        ),
         Bars(
             title="Output",
             table="sectors",
@@ -99,7 +104,7 @@ MODEL = Model(
             y=["output"],
             series=["scenario"],
             facets=["region"],
-        )
+        ),
     ],
     warnings=entries.WARNINGS
     | {"employment_not_conserved": "Always given: labour is unlimited at a fixed wage."},

@@ -3,7 +3,7 @@
 import numpy as np
 
 from schemas.messages import Message
-from services.models.cge import scenarios
+from services.models.cge import entries, scenarios
 from services.models.cge.sam import Sam
 from services.models.cge.solver import Solution
 from services.models.cge.specs import BASELINE
@@ -17,10 +17,7 @@ from services.models.core.numerics.ratios import ratio
 
 Arrays = dict[str, Floats]
 
-_CHANGES = (
-    ("Output, per cent from the baseline", "sectors", "sector", "output_change_pct", "region"),
-    ("Equivalent variation", "regions", "region", "equivalent_variation"),
-)
+_CHANGES = (("Equivalent variation", "regions", "region", "equivalent_variation"),)
 
 
 def calibrate(data: Data, spec: TwoRegionSpec, context: Context) -> tuple[TwoRegionEconomy, Sam]:
@@ -60,7 +57,7 @@ def estimate(data: Data, spec: TwoRegionSpec, context: Context) -> Output:
         "n_sectors": len(sectors),
         "benchmark_error": scenarios.benchmark_error(economy, solutions[BASELINE]),
     }
-    figures = [scenarios.changes_figure(*change) for change in _CHANGES if spec.scenarios]
+    figures = [entries.changes_figure(*change) for change in _CHANGES if spec.scenarios]
     return Output(summary, scenarios.tabulate(reports, keys) | {"sam": sam.table()}, figures)
 
 

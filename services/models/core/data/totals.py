@@ -74,7 +74,7 @@ class Totals:
             self.doubtful + other.doubtful,
         )
 
-    def warn(
+    def report(
         self,
         context: Context,
         role: str,

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import linalg, optimize
 
 from schemas.errors import ModelError
+from schemas.messages import Message
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.core.numerics.derivatives import differences
 
@@ -180,13 +181,14 @@ def examine(problem: Problem, point: Floats) -> Maximum:
     hessian = (hessian + hessian.T) / 2
     found = Maximum(point, value, directions, hessian, np.zeros(len(point)), None)
     if not np.isfinite(hessian.sum() + value) or (np.linalg.eigvalsh(hessian) > -1e-9).any():
-        return replace(found, fault="the likelihood is flat or curves upwards in some direction")
+        fault = Message("the likelihood is flat or curves upwards in some direction")
+        return replace(found, fault=fault)
     step = directions @ np.linalg.solve(-hessian, gradient @ directions)
     # What the binding constraints cannot hold back must vanish too.
     pull = scale * gradient - free @ (gradient @ directions)
     inwards = optimize.nnls(normals.T, -pull)[1] if len(normals) else 0
     if (gradient @ step + inwards**2) / 2 > problem.tolerance:
-        return replace(found, fault="the gradient is not zero")
+        return replace(found, fault=Message("the gradient is not zero"))
     return replace(found, step=step)
 
 

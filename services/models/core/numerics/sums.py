@@ -130,7 +130,7 @@ class SumSearch:
         yield from filter(self._is_beyond_chance, distant)
 
     def _is_beyond_chance(self, one: Sum) -> bool:
-        return bool(self.roles.suspected[one.column]) or (
+        return bool(self.roles.suspected[one.column]) or bool(
             np.count_nonzero(self.sizes[one.parts]) >= 2
             and np.count_nonzero(self.cells[:, one.column]) >= _ENOUGH_CELLS
         )

@@ -7,6 +7,7 @@ from schemas.figures import Bars
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.io import entries
+from services.models.io.balance.report import REPORT
 from services.models.io.balance.spec import BalanceSpec
 
 
@@ -31,6 +32,7 @@ MODEL = Model(
     "`table` can be the data of another job.",
     spec=BalanceSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": Role(
             description="The seed: any matrix with its row labels in the first column. Text "

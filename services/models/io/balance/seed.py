@@ -75,7 +75,7 @@ def _totals(
             break
         real += refuted
     totals = down | across
-    totals.warn(context, "main", KEEP, lambda x: not (x in totals.summed and is_total(x)))
+    totals.report(context, "main", KEEP, lambda x: not (x in totals.summed and is_total(x)))
     paired = [label for label in totals.dropped if label in sheet.rows and label in sheet.columns]
     return Axis([*down.dropped, *paired]), Axis([*across.dropped, *paired])
 

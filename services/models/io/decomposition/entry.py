@@ -6,6 +6,7 @@ from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars
 from services.models.core.contract.entry import Model
 from services.models.io import entries
+from services.models.io.decomposition.report import REPORT
 from services.models.io.decomposition.spec import DecompositionSpec
 
 _EFFECT = {"effect": "A factor, a sum of some, or `total` for the whole change."}
@@ -29,6 +30,7 @@ MODEL = Model(
     "measure or in labour productivity, into the effects of technology, demand and trade.",
     spec=DecompositionSpec,
     example=_example,
+    report=REPORT,
     roles={
         "start": entries.TABLE,
         "end": Role(description="The later table, with the same layout and, once merged, sectors."),

@@ -6,6 +6,7 @@ from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars, Lines
 from services.models.core.contract.entry import Model
 from services.models.io import entries
+from services.models.io.dynamic.report import REPORT
 from services.models.io.dynamic.spec import DynamicSpec
 
 
@@ -33,6 +34,7 @@ MODEL = Model(
     "productivity of that capital; and output projected with investment inside the model.",
     spec=DynamicSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": Role(
             description=f"{entries.TABLE.description} Flows from stocks need `investment`."
@@ -115,18 +117,18 @@ MODEL = Model(
     },
     figures=[
         Bars(
-            title="Uses of output",
-            table="structure",
-            x="sector",
-            y=["intermediate_share", "capital_share", "final_share"],
-            stacked=True,
-        ),
-        Bars(
             title="Sales and purchases of capital",
             table="sectors",
             x="sector",
             y=["capital_sales", "capital_purchases"],
             facets=["area"],
+        ),
+        Bars(
+            title="Uses of output",
+            table="structure",
+            x="sector",
+            y=["intermediate_share", "capital_share", "final_share"],
+            stacked=True,
         ),
         Lines(
             title="Projected output",

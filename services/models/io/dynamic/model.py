@@ -19,6 +19,12 @@ from services.models.io.table.accounts import ROUNDING, IoTable
 from services.models.io.table.prepare import prepare_table
 from services.models.io.table.side import Side
 
+_TITLES = {
+    "stock": "Capital stocks",
+    "flow": "Capital flows",
+    "coefficient": "Capital coefficients",
+}
+
 
 @dataclass(frozen=True)
 class Area:
@@ -82,7 +88,7 @@ def estimate(data: Data, spec: DynamicSpec, context: Context) -> Output:
     output.tables["capital"] = pairs(table, **matrices)
     shown = spec.capital_kind.removesuffix("s")
     output.figures = [
-        HeatMap(title=f"Capital {shown}s", table="capital", row="from", column="to", value=shown)
+        HeatMap(title=_TITLES[shown], table="capital", row="from", column="to", value=shown)
     ]
     if held.coefficients is not None:
         radius = spectral_radius(technology.leontief @ held.coefficients)

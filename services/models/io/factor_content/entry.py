@@ -6,6 +6,7 @@ from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars
 from services.models.core.contract.entry import Model
 from services.models.io import entries
+from services.models.io.factor_content.report import REPORT
 from services.models.io.factor_content.spec import FactorContentSpec
 
 _FACTOR = {"factor": "One of `factors`."}
@@ -28,6 +29,7 @@ MODEL = Model(
     "regions.",
     spec=FactorContentSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": Role(
             description=f"{entries.TABLE.description} It is a total table with `exports`."

@@ -6,6 +6,7 @@ from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars, HeatMap, Network, Scatter
 from services.models.core.contract.entry import Model
 from services.models.io import entries
+from services.models.io.leontief.report import REPORT
 from services.models.io.leontief.spec import LeontiefSpec
 
 _STRENGTH = "(L + G)/2 - I."
@@ -30,6 +31,7 @@ MODEL = Model(
     "effects of shocks to demand and to prices.",
     spec=LeontiefSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": entries.TABLE,
         "shocks": Role(

@@ -6,6 +6,7 @@ from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars, Lines
 from services.models.core.contract.entry import Model
 from services.models.io import entries
+from services.models.io.redistribution.report import REPORT
 from services.models.io.redistribution.spec import RedistributionSpec
 
 _STEP = entries.SCENARIO | {"step": "How many times the transfer has been made, from 1."}
@@ -39,6 +40,7 @@ MODEL = Model(
     "follows demand.",
     spec=RedistributionSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": Role(
             description=f"{entries.TABLE.description} The layout needs `income`, and `consumption` "

@@ -6,6 +6,7 @@ from schemas.catalogue import Role, TableInfo
 from schemas.figures import Bars, HeatMap, Scatter
 from services.models.core.contract.entry import Model
 from services.models.io import entries
+from services.models.io.regionalize.report import REPORT
 from services.models.io.regionalize.spec import RegionalizeSpec
 
 
@@ -25,6 +26,7 @@ MODEL = Model(
     "give a table that `io.leontief` reads and a SAM that `cge.two_region` reads.",
     spec=RegionalizeSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": Role(
             description=f"{entries.TABLE.description} CHARM needs a total table with `exports`."

@@ -9,6 +9,7 @@ from schemas.figures import Bars
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.io import entries
+from services.models.io.semi_closed.report import REPORT
 from services.models.io.semi_closed.spec import SemiClosedSpec
 
 _CLOSURE = {"closure": "`open`, `closed` or `semi_closed`."}
@@ -45,6 +46,7 @@ MODEL = Model(
     "(semi-closed). A Kalman filter estimates that part from time series.",
     spec=SemiClosedSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": Role(
             description=f"{entries.TABLE.description} The layout needs `income` and `consumption`. "

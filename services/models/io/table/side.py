@@ -97,7 +97,7 @@ class Side:
     ) -> list[str]:
         totals = find_totals(labels, cells, Known(real), row_totals=sums)
         # A total of rates or of price indices is no sum, so its label has to do.
-        totals.warn(self._context, self.sheet.role, matters=lambda label: not is_total(label))
+        totals.report(self._context, self.sheet.role, matters=lambda label: not is_total(label))
         dropped = totals.dropped
         return [label for label in labels if label not in dropped]
 

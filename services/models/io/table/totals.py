@@ -49,7 +49,7 @@ def table_totals(
             return False
         return label in paired or label in listed or layout.final_demand is None
 
-    totals.warn(context, sheet.role, _REMEDY, matters)
+    totals.report(context, sheet.role, _REMEDY, matters)
     return totals.dropped
 
 

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from schemas.catalogue import Role, TableInfo
-from schemas.figures import Network, Scatter
+from schemas.figures import Bars, Network, Scatter
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.core.contract.output import grid
+from services.models.regional.complexity.report import REPORT
 from services.models.regional.complexity.spec import ComplexitySpec
 
 _TIME = {"time": "The period, or `all` without `time`."}
@@ -34,6 +35,7 @@ MODEL = Model(
     "(PCI), the network of related products, how near each new product lies, and PRODY and EXPY.",
     spec=ComplexitySpec,
     example=_example,
+    report=REPORT,
     roles={"main": Role(description="A row for each entity and product, and perhaps period.")},
     summary={"n_periods": "The periods that have any amount."} | vocabulary.SAMPLE_DATES,
     tables={
@@ -94,6 +96,7 @@ MODEL = Model(
         ),
     },
     figures=[
+        Bars(title="Economic complexity", table="entities", x="entity", y=["eci"], facets=["time"]),
         Network(
             title="The product space",
             table="product_edges",

@@ -9,6 +9,7 @@ from schemas.figures import Bars, HeatMap, Scatter
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.core.contract.output import grid
+from services.models.regional.shift_share.report import REPORT
 from services.models.regional.shift_share.spec import ShiftShareSpec
 
 _ENTITY, _SECTOR = {"entity": "A region."}, {"sector": "A sector."}
@@ -58,6 +59,7 @@ MODEL = Model(
     "how its own sectors did. Classic, dynamic or spatial, with location quotients.",
     spec=ShiftShareSpec,
     example=_example,
+    report=REPORT,
     roles={
         "main": Role(description="A row for each region, sector and period."),
         "neighbours": vocabulary.NEIGHBOURS_ROLE,

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 
+from schemas.messages import ENGLISH
 from tests.support.economies import ACCOUNTS, shuffled, standard_sam
 from tests.support.matrices import FEW, SEEDS, analyse, close, refused, same_results
 
@@ -192,3 +193,16 @@ def test_the_tables_of_a_scenario_obey_the_accounts():
     close(macro.equivalent_variation, homes.equivalent_variation.sum())
     incomes = sam.loc[["labour", "capital", "production_tax", "tariff"]].sum(axis=None)
     close(result["macro"].real_gdp["baseline"], incomes)
+
+
+def test_the_findings_say_what_the_tables_show():
+    result = solve(standard_sam(), [{"parameter": "transfer", "multiply": 1.2}, SHOCKS[6]])
+    said, gdp = " ".join(result.findings), result["macro"].real_gdp
+    assert f"GDP changes by {ENGLISH.show(gdp['new'] / gdp['baseline'] - 1, 'pct')}" in said
+    change = result["sectors"].output_change_pct["new"] / 100
+    assert f"{ENGLISH.show(change.min(), 'pct')} in {change.idxmin()} to" in said
+    assert "lose: rich." in said
+    unchanged = " ".join(solve(standard_sam(), []).findings)
+    assert "GDP changes by 0%" in unchanged
+    assert "lose" not in unchanged
+    assert "No scenario" in solve(standard_sam(), scenarios=[]).findings[0]

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from schemas.messages import ENGLISH
 from tests.support.economies import COMPLETE, shuffled, two_region_sam
 from tests.support.matrices import FEW, SEEDS, analyse, close, refused, same_results
 
@@ -127,3 +128,11 @@ def test_totals_gaps_and_the_closure_are_reported():
     assert "+1 for 'north:s2'" in solve(sam, balance=True).warnings["sam_balanced"]
     names = {f"{region}:s3": f"{region}:کل خدمات" for region in ("north", "south")}
     assert "possible_total" in solve(two_region_sam().rename(index=names, columns=names)).warnings
+
+
+def test_the_findings_say_what_the_tables_show():
+    result = solve(two_region_sam())
+    north = result["regions"].loc["hub", "north"]
+    output, jobs = (ENGLISH.show(north[x] - 1, "pct") for x in ("output_ratio", "employment_ratio"))
+    assert f"north changes by {output}, employment by {jobs}," in result.findings[0]
+    assert f"of {ENGLISH.show(north.equivalent_variation)} in income" in result.findings[0]

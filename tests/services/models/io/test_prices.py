@@ -30,6 +30,12 @@ def test_dearer_crude_reaches_its_buyers():
     assert "'new'" in result.warnings["final_imports_excluded"]
 
 
+def test_the_finding_names_a_price_that_was_not_set():
+    assert "price of goods most, by 12.0%" in " ".join(
+        prices(TABLE, TRADE, prices={"fuel": 1}).findings
+    )
+
+
 def test_the_home_price_of_an_imported_product_warns():
     assert "'crude'" in prices(TABLE, TRADE, prices={"crude": 1}).warnings["imports_not_repriced"]
     for scenario in (

@@ -128,3 +128,15 @@ def test_lost_and_repeated_rows_and_missing_incomes_are_reported():
 def test_the_window_picks_the_periods():
     years = pd.concat(world(year).assign(year=year) for year in (2001, 2002, 2003))
     check_window(MODEL, SPEC | {"time": "year"}, years, end=2002)
+
+
+def test_the_findings_are_of_the_last_period():
+    both = pd.concat([world(0).assign(year=2001), world(1).assign(year=2002)])
+    result = run(MODEL, SPEC | {"time": "year"}, both)
+    said, eci = " ".join(result.findings), result["entities"].eci[2002]
+    assert "are for 2002" in said
+    assert (
+        f"{eci.idxmax()} is the most complex (ECI {eci.max():.2f}) and {eci.idxmin()} the" in said
+    )
+    assert f"products are {result['products'].pci[2002].idxmax()}," in said
+    assert "no index" in run(MODEL, SPEC, long([[1, 2]])).findings[0]

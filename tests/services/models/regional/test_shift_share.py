@@ -121,3 +121,13 @@ def test_faults_of_rows_and_neighbours_are_reported():
     assert "'Z'" in warnings["neighbours_dropped"]
     assert "'B' and 'C'" in warnings["islands"]
     assert {"asymmetric_neighbours", "rows_dropped"} < set(warnings)
+
+
+def test_the_findings_name_the_fastest_and_the_slowest():
+    said = " ".join(run(MODEL, SPEC, small()).findings)
+    assert "changed by 50.0%" in said
+    assert "highest in C, at 100.0%" in said
+    assert "lowest in A, at 25.0%: its mix of sectors accounts for 0.0" in said
+    assert "own performance for -25.0" in said
+    assert "In 1 of the 3 regions" in said
+    assert "only region is B" in run(MODEL, SPEC | {"nation": "A"}, small()[:8]).findings[1]
