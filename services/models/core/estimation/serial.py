@@ -52,7 +52,7 @@ def serial_tests(
     """The usual tests on residuals. `n_fitted` ARMA terms come off the df of `ljung_box`."""
     squares, n_obs = (e / abs(e).max()) ** 2, len(e) - lags
     no_arch, df = "The squares have no autocorrelation.", n_obs - lags - 1
-    fit = cache(lambda: _autoregression_r_squared(squares, lags))
+    fit = cache(lambda: autoregression_r_squared(squares, lags))
     tests = {
         "jarque_bera": lambda: jarque_bera(e),
         "ljung_box": lambda: ljung_box(e, lags, lags - n_fitted, "There is no autocorrelation."),
@@ -63,7 +63,7 @@ def serial_tests(
     return run_tests(tests, context)
 
 
-def _autoregression_r_squared(x: Floats, lags: int) -> float:
+def autoregression_r_squared(x: Floats, lags: int) -> float:
     """R^2 of x on a constant and its own lags: the regression of Engle's (1982) ARCH test."""
     _require_variation(x, 2 * lags + 2)
     rows = sliding_window_view(x - x.mean(), len(x) - lags).copy()
