@@ -1,6 +1,7 @@
 """Tests on the residuals of a system (Lütkepohl 2005, sections 4.4 and 4.5)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from services.models.series.equations import Equations
 from services.models.series.specs import SystemSpec
 from services.models.series.system import lagged
 
-_UNCORRELATED = "The residuals have no autocorrelation."
+_UNCORRELATED = Message("The residuals have no autocorrelation.")
 
 
 def residual_tests(
@@ -60,15 +61,15 @@ def breusch_godfrey(u: Floats, regressors: Floats, lags: int, context: Context) 
 
 def normality(u: Floats) -> HypothesisTest:
     """Jarque-Bera, summed over the centred residuals whitened by their lower Cholesky factor."""
-    statistic = sum(jarque_bera(z).statistic for z in _whitened(u - u.mean(axis=0)).T)
-    return chi_square_test(statistic, 2 * u.shape[1], "The residuals are normal.")
+    test = jarque_bera(_whitened(u - u.mean(axis=0)))
+    return replace(test, null_hypothesis=Message("The residuals are normal."))
 
 
 def diagonality(u: Floats) -> HypothesisTest:
     """T times the sum of the squared correlations (Breusch and Pagan 1980)."""
     (n, k), z = u.shape, u / np.linalg.norm(u, axis=0)
     statistic = n * (np.triu(z.T @ z, 1) ** 2).sum()
-    return chi_square_test(statistic, k * (k - 1) // 2, "The equations' errors are uncorrelated.")
+    return chi_square_test(statistic, k * (k - 1) // 2, Message("The equations' errors are uncorrelated."))
 
 
 def _whitened(u: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -27,16 +28,23 @@ def resample(
     for statistics that exist in some resamples only; the bands pass over its unknown cells.
     """
     per_part = batch * math.ceil(count / batch / _MOST_PARTS)
+    # A part that runs here writes into its own stretch of one array, so no draw is held twice.
+    storage = cache(lambda shape: np.empty((count, *shape)))
 
     def run(index: int, own: Context) -> Arrays:
-        size, batches = min(per_part, count - index * per_part), []
+        first = filled = index * per_part
+        size = min(per_part, count - first)
         for done in range(0, size, batch):
             drawn = draw(min(batch, size - done), own.rng)
-            batches.append(drawn if partial else _finite(drawn))
+            drawn = drawn if partial else _finite(drawn)
+            kept = storage(drawn.shape[1:])
+            kept[filled : filled + len(drawn)] = drawn
+            filled += len(drawn)
             own.progress(min(done + batch, size) / size)
-        return {"draws": _joined(batches)}
+        return {"draws": kept[first:filled]}
 
-    draws = _joined([part["draws"] for part in context.parts(math.ceil(count / per_part), run)])
+    blocks = [part["draws"] for part in context.parts(math.ceil(count / per_part), run)]
+    draws = _joined(blocks, storage(blocks[0].shape[1:]))
     if len(draws) < count:
         detail = Message(
             "{failed} of {count} draws were singular or did not converge. The bands rest on the "
@@ -64,10 +72,11 @@ def percentiles(draws: Floats, levels: Sequence[float], *, fewest: int = 1) -> F
     width = max(_SORTED_CELLS // max(len(draws), 1), 8)
     for first in range(0, cells.shape[1] if len(draws) else 0, width):
         ordered = np.array(cells[:, first : first + width].T, float, order="C")
-        finite = np.isfinite(ordered)
-        ordered[~finite] = np.nan  # Which sorts last.
+        known = np.full((len(ordered), 1), len(draws))
+        if not (finite := np.isfinite(ordered)).all():
+            ordered[~finite] = np.nan  # Which sorts last.
+            known = finite.sum(axis=1, keepdims=True)
         ordered.sort()
-        known = finite.sum(axis=1, keepdims=True)
         places = np.maximum(known - 1, 0) * np.asarray(levels)
         low = np.take_along_axis(ordered, np.floor(places).astype(int), axis=1)
         high = np.take_along_axis(ordered, np.ceil(places).astype(int), axis=1)
@@ -90,12 +99,10 @@ def _finite(draws: Floats) -> Floats:
     return draws if sound.all() else draws[sound]
 
 
-def _joined(blocks: list[Floats]) -> Floats:
-    """Blocks beneath one another. Each is let go once it is copied, so memory never doubles."""
-    blocks.reverse()
-    joined = np.empty((0, *blocks[0].shape[1:]))
-    while blocks:
-        block, done = blocks.pop(), len(joined)
-        joined.resize((done + len(block), *joined.shape[1:]), refcheck=False)
-        joined[done:] = block
-    return joined
+def _joined(blocks: list[Floats], storage: Floats) -> Floats:
+    """Blocks beneath one another. One that already lies in `storage` can only move up."""
+    filled = 0
+    for block in blocks:
+        storage[filled : filled + len(block)] = block
+        filled += len(block)
+    return storage[:filled]

@@ -34,9 +34,13 @@ def shape(x: Floats) -> dict[str, float]:
 
 
 def jarque_bera(x: Floats) -> HypothesisTest:
-    """The statistic n (S^2/6 + K^2/24) of Jarque and Bera (1987)."""
-    statistic = stattools.jarque_bera((x - x.mean()) / x.std())[0]
-    return chi_square_test(float(statistic), 2, "The law is normal.")
+    """The statistic n (S^2/6 + K^2/24) of Jarque and Bera (1987).
+
+    Of several uncorrelated series (n, k), it is the sum.
+    """
+    statistics = stattools.jarque_bera((x - x.mean(axis=0)) / x.std(axis=0))[0]
+    null = Message("The law is normal.")
+    return chi_square_test(float(np.sum(statistics)), 2 * np.size(statistics), null)
 
 
 def ljung_box(x: Floats, lags: int, df: int, null: str) -> HypothesisTest:
@@ -51,11 +55,12 @@ def serial_tests(
 ) -> dict[str, HypothesisTest]:
     """The usual tests on residuals. `n_fitted` ARMA terms come off the df of `ljung_box`."""
     squares, n_obs = (e / abs(e).max()) ** 2, len(e) - lags
-    no_arch, df = "The squares have no autocorrelation.", n_obs - lags - 1
+    uncorrelated = Message("There is no autocorrelation.")
+    no_arch, df = Message("The squares have no autocorrelation."), n_obs - lags - 1
     fit = cache(lambda: autoregression_r_squared(squares, lags))
     tests = {
         "jarque_bera": lambda: jarque_bera(e),
-        "ljung_box": lambda: ljung_box(e, lags, lags - n_fitted, "There is no autocorrelation."),
+        "ljung_box": lambda: ljung_box(e, lags, lags - n_fitted, uncorrelated),
         "ljung_box_squared": lambda: ljung_box(squares, lags, lags, no_arch),
         "arch_lm": lambda: chi_square_test(n_obs * fit(), lags, no_arch),
         "arch_f": lambda: f_test(np.divide(fit() * df, (1 - fit()) * lags), lags, df, no_arch),

@@ -20,7 +20,7 @@ from services.models.series import zivot_andrews
 from services.models.series.unit_root.spec import UnitRootSpec
 
 Row = dict[str, Any]
-_UNIT_ROOT = "There is a unit root."
+_UNIT_ROOT = Message("There is a unit root.")
 
 
 def estimate(data: Data, spec: UnitRootSpec, context: Context) -> Output:
@@ -106,7 +106,7 @@ class _Series:
         p_value = unit_root.kpss_p_value(statistic, self.terms)
         critical = unit_root.kpss_critical_values(self.terms)
         row = self._row(statistic, p_value, self.bandwidth, len(self.y), critical)
-        return row | {"null_hypothesis": "The series is stationary."}
+        return row | {"null_hypothesis": Message("The series is stationary.")}
 
     def zivot_andrews(self) -> Row:
         lags, shift = self.lags("trend"), self.spec.break_in

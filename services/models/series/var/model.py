@@ -63,13 +63,13 @@ def _tests(model: Scenario, context: Context) -> dict[str, Callable[[], Hypothes
     tests = residual_tests(model.equations, int(free[: k * model.p].sum()), model.spec, context)
     if pattern and (df := k * (k + 1) // 2 - len(pattern.point)):
         tests["overidentification"] = lambda: chi_square_test(
-            pattern.likelihood_ratio, df, "The restrictions on A and B hold."
+            pattern.likelihood_ratio, df, Message("The restrictions on A and B hold.")
         )
     if model.block.any():
         tests["block_exogeneity"] = lambda: chi_square_test(
             block_wald(model.unrestricted, model.block, model.p, model.divisor),
             int((~free).sum()),
-            "The block does not depend on the past of the other variables.",
+            Message("The block does not depend on the past of the other variables."),
         )
     return tests
 

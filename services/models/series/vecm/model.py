@@ -171,7 +171,7 @@ def _tests(
         tests["restrictions_lr"] = lambda: chi_square_test(
             max(model.system.n_obs * loss, 0),
             r * (k + rows - r) - search.n_free,
-            "The restrictions on alpha and beta hold.",
+            Message("The restrictions on alpha and beta hold."),
         )
     return tests
 
@@ -184,7 +184,7 @@ def _weak_exogeneity(model: Vecm) -> Columns:
     free, tests = np.log1p(-moments.canonical()[0][:r]).sum(), {}
     for i, name in enumerate(names):
         loss = np.log1p(-moments.eigenvalues_given(i)[:r]).sum() - free
-        null = "The variable does not adjust to any relation."
+        null = Message("The variable does not adjust to any relation.")
         tests[name] = chi_square_test(model.system.n_obs * loss, r, null)
     return tabulate_tests(tests, "variable")
 

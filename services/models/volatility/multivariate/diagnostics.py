@@ -30,7 +30,7 @@ def engle_sheppard(z: Floats, lags: int) -> HypothesisTest:
     y = rows[:, -1]
     ssr = least_squares(np.column_stack([np.ones(len(y)), rows[:, :-1]]), y).ssr
     statistic = float(np.divide(len(y) * (y @ y - ssr), ssr))
-    return chi_square_test(statistic, lags + 1, "The correlations are constant.")
+    return chi_square_test(statistic, lags + 1, Message("The correlations are constant."))
 
 
 def spillover_table(fitted: Fitted, names: list[str]) -> Columns:

@@ -89,7 +89,7 @@ def _analyse(
         )
     tests = {"engle_sheppard": lambda: engle_sheppard(scaled.standardized(), spec.correlation_lags)}
     if (gain := fitted.gain) is not None:
-        null = "No market moves another's variance."
+        null = Message("No market moves another's variance.")
         tests["no_spillover_lr"] = lambda: chi_square_test(max(2 * gain, 0), 2 * k * (k - 1), null)
     variances = np.einsum("iit->it", fitted.path[..., :n])
     tables = {

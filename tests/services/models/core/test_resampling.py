@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -30,6 +32,19 @@ def test_draws_that_are_left_out_or_not_finite_are_counted(partial, kept):
     context = Context()
     assert len(resample(40, three_of_four, context, batch=4, partial=partial)) == kept
     assert context.warnings[0].detail.startswith(f"{40 - kept} of 40 draws")
+
+
+def test_failures_leave_no_hole_whoever_computes_the_parts():
+    def positive(count, rng):
+        return np.log(rng.normal(size=(count, 1)).clip(0))
+
+    def elsewhere(n_parts, compute):
+        return [copy.deepcopy(compute(index)) for index in range(n_parts)]
+
+    with np.errstate(divide="ignore"):
+        here = resample(300, positive, Context(), batch=7)
+        assert_array_equal(here, resample(300, positive, Context(spread=elsewhere), batch=7))
+    assert len(np.unique(here)) == len(here) == pytest.approx(150, abs=30)
 
 
 def test_bands_and_errors_are_those_of_each_cells_finite_draws():
