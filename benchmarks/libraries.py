@@ -1,7 +1,7 @@
 """Our own routines against the library calls that could replace them.
 
 Each pair runs on the same simulated data, by turns, and must give the same answer. A routine stays
-our own only while it is several times faster in a loop that a job runs often, or does what the
+our own only while it is faster in a loop that a job runs often, or does what the
 library cannot; `docs/architecture.md` says which. Whole models are compared on the other pages.
 """
 

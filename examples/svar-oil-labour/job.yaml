@@ -23,3 +23,11 @@ spec:
     - [null, null, 0, null, null, 1, 0]
     - [null, null, null, null, null, null, 1]
   asymmetry: [pos(diff(log(oil))), neg(diff(log(oil)))]
+display:
+  title: Oil price shocks and the labour market
+  labels:
+    pos(diff(log(oil))): oil price rises
+    neg(diff(log(oil))): oil price falls
+    diff(log(spending)): spending growth
+    diff(log(vacancies)): vacancy growth
+    finding: job finding

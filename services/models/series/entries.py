@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from schemas.catalogue import Role, TableInfo
-from schemas.figures import Figure, Lines
+from schemas.figures import Figure, History, Lines
 from services.models.core.contract import response_vocabulary, vocabulary
 
 SERIES = Role(description="A row for each period, in any order if `time` is given.")
@@ -81,17 +81,18 @@ SYSTEM_TABLES = {
     ),
 }
 SYSTEM_FIGURES: list[Figure] = [
-    vocabulary.IRF_PLOT,
-    response_vocabulary.FEVD_PLOT,
     Lines(
         title="Forecasts",
         table="forecast",
-        x="horizon",
+        x="time",
         y=["value"],
         lower="lower",
         upper="upper",
         facets=["variable"],
+        history=History(table="history"),
     ),
+    vocabulary.IRF_PLOT,
+    response_vocabulary.FEVD_PLOT,
 ]
 SYSTEM_WARNINGS = vocabulary.warnings(
     "rows_dropped",

@@ -69,7 +69,9 @@ def diagonality(u: Floats) -> HypothesisTest:
     """T times the sum of the squared correlations (Breusch and Pagan 1980)."""
     (n, k), z = u.shape, u / np.linalg.norm(u, axis=0)
     statistic = n * (np.triu(z.T @ z, 1) ** 2).sum()
-    return chi_square_test(statistic, k * (k - 1) // 2, Message("The equations' errors are uncorrelated."))
+    return chi_square_test(
+        statistic, k * (k - 1) // 2, Message("The equations' errors are uncorrelated.")
+    )
 
 
 def _whitened(u: Floats) -> Floats:

@@ -38,7 +38,9 @@ def criteria(log_likelihood: float, n_parameters: int, n_obs: int) -> dict[str, 
     return {"log_likelihood": log_likelihood, "n_parameters": n_parameters} | totals
 
 
-def warn_of_search(maximum: Maximum, names: Sequence[str], context: Context) -> None:
+def warn_of_search(
+    maximum: Maximum, names: Sequence[str], context: Context, *, bounds_are_routine: bool = False
+) -> None:
     """Warn of a search that did not converge, and of estimates on a bound."""
     if not maximum.converged:
         detail = Message(
@@ -50,13 +52,15 @@ def warn_of_search(maximum: Maximum, names: Sequence[str], context: Context) -> 
         context.warn("not_converged", detail)
     held = [name for name, fixed in zip(names, maximum.at_bound, strict=True) if fixed]
     if held:
-        detail = Message("On a bound, and held fixed there without an error: {names}.", names=held)
-        context.warn("parameter_at_bound", detail)
+        detail = Message(
+            "On the edge of their range, and so without a standard error: {names}.", names=held
+        )
+        context.warn("parameter_at_bound", detail, routine=bounds_are_routine)
     if len(names) - len(maximum.hessian) > len(held):
         detail = Message(
             "The estimates lie on the edge of their joint range, and the errors assume so."
         )
-        context.warn("parameter_at_bound", detail)
+        context.warn("parameter_at_bound", detail, routine=bounds_are_routine)
 
 
 def warn_if_unstable(persistence: float, context: Context) -> None:

@@ -39,7 +39,7 @@ def jarque_bera(x: Floats) -> HypothesisTest:
     Of several uncorrelated series (n, k), it is the sum.
     """
     statistics = stattools.jarque_bera((x - x.mean(axis=0)) / x.std(axis=0))[0]
-    null = Message("The law is normal.")
+    null = Message("The distribution is normal.")
     return chi_square_test(float(np.sum(statistics)), 2 * np.size(statistics), null)
 
 

@@ -5,6 +5,7 @@ from schemas.figures import Bars, HeatMap, Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.series import entries
+from services.models.series.describe.report import REPORT
 from services.models.series.describe.spec import DescribeSpec
 from services.models.series.entries import TIME, VARIABLE
 
@@ -63,7 +64,11 @@ MODEL = Model(
             columns={"correlation": "Of its cycle at t + s with the first variable's at t."},
         ),
     },
+    report=REPORT,
     figures=[
+        Lines(
+            title="Cycles", table="cycles", x="time", y=["cycle"], series=["variable"], baseline=0
+        ),
         Bars(
             title="Correlogram",
             table="autocorrelations",
@@ -77,9 +82,6 @@ MODEL = Model(
             row="variable",
             column="other",
             value="correlation",
-        ),
-        Lines(
-            title="Cycles", table="cycles", x="time", y=["cycle"], series=["variable"], baseline=0
         ),
     ],
     warnings=vocabulary.warnings(

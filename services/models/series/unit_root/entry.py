@@ -5,6 +5,7 @@ from schemas.figures import Bars, Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.series import entries
+from services.models.series.unit_root.report import REPORT
 from services.models.series.unit_root.spec import UnitRootSpec
 
 _SERIES = entries.VARIABLE | {"difference": "0 for the level."}
@@ -48,6 +49,7 @@ MODEL = Model(
             columns={"order": "The first difference judged stationary; null if none was."},
         ),
     },
+    report=REPORT,
     figures=[
         Bars(
             title="Statistics and critical values",
@@ -75,7 +77,7 @@ MODEL = Model(
         "it can differ from the critical value. EViews' p-values allow for the sample's size.",
         "`pp` and `kpss` use Bartlett weights with a fixed bandwidth; EViews chooses it from the "
         "data. `kpss` reads `none` as `constant`.",
-        "The p-values and critical values of `kpss` come from its exact limit law. At 5% that "
+        "The p-values and critical values of `kpss` come from its limit distribution. At 5% that "
         "gives 0.461 and, with a trend, 0.148, where the simulated table has 0.463 and 0.146.",
         "`zivot_andrews` always has a constant and a trend. Its critical values are the authors', "
         "and decide at 1, 5 and 10%; its p-value is read from the simulation in statsmodels.",

@@ -6,6 +6,7 @@ from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.core.contract.response_vocabulary import PAIR
 from services.models.series import entries
+from services.models.series.var.report import REPORT
 from services.models.series.var.spec import VarSpec
 
 _STRUCTURAL = TableInfo(
@@ -70,6 +71,7 @@ MODEL = Model(
         "compared_irf": vocabulary.IRF.model_copy(update={"title": "Compared responses"}),
         "compared_structural": _STRUCTURAL.model_copy(update={"title": "Compared matrices"}),
     },
+    report=REPORT,
     figures=[
         *entries.SYSTEM_FIGURES,
         vocabulary.IRF_PLOT.model_copy(

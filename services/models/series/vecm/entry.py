@@ -5,6 +5,7 @@ from schemas.figures import Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.series import entries
+from services.models.series.vecm.report import REPORT
 from services.models.series.vecm.spec import VecmSpec
 
 _RELATION = {"relation": "`ec1`, `ec2` and so on."}
@@ -45,7 +46,7 @@ MODEL = Model(
         "difference_lags": "The lagged differences, one fewer.",
         "rank": "The number of relations.",
         **entries.CRITERIA,
-        "p_value_source": "Where the laws of the rank tests come from.",
+        "p_value_source": "Where the distributions of the rank tests come from.",
         "converged": "Under restrictions, whether the gradient vanishes at the best of 41 starts.",
     },
     tables={
@@ -104,23 +105,8 @@ MODEL = Model(
             },
         ),
     },
+    report=REPORT,
     figures=[
-        Lines(
-            title="Cointegrating relations",
-            table="relations",
-            x="time",
-            y=["centred_value"],
-            facets=["relation"],
-            baseline=0,
-        ),
-        *entries.SYSTEM_FIGURES,
-        Lines(
-            title="Persistence profiles",
-            table="persistence",
-            x="horizon",
-            y=["value"],
-            series=["relation"],
-        ),
         Lines(
             title="Responses to the instruments",
             table="policy_response",
@@ -129,6 +115,22 @@ MODEL = Model(
             series=["instrument"],
             facets=["response"],
             baseline=0,
+        ),
+        *entries.SYSTEM_FIGURES,
+        Lines(
+            title="Cointegrating relations",
+            table="relations",
+            x="time",
+            y=["centred_value"],
+            facets=["relation"],
+            baseline=0,
+        ),
+        Lines(
+            title="Persistence profiles",
+            table="persistence",
+            x="horizon",
+            y=["value"],
+            series=["relation"],
         ),
         Lines(
             title="Dynamic simulation",
@@ -141,14 +143,14 @@ MODEL = Model(
     warnings=entries.SYSTEM_WARNINGS
     | {
         "unstable_dynamics": "Beyond the K - r unit roots, a root has modulus 1 or more.",
-        "critical_values_ignore_x": "The laws of the rank tests assume that there is no `x`.",
+        "critical_values_ignore_x": "The rank tests assume that there is no `x`.",
         "rank_tests_disagree": "The trace and maximum-eigenvalue tests choose different ranks.",
         "beta_not_identified": "The restrictions do not tell the relations apart.",
     },
     conventions=[
         "`lags` is the order in levels, as in Stata, gretl and R's `urca`. EViews and statsmodels "
         "count lagged differences, which is `difference_lags`.",
-        "The laws of the rank tests are Doornik's, as in gretl, and close to EViews'. Stata prints "
+        "The rank tests use Doornik's p-values, as in gretl, close to EViews'. Stata prints "
         "Osterwald-Lenum's older table. Under `constant` and `trend` they assume that the data "
         "have the linear or quadratic trend which the term allows.",
         "The top r by r block of beta is I, or that of the first r variables for which it is "

@@ -9,7 +9,7 @@ from services.models.core.contract.output import Columns
 from services.models.core.numerics.arrays import Floats
 from services.models.series.vecm.spec import VecmSpec
 
-SOURCE = "Doornik (1998), gamma approximation"
+SOURCE = Message("Doornik (1998), gamma approximation")
 _CASES = ("none", "restricted_constant", "constant", "restricted_trend", "trend")
 
 # His response surfaces for the mean and then the variance, a row for each case. With n common

@@ -55,7 +55,8 @@ def compare(
 
 
 def _row(fit: GarchFit, table: Columns, context: Context) -> dict[str, Any]:
-    warn_of_search(fit.maximum, fit.names, context)
+    # A model that nests a better one is expected to end on a bound.
+    warn_of_search(fit.maximum, fit.names, context, bounds_are_routine=True)
     summary, errors = fit.summary(), dict(zip(table["term"], table["std_error"], strict=True))
     p_values = {f"{name}_p_value": test.p_value for name, test in fit.tests(context).items()}
     return (

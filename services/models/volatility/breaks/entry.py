@@ -5,6 +5,7 @@ from schemas.figures import Bars, Lines, Markers
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.volatility import entries
+from services.models.volatility.breaks.report import REPORT
 from services.models.volatility.breaks.spec import BreaksSpec
 
 _SERIES = {"series": "`raw`, or `filtered` of its jumps."}
@@ -45,7 +46,7 @@ MODEL = Model(
             keys=_SERIES | {"test": "`inclan_tiao`, `kappa1` or `kappa2`."},
             columns={
                 "statistic": "The largest scaled gap in the cumulative sum of squares.",
-                "p_value": "From Kolmogorov's law.",
+                "p_value": "From the Kolmogorov distribution.",
                 "position": "Where that gap lies.",
                 "bandwidth": "That of `kappa2`.",
             },
@@ -91,6 +92,7 @@ MODEL = Model(
         ),
         "comparison_coefficients": vocabulary.extend(entries.COEFFICIENTS, keys=_FIT),
     },
+    report=REPORT,
     figures=[
         Lines(
             title="Returns with jumps and breaks",
@@ -115,7 +117,7 @@ MODEL = Model(
         entries.INPUT,
         "The jump filter clips innovations at 2.2414 standard deviations, starts from the squared "
         "scaled median absolute deviation, and minimizes a t(4) loss. The test takes the errors "
-        "between jumps to be normal, so it also flags the extremes of a fat-tailed law.",
+        "between jumps to be normal, so it also flags the extremes of fat tails.",
         "A break's time is the last of the old regime; R's `ICSS` gives the first of the new. "
         "Returns are centred once, on the whole sample.",
         "`inclan_tiao` assumes independent normal returns, and `kappa1` independent ones. Both "

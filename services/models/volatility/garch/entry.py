@@ -1,10 +1,11 @@
 """The catalogue entry of `volatility.garch`."""
 
 from schemas.catalogue import Role, TableInfo
-from schemas.figures import Lines, Markers
+from schemas.figures import History, Lines, Markers
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.volatility import entries
+from services.models.volatility.garch.report import REPORT
 from services.models.volatility.garch.spec import GarchSpec
 
 _BREAKS = Markers(table="breaks", x="time", label="Break")
@@ -31,7 +32,7 @@ MODEL = Model(
         **entries.IMPLIED,
         "half_life": "ln 0.5 over ln `persistence`.",
         "unconditional_variance": "omega/(1 - `persistence`), if the intercept is constant.",
-        "fourth_moment": "E[(beta + (alpha + gamma [z < 0]) z^2)^2] under the fitted law.",
+        "fourth_moment": "E[(beta + (alpha + gamma [z < 0]) z^2)^2] under the fitted distribution.",
         "n_breaks": "The steps in the variance's intercept.",
         "n_jumps": "The returns that were replaced.",
         **entries.STARTS,
@@ -58,14 +59,8 @@ MODEL = Model(
             | {"mean": "The expected return.", "variance": "The expected h."},
         ),
     },
+    report=REPORT,
     figures=[
-        Lines(
-            title="Returns",
-            table="series",
-            x="time",
-            y=["value"],
-            markers=[Markers(table="jumps", x="time", y="value", label="Jump"), _BREAKS],
-        ),
         Lines(
             title="Conditional variance",
             table="series",
@@ -73,7 +68,20 @@ MODEL = Model(
             y=["variance"],
             markers=[_BREAKS],
         ),
-        Lines(title="Forecast of the variance", table="forecast", x="horizon", y=["variance"]),
+        Lines(
+            title="Forecast of the variance",
+            table="forecast",
+            x="time",
+            y=["variance"],
+            history=History(table="series", y="variance"),
+        ),
+        Lines(
+            title="Returns",
+            table="series",
+            x="time",
+            y=["value"],
+            markers=[Markers(table="jumps", x="time", y="value", label="Jump"), _BREAKS],
+        ),
     ],
     warnings=entries.WARNINGS
     | entries.RAGGED
@@ -92,7 +100,7 @@ MODEL = Model(
         "Alpha, alpha + gamma and beta are not negative, each beta is at most 1, and nu lies from "
         "2.01 to 500. Stationarity is reported, not imposed. The intercept is positive in every "
         "period, while a step or a regressor's coefficient may be negative.",
-        "EGARCH subtracts sqrt(2/pi) from |z| under every law; EViews subtracts nothing, which "
+        "EGARCH subtracts sqrt(2/pi) from |z| whatever the errors; EViews does not, which "
         "moves omega. Beyond one step its forecast is the mean of 50,000 simulated paths, which "
         "under t errors can vary much with the seed. With a negative alpha its recursion can be "
         "chaotic, and the fit is then reported as not converged.",

@@ -5,6 +5,7 @@ from schemas.figures import Lines
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.volatility import entries
+from services.models.volatility.multivariate.report import REPORT
 from services.models.volatility.multivariate.spec import MultivariateSpec
 
 _VARIABLE = {"variable": "A term of `variables`."}
@@ -31,7 +32,7 @@ _TABLES = {
             "volatility": "Beta, the effect of its last variance.",
             "statistic": "Of the Wald test that both are 0. A term on its bound is left out.",
             "df": "Always 2.",
-            "p_value": "From the chi-square law.",
+            "p_value": "From the chi-square distribution.",
         },
     ),
     "tests": vocabulary.TESTS,
@@ -79,7 +80,16 @@ MODEL = Model(
     roles={"main": entries.PRICES},
     summary=_FIT | vocabulary.SAMPLE_DATES,
     tables={name: vocabulary.extend(table, keys=_SUBSAMPLE) for name, table in _TABLES.items()},
+    report=REPORT,
     figures=[
+        Lines(
+            title="Conditional variances",
+            table="series",
+            x="time",
+            y=["variance"],
+            where={"subsample": ["all"]},
+            facets=["variable"],
+        ),
         Lines(
             title="Conditional correlations",
             table="correlation_path",
@@ -87,14 +97,6 @@ MODEL = Model(
             y=["correlation"],
             series=["subsample"],
             facets=["variable", "other"],
-        ),
-        Lines(
-            title="Conditional variances",
-            table="series",
-            x="time",
-            y=["variance"],
-            series=["subsample"],
-            facets=["variable"],
         ),
     ],
     warnings=entries.WARNINGS
@@ -112,7 +114,7 @@ MODEL = Model(
         "equation i. The diagonal of C, A[1,1] and B[1,1] are positive.",
         "BEKK's likelihood often has several peaks, the more the shorter the sample. The highest "
         "that any start reached is reported; if `n_starts_agreeing` is 1, a higher one may exist.",
-        "`dcc` fits each variance alone under the normal law, and then `a`, `b` and `nu`, whose "
+        "`dcc` fits each variance alone under normality, and then `a`, `b` and `nu`, whose "
         "errors allow for that first stage. Stata fits all at once. If `a` is 0, `b` has no effect "
         "and is reported as 0. Its forecast lets Q revert to its mean at the rate a + b.",
         "In `extended_ccc` no alpha or beta is negative, so the null of no spillover lies on a "

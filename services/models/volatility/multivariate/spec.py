@@ -25,7 +25,7 @@ class MultivariateSpec(ReturnsSpec):
     lags: int = Field(1, ge=1, le=100)
     """The order of `ar` and `var`."""
     distribution: Literal["normal", "t"] = "normal"
-    """The joint law of the errors."""
+    """The joint distribution of the errors."""
     covariance: Covariance = "robust"
     """The sandwich, minus the inverse Hessian, or the inverse of the score products."""
     split: Times = []
