@@ -87,4 +87,4 @@ def test_a_short_sample_with_a_mistyped_price_is_warned_of(daily, model):
     assert "under 250" in result.warnings["few_observations"]
     assert "'1991-08-12'" in result.warnings["spike_reversal"]
     assert "arch_lm" in result.warnings["test_skipped"]
-    assert "bound" in result.warnings["parameter_at_bound"]
+    assert "edge of their range" in result.warnings["parameter_at_bound"]
