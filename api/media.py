@@ -37,6 +37,7 @@ _HEADERS = {
 }
 
 TextFormat = Literal["json", "html", "latex", "markdown", "docx"]
+HistoryFormat = Literal["json", "csv", "html"]
 AnyFormat = Literal[TextFormat, "xlsx"]
 
 
@@ -148,4 +149,5 @@ WantedLanguage = Annotated[Language, Depends(_language)]
 WantedDisplay = Annotated[Display | None, Depends(_display)]
 WantedTable = Annotated[TableOptions, Depends(_table_options)]
 WantedText = Annotated[str, _chooser(TextFormat)]
+WantedHistory = Annotated[str, _chooser(HistoryFormat)]
 WantedExport = Annotated[str, _chooser(AnyFormat)]

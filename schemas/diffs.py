@@ -20,7 +20,7 @@ class RowChange(Reply):
     key: dict[str, Cell]
     columns: dict[str, Change]
     change_in_std_errors: float | None = None
-    """For an estimate: its change, over its old standard error."""
+    """For an estimate: its change, over its old standard error. Null in a `paired` diff."""
     sign_flipped: bool | None = None
     significance_flipped: bool | None = None
     """Whether its p-value crossed the diff's `significance`."""
@@ -31,6 +31,7 @@ class TableDiff(Reply):
 
     title: str
     keys: list[str]
+    """By which rows are matched. A forecast's have `time` in place of `horizon`."""
     n_changed: int = 0
     n_added: int = 0
     n_removed: int = 0
@@ -42,11 +43,15 @@ class TableDiff(Reply):
 class Diff(Reply):
     """Only what differs is listed."""
 
+    headline: list[str] = []
+    """The few largest movements, in sentences."""
     model: str
     old: str
     """The id of the result that is taken as the earlier."""
     new: str
     significance: float
+    paired: bool = False
+    """Whether both results rest on the same observations, so that their estimates move together."""
     spec: dict[str, Change]
     data: dict[str, Change]
     """The origin of each role's table, where it differs."""

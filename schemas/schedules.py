@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.base import Contract, Reply
+from schemas.base import Contract, Page, Reply
 from schemas.jobs import Condition, JobRequest
 from schemas.names import quoted, unknown
 
@@ -100,6 +100,10 @@ class ScheduleChange(Contract):
     timezone: Timezone | None = None
     paused: bool | None = None
     alerts: Alerts | None = None
+
+
+class HistoryPage(Page[dict[str, Any]]):
+    """Rows from a schedule's runs, each with its run's `result`, `finished_at` and `versions`."""
 
 
 class Schedule(Reply):

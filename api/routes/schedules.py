@@ -1,18 +1,22 @@
 """Schedules and their runs."""
 
-from fastapi import Response
+from typing import Annotated, Any
+
+from fastapi import Query, Response
 from starlette.concurrency import run_in_threadpool
 
 from api.access import Reader, Writer
 from api.dependencies import PageWanted, Patience, TheRenderers, TheService, TheWaiter, router
-from api.media import AnyFormat, WantedDisplay, WantedExport, WantedLanguage, offering
+from api.media import AnyFormat, HistoryFormat, WantedDisplay, WantedExport, WantedHistory, WantedLanguage, offering, respond
 from api.routes.results import read_result
 from schemas.base import Page
 from schemas.jobs import Job
 from schemas.results import Result
-from schemas.schedules import Schedule, ScheduleChange, ScheduleRequest
+from schemas.schedules import HistoryPage, Schedule, ScheduleChange, ScheduleRequest
 from services.jobs import requests
 from services.schedules import editing, triggers
+from services.schedules.history import History
+from services.schedules.history_page import history_csv, history_page
 
 routes = router("/v1/schedules", "schedules")
 
@@ -75,6 +79,26 @@ def list_runs(
     """A schedule's runs, newest first."""
     schedule = editing.read(service, owner, schedule_id)
     return requests.list_jobs(service, owner, paging, schedule_id=schedule.id)
+
+
+@routes.get("/{schedule_id}/history", response_model=HistoryPage, responses=offering(HistoryFormat))
+async def read_history(
+    schedule_id: str,
+    kind: WantedHistory,
+    paging: PageWanted,
+    service: TheService,
+    owner: Reader,
+    renderers: TheRenderers,
+    language: WantedLanguage,
+    table: Annotated[str | None, Query(description="Default: the summaries.")] = None,
+) -> Page[dict[str, Any]] | Response:
+    """A table's rows from every successful run, oldest first. CSV and the page are not paged."""
+    history = await run_in_threadpool(History.open, service, owner, schedule_id, table)
+    if kind == "json":
+        return await run_in_threadpool(history.page, table, paging)
+    if kind == "csv":
+        return respond(await run_in_threadpool(history_csv, history, table), kind, "history")
+    return respond(await renderers.render(history_page, history, table, language), kind)
 
 
 @routes.get("/{schedule_id}/latest", response_model=Result, responses=offering(AnyFormat))

@@ -68,10 +68,12 @@ def _table_pairs(
         if table in found.own.heads
         else StoredResult(found.head, task.store, task.job.owner).rows(table)
     )
-    keys = matching_keys([head])
+    keys = matching_keys(table, [head])
     old = (
-        dict(keyed_rows(previous.rows(table), keys))
+        dict(keyed_rows(previous.head, previous.rows(table), keys))
         if previous and table in previous.head.tables
         else {}
     )
-    return head.columns, [(row, old.get(key, {})) for key, row in keyed_rows(rows, keys)]
+    return head.columns, [
+        (row, old.get(key, {})) for key, row in keyed_rows(found.head, rows, keys)
+    ]

@@ -1,87 +1,164 @@
 """A diff as a document."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+from schemas.base import Notice
 from schemas.diffs import Change, Diff, RowChange, TableDiff
+from schemas.messages import Message
 from schemas.results import DataOrigin
-from services.reports.document import Block, Document, Heading, Paragraph, Tabular, Text, section
-from services.reports.numbers import show, show_key
-from services.reports.report import describe_origin, setting, warnings_section
+from services.reports.document import (
+    Block,
+    Bullets,
+    Document,
+    Paragraph,
+    Tabular,
+    Text,
+    folded,
+    section,
+)
+from services.reports.numbers import show
+from services.reports.report import describe_origin, setting
+from services.reports.speakers import Speakers
+from services.reports.voice import Voice
 
 _MOST_ROWS = 40
-# These follow from the estimate and its error, and would only crowd the page.
-_DERIVED = ("ci_lower", "ci_upper", "statistic")
+# These follow from the estimate and its error, or from the period, and would only crowd the page.
+_DERIVED = ("ci_lower", "ci_upper", "statistic", "lower", "upper", "horizon")
+_ALWAYS_OPEN = ("forecast", "coefficients")
 
 
-def diff_document(diff: Diff) -> Document:
-    """What moved, with the flips of sign and significance first in each table."""
-    tables = [block for table in diff.tables.values() for block in _table(table)]
+def diff_document(diff: Diff, speakers: Speakers) -> Document:
+    """What moved: the headline, then the main tables, with flips of sign and significance first."""
+    opened: list[Block] = []
+    closed: list[Block] = []
+    for name, table in sorted(diff.tables.items(), key=lambda item: "time" not in item[1].keys):
+        voice, inner = speakers.of(name)
+        title, cells = speakers.title(name, table.title), _table(table, inner, voice)
+        if inner in (*_ALWAYS_OPEN, *(main.table for main in voice.layout.main_tables[:1])):
+            opened += section(title, cells)
+        else:
+            closed += folded(title, cells, level=3)
+    summary = {speakers.summary_key(name): change for name, change in diff.summary.items()}
     blocks = [
-        *warnings_section("New warnings", diff.warnings_added),
-        *warnings_section("Warnings that went", diff.warnings_removed),
-        *section("Data", _changes(diff.data, _origin)),
-        *section("Spec", _changes(diff.spec | diff.provenance, setting)),
-        *section("Summary", _changes(diff.summary, show, are_numbers=True)),
-        *section("Tables", *tables),
+        *([Bullets(list(diff.headline), are_findings=True)] if diff.headline else []),
+        *section(Message("New warnings"), _warnings(diff.warnings_added, speakers.main)),
+        *opened,
+        *section(Message("Summary"), _changes(summary, show, are_numbers=True)),
+        *section(Message("Data"), _changes(diff.data, _origin)),
+        *folded(Message("Warnings that went"), _warnings(diff.warnings_removed, speakers.main)),
+        *folded(Message("Further tables"), *closed),
+        *folded(Message("Settings"), _changes(diff.spec | diff.provenance, setting)),
     ]
-    subtitle = f"{diff.model}, from result {diff.old} to result {diff.new}"
-    return Document("What moved", subtitle, blocks or [Paragraph("Nothing moved.")])
+    subtitle = Message(
+        "{model}, from result {old} to result {new}", model=diff.model, old=diff.old, new=diff.new
+    )
+    return Document(
+        Message("What moved"), subtitle, blocks or [Paragraph(Message("Nothing moved."))]
+    )
+
+
+def _warnings(notices: Sequence[Notice], voice: Voice) -> Bullets:
+    return Bullets([voice.sentence(notice.detail) for notice in notices], are_warnings=True)
 
 
 def _changes(
     changes: Mapping[str, Change], spell: Callable[[Any], str], *, are_numbers: bool = False
 ) -> Tabular:
-    width = 3 + are_numbers
+    header = ["", Message("Old"), Message("New"), Message("Change")]
     rows: list[list[Text]] = [
-        [*[name, spell(c.old), spell(c.new), _signed(c.change)][:width]]
-        for name, c in changes.items()
+        [name, spell(change.old), spell(change.new), _signed(change.change)]
+        for name, change in changes.items()
     ]
-    return Tabular(["", "old", "new", "change"][:width], rows, frozenset([1, 2, 3] * are_numbers))
+    if are_numbers:
+        return Tabular(header, rows, frozenset({1, 2, 3}))
+    return Tabular(header[:3], [row[:3] for row in rows])
 
 
 def _origin(stored: Any) -> str:
-    return describe_origin(DataOrigin.model_validate(stored)) if stored else "none"
+    return describe_origin(DataOrigin.model_validate(stored)) if stored else "–"
 
 
-def _table(table: TableDiff) -> Iterator[Block]:
-    yield Heading(table.title, 3)
-    ordered = sorted(
-        table.changed, key=lambda row: not (row.sign_flipped or row.significance_flipped)
+def _table(table: TableDiff, name: str, voice: Voice) -> Tabular:
+    def keys_of(row: Mapping[str, Any]) -> list[Text]:
+        return [voice.key(name, key, row.get(key)) for key in table.keys]
+
+    flips_first = sorted(
+        table.changed, key=lambda r: not (r.sign_flipped or r.significance_flipped)
     )
-    rows = [line for row in ordered[:_MOST_ROWS] for line in _lines(row)]
-    for what, found in (("added", table.added), ("removed", table.removed)):
-        for row in found[:_MOST_ROWS]:
-            column = next((name for name in row if name not in table.keys), "")
-            values = [show(row.get(column)), ""][:: -1 if what == "added" else 1]
-            rows.append(
-                [*(show_key(row.get(key)) for key in table.keys), column, *values, "", what]
-            )
-    counts = (
-        f"{table.n_changed:,} rows changed, {table.n_added:,} added, {table.n_removed:,} removed."
-    )
+    rows: list[list[Text]] = []
+    for moved in flips_first[:_MOST_ROWS]:
+        for position, (column, *cells) in enumerate(_lines(moved)):
+            keys = [""] * len(table.keys) if position else keys_of(moved.key)
+            rows.append([*keys, voice.heading(column, name), *cells])
+    for row in table.added[:_MOST_ROWS]:
+        column = _main_column(row, table.keys)
+        rows.append(
+            [
+                *keys_of(row),
+                voice.heading(column, name),
+                "",
+                show(row.get(column)),
+                "",
+                Message("added"),
+            ]
+        )
+    for row in table.removed[:_MOST_ROWS]:
+        column = _main_column(row, table.keys)
+        rows.append(
+            [
+                *keys_of(row),
+                voice.heading(column, name),
+                show(row.get(column)),
+                "",
+                "",
+                Message("removed"),
+            ]
+        )
+    notes: list[str] = [
+        Message(
+            "Rows changed: {changed}; added: {added}; removed: {removed}.",
+            changed=table.n_changed,
+            added=table.n_added,
+            removed=table.n_removed,
+        )
+    ]
     if max(table.n_changed, table.n_added, table.n_removed) > _MOST_ROWS:
-        counts += f" Up to {_MOST_ROWS} of each are shown; the JSON diff has the rest."
+        notes.append(
+            Message("Up to {n} of each are shown; the JSON diff has the rest.", n=_MOST_ROWS)
+        )
     first = len(table.keys) + 1
-    header = [*table.keys, "column", "old", "new", "change", "note"]
-    yield Tabular(header, rows, frozenset(range(first, first + 3)), notes=[counts])
+    header = [
+        *(voice.heading(key, name) for key in table.keys),
+        "",
+        Message("Old"),
+        Message("New"),
+        Message("Change"),
+        "",
+    ]
+    return Tabular(header, rows, frozenset(range(first, first + 3)), notes=notes)
 
 
-def _lines(row: RowChange) -> Iterator[list[Text]]:
-    keys = [show_key(value) for value in row.key.values()]
-    errors = row.change_in_std_errors
-    notes: dict[str, list[object]] = {
-        "estimate": [
-            errors and f"{errors:+.2f} standard errors",
-            row.sign_flipped and "sign flipped",
-        ],
-        "p_value": [row.significance_flipped and "significance flipped"],
-    }
+def _main_column(row: Mapping[str, Any], keys: Sequence[str]) -> str:
+    return next((name for name in row if name not in (*keys, *_DERIVED)), "")
+
+
+def _lines(row: RowChange) -> Iterator[list[str]]:
+    """For each column that moved: its name, the old and new values, the change and a note."""
+    notes: dict[str, list[Message]] = {"estimate": [], "p_value": []}
+    if row.change_in_std_errors:
+        notes["estimate"].append(
+            Message("{errors:+.2f} standard errors", errors=row.change_in_std_errors)
+        )
+    if row.sign_flipped:
+        notes["estimate"].append(Message("sign flipped"))
+    if row.significance_flipped:
+        notes["p_value"].append(Message("significance flipped"))
+    has_main = row.columns.keys() & {"estimate", "value"}
     for column, cell in row.columns.items():
-        if column not in _DERIVED or "estimate" not in row.columns:
-            note = ", ".join(str(part) for part in notes.get(column, []) if part)
-            yield [*keys, column, show(cell.old), show(cell.new), _signed(cell.change), note]
-            keys = [""] * len(keys)
+        if column not in _DERIVED or not has_main:
+            note = Message("{notes}", notes=notes.get(column, []))
+            yield [column, show(cell.old), show(cell.new), _signed(cell.change), note]
 
 
 def _signed(change: float | None) -> str:

@@ -19,6 +19,7 @@ from services.reports.formats.sheets import comparison_workbook, result_workbook
 from services.reports.report import answer, appendix, report
 from services.reports.source import ResultSource
 from services.reports.voice import Voice
+from services.results.speakers import speakers_of
 from services.results.telling import description_of, general_voice, told, voice_of
 
 _WRITERS: dict[str, Callable[[Document], str]] = {
@@ -82,10 +83,11 @@ def export_diff(
     language: Language = "en",
 ) -> bytes:
     """What moved between two results."""
-    found = diff(old, new, significance, limit)
+    speakers = speakers_of(new.head, language, earlier=old.head)
+    found = diff(old, new, significance, limit, speakers)
     if kind == "json":
         return found.model_dump_json().encode()
-    return write(diff_document(found), kind, voice_of(new.head, language))
+    return write(diff_document(found, speakers), kind, speakers.main)
 
 
 def side_by_side(

@@ -82,6 +82,12 @@ def successes(session: Session, schedule_id: str, first: int, most: int) -> Sequ
     ).all()
 
 
+def number_of_success(session: Session, schedule_id: str, from_last: int) -> int:
+    """The number of the run that is so many successes from the end; 0 if there are fewer."""
+    query = select(JobRow.number).filter_by(schedule_id=schedule_id, status="succeeded")
+    return session.scalar(query.order_by(JobRow.number.desc()).offset(from_last - 1).limit(1)) or 0
+
+
 def data_of_latest_success(session: Session, schedule_id: str) -> dict[str, Any]:
     """The origin of each role's table in the last run that succeeded."""
     query = select(JobRow.data).filter_by(schedule_id=schedule_id, status="succeeded")
