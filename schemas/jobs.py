@@ -16,6 +16,7 @@ from schemas.base import Cell, Contract, Notice, Reply
 from schemas.datasets import DatasetName
 from schemas.display import Display
 from schemas.repeats import Repeat
+from schemas.results import Result
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Trigger = Literal["new_data", "cron", "manual"]
@@ -99,6 +100,8 @@ class Job(Reply):
     """The job that this one is a step or a part of."""
     name: str | None = None
     """Which step or part."""
+    result: Result | None = Field(None, exclude_if=lambda result: result is None)
+    """With `include=result`, once the job has succeeded."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property

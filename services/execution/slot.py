@@ -51,8 +51,9 @@ class Slot:
         """Run jobs until none is waiting. After an outage the sweep rings again."""
         try:
             with contextlib.suppress(*_OUTAGES):
-                while not self._pool.is_stopping and (job := self._claim()):
-                    self._attempt(job)
+                job = None if self._pool.is_stopping else self._first_claim()
+                while job:
+                    job = self._attempt(job)
         finally:
             self._pool.leave_place()
 
@@ -60,34 +61,42 @@ class Slot:
         """End the slot's model process."""
         self._process.end()
 
-    def _claim(self) -> Claim | None:
-        self._pool.leave_place()
-        self._has_place = self._pool.take_place()
+    def _first_claim(self) -> Claim | None:
         with self._service.database.write() as session:
             self._mark_seen(session)
-            return queue.claim(
-                session, self._settings.lease_seconds, short_only=not self._has_place
-            )
+            return self._claim(session)
 
-    def _attempt(self, job: Claim) -> None:
+    def _claim(self, session: Session) -> Claim | None:
+        self._pool.leave_place()
+        self._has_place = self._pool.take_place()
+        return queue.claim(session, self._settings.lease_seconds, short_only=not self._has_place)
+
+    def _attempt(self, job: Claim) -> Claim | None:
+        """See a job to its end, and give the next one."""
         log.info(
             "job_started", extra={"job_id": job.id, "model": job.model, "attempt": job.attempts}
         )
         if not self._process.is_fit:
             self._replace_process()
-        outcome: Outcome = HandedBack()  # What stands if this process is told to exit.
         self._is_computing = True
         try:
             self._process.start(job)
             outcome = self._watch(job)
         except ProcessDiedError:
             outcome = Lost()
-        finally:
-            if self._is_computing:
-                self._process.end()
-            self._record(job, outcome)
+        except BaseException:  # This process has been told to exit.
+            self._process.end()
+            self._record(job, HandedBack(), claims_next=False)
+            raise
+        if self._is_computing:
+            self._process.end()
+        following = self._record(job, outcome, claims_next=not self._pool.is_stopping)
         if not self._process.is_fit:
             self._replace_process()
+        if self._is_unseen:
+            with contextlib.suppress(*_OUTAGES):
+                self._service.database.change(self._mark_seen)
+        return following
 
     def _watch(self, job: Claim) -> Outcome:
         """Wait for the model, renewing the lease, until it answers or has to be stopped."""
@@ -157,14 +166,17 @@ class Slot:
         except _OUTAGES:
             return True  # The lease may well outlast the outage, so the work is worth keeping.
 
-    def _record(self, job: Claim, outcome: Outcome) -> None:
-        """Write an outcome, waiting out a short outage. After a long one, the job runs again."""
+    def _record(self, job: Claim, outcome: Outcome, *, claims_next: bool) -> Claim | None:
+        """Write an outcome, waiting out a short outage. After a long one, the job runs again.
+
+        The next job is claimed in the same transaction, so a busy slot commits once for each.
+        """
         deadline = time.monotonic() + _SAVE_SECONDS
         while True:
             try:
-                event = self._service.database.change(
-                    record, job, outcome, self._settings.max_attempts
-                )
+                with self._service.database.write() as session:
+                    event = record(session, job, outcome, self._settings.max_attempts)
+                    following = self._claim(session) if claims_next else None
             except IntegrityError:
                 if isinstance(outcome, Lost):
                     raise
@@ -180,9 +192,14 @@ class Slot:
         log.info(event, extra={"job_id": job.id, "model": job.model})
         if isinstance(outcome, Waiting) and len(outcome.children) > 1:
             self._ring()
+        return following
+
+    @property
+    def _is_unseen(self) -> bool:
+        return time.monotonic() - self._seen > _SEEN_SECONDS
 
     def _mark_seen(self, session: Session) -> None:
-        if time.monotonic() - self._seen > _SEEN_SECONDS:
+        if self._is_unseen:
             queue.mark_seen(session, self._pool.name)
             self._seen = time.monotonic()
 

@@ -86,7 +86,7 @@ _RELEASE = _HELD.values(
     progress=_unless_parent(JobRow.progress, 0.0),
     started_at=_unless_parent(JobRow.started_at, None),
 )
-_REQUEST = ("spec", "data", "options")
+_REQUEST = ("spec", "options")
 _STATE = [column for column in JobRow.__table__.columns if column.name not in _REQUEST]
 _END_HELD, _END_UNFINISHED = _HELD.returning(*_STATE), _UNFINISHED.returning(*_STATE)
 _FREE_INPUTS = delete(InputRow).where(InputRow.job_id == bindparam("job"))
@@ -138,7 +138,8 @@ def end(
     ).first()
     if ended:
         connection.execute(_FREE_INPUTS, {"job": job_id})
-        connection.execute(_FREE_RESULTS, {"job": job_id})
+        if any(origin["result"] for origin in ended.data.values()):
+            connection.execute(_FREE_RESULTS, {"job": job_id})
     return ended
 
 

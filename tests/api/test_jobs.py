@@ -142,3 +142,12 @@ def test_what_only_computing_shows_fails_the_job(api, grunfeld):
 @pytest.mark.parametrize("path", ["/v1/jobs/none", "/v1/results/none", "/v1/models/none", "/none"])
 def test_what_does_not_exist_is_a_problem(api, path):
     assert "none" in problem(api.get(path), 404)["detail"]
+
+
+def test_a_waiting_request_can_have_the_result_in_its_answer(api):
+    reply = api.post("/v1/jobs?include=result", json=small_job(), headers={"Prefer": "wait=60"})
+    job = reply.json()
+    assert (reply.status_code, reply.headers["Location"]) == (202, f"/v1/jobs/{job['id']}")
+    assert api.get(f"/v1/jobs/{job['id']}?include=result").json() == job
+    assert job.pop("result") == api.result(job["id"])
+    assert job == api.job(job["id"])

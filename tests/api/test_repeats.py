@@ -1,9 +1,14 @@
 """`repeat` and `where`, against statsmodels on the same rows."""
 
+from unittest import mock
+
+import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 
 from schemas.messages import Message
+from services.execution.repeats import running
 from tests.support.jobs import problem
 from tests.support.workflow import OLS, estimates, grunfeld, pipeline, rows, step
 
@@ -130,3 +135,39 @@ def test_a_wrong_repeat_is_refused_at_submission(caller, repeat, words):
 def test_the_limit_on_runs_holds_for_groups_too(caller):
     caller.service.limits.max_runs = 9
     assert caller.finish(regression({"by": "firm"}))["error"]["code"] == "limit_exceeded"
+
+
+@pytest.mark.parametrize("expanding", [False, True])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        {"x": ["a", "b"], "covariance": "classical"},
+        {"x": ["lag(y)", "diff(a, 2)", "lead(b)^2"], "covariance": "robust", "confidence": 0.9},
+        {"x": ["a", "step"], "covariance": "robust", "intercept": False},
+    ],
+)
+def test_windows_that_are_fitted_at_once_equal_those_fitted_one_by_one(
+    caller, monkeypatch, spec, expanding
+):
+    frame = pd.DataFrame(np.random.default_rng(2).normal(size=(30, 3)), columns=[*"yab"])
+    frame = frame.assign(year=range(1370, 1400), step=[0] * 15 + [1] * 15).sample(
+        frac=1, random_state=1
+    )
+    source, repeat = (
+        caller.upload("series", frame),
+        {"window": 12, "step": 3, "expanding": expanding},
+    )
+
+    def run(tables):
+        return caller.run(
+            regression(repeat | {"tables": tables}, source, y="y", time="year", **spec)
+        )
+
+    slow = run(["coefficients", "tests"])
+    usual_runs = mock.Mock(wraps=running.run_model)
+    monkeypatch.setattr(running, "run_model", usual_runs)
+    fast = run(["coefficients"])
+    assert usual_runs.call_count < fast["summary"]["n_runs"]
+    assert fast["warnings"] == slow["warnings"]
+    for table in ("coefficients", "repeats"):
+        assert rows(fast, table) == [pytest.approx(row, rel=1e-9) for row in rows(slow, table)]

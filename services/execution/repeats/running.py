@@ -1,10 +1,13 @@
 """Running a `repeat`, and stacking its runs' results into one."""
 
+import contextlib
 import logging
+import pkgutil
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 from pydantic_core import from_json, to_json
 
 from schemas.base import Cell, Notice
@@ -72,13 +75,40 @@ def run_repeat(task: Task, repeat: Repeat, sharing: Sharing) -> Draft:
         context.require("max_result_cells", cells_so_far, "cells in the result")
         return found
 
-    results = sharing.spread(len(runs), compute, Codec(RunResult.to_bytes, RunResult.from_bytes))
+    known = _windows_at_once(model, repeat, runs, data, context)
+    rest = [index for index in range(len(runs)) if index not in known]
+    codec = Codec(RunResult.to_bytes, RunResult.from_bytes)
+    known |= zip(
+        rest, sharing.spread(len(rest), lambda place: compute(rest[place]), codec), strict=True
+    )
+    results = [known[index] for index in range(len(runs))]
     context.require("max_result_cells", sum(map(_n_cells, results)), "cells in the result")
     stacked = _stacked(model, [run.name for run in runs], results, context)
     stacked = replace(stacked, figures=figures_across(model, repeat, stacked))
     dumps = [spec.model_dump(mode="json") for spec in specs.values()]
     agreed = {n: value for n, value in dumps[0].items() if all(d.get(n) == value for d in dumps)}
     return draft(task, stacked, told_across(model, repeat, stacked), agreed)
+
+
+def _windows_at_once(
+    model: Model, repeat: Repeat, runs: Sequence[Run], data: Data, context: Context
+) -> dict[int, RunResult]:
+    """By their index, the runs that the model can compute together."""
+    if not (repeat.window and model.window_estimator and repeat.tables == ["coefficients"]):
+        return {}
+    estimator = pkgutil.resolve_name(model.window_estimator)
+    with np.errstate(all="ignore"), contextlib.suppress(ModelError):
+        outputs = estimator(
+            data, runs[0].spec, [run.periods for run in runs], replace(context, warnings=[])
+        )
+        if done := {index: output for index, output in enumerate(outputs or []) if output}:
+            # Such windows all lose the same rows to their lags, which one usual run puts in words.
+            usual = _run(model, runs[min(done)], data, replace(context, warnings=[]), repeat.tables)
+            if not usual.error and all(warning.routine for warning in usual.warnings):
+                return {
+                    i: replace(usual, summary=o.summary, tables=o.tables) for i, o in done.items()
+                }
+    return {}
 
 
 def _run(

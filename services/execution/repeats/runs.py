@@ -28,6 +28,8 @@ class Run:
     spec: Spec
     main: Callable[[], pd.DataFrame] | None = None
     """Makes its table, if that is not the job's own. Only the worker that runs it does so."""
+    periods: range | None = None
+    """For a window: which of the table's periods it has, counted from 0."""
 
 
 def runs_of(
@@ -85,12 +87,13 @@ def _windows(
     context.require("max_runs", len(lasts), "runs")
     _report_unplaced(periods, time, context)
 
-    def rows(last: int) -> pd.DataFrame:
-        first = 0 if repeat.expanding else last - length + 1
-        return _take(frame, np.flatnonzero((periods.codes >= first) & (periods.codes <= last)))
+    def rows(span: range) -> pd.DataFrame:
+        inside = (periods.codes >= span.start) & (periods.codes < span.stop)
+        return _take(frame, np.flatnonzero(inside))
 
     labels = periods.labels.tolist()
-    return [Run(labels[last], spec, partial(rows, last)) for last in lasts]
+    spans = [range(0 if repeat.expanding else last - length + 1, last + 1) for last in lasts]
+    return [Run(labels[span[-1]], spec, partial(rows, span), span) for span in spans]
 
 
 def _take(frame: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:

@@ -29,6 +29,7 @@ MODEL = Model(
     "entity means or first differences, and the tests that choose among them. It also fits gravity "
     "equations in logs and, with no entity, plain OLS.",
     spec=RegressionSpec,
+    window_estimator="services.models.panel.regression.windows:estimate_windows",
     example=_example,
     report=REPORT,
     roles={"main": entries.PANEL, "countries": entries.COUNTRIES},
