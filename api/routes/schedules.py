@@ -7,7 +7,16 @@ from starlette.concurrency import run_in_threadpool
 
 from api.access import Reader, Writer
 from api.dependencies import PageWanted, Patience, TheRenderers, TheService, TheWaiter, router
-from api.media import AnyFormat, HistoryFormat, WantedDisplay, WantedExport, WantedHistory, WantedLanguage, offering, respond
+from api.media import (
+    AnyFormat,
+    HistoryFormat,
+    WantedDisplay,
+    WantedExport,
+    WantedHistory,
+    WantedLanguage,
+    offering,
+    respond,
+)
 from api.routes.results import read_result
 from schemas.base import Page
 from schemas.jobs import Job

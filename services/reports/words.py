@@ -10,6 +10,7 @@ RESERVED = {
 }
 
 _KEYS = {
+    "vintage": "run",
     "account": "account",
     "by": "grouping",
     "cause": "cause",

@@ -15,11 +15,13 @@ _ROWS_AT_ONCE = 5_000
 
 
 def to_csv(source: ResultSource, table: str) -> Iterator[bytes]:
-    """A table in pieces, after the byte-order mark that makes Excel read UTF-8."""
+    """A result's table in pieces."""
     names = source.head.tables[table].columns
-    rows: Iterator[Sequence[Cell]] = chain(
-        [names], ([row[name] for name in names] for row in source.rows(table))
-    )
+    return csv_lines(chain([names], ([row[name] for name in names] for row in source.rows(table))))
+
+
+def csv_lines(rows: Iterator[Sequence[Cell]]) -> Iterator[bytes]:
+    """Rows in pieces, after the byte-order mark that makes Excel read UTF-8."""
     yield "\ufeff".encode()
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         csv.writer(text := io.StringIO()).writerows(map(_guarded, row) for row in batch)
