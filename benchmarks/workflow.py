@@ -3,7 +3,7 @@
 - The rolling regressions are 1,000 windows of 120 months with three regressors, from `POST
   /v1/jobs` to the parsed result, keeping the table `coefficients`. The peer is a loop of
   statsmodels' `OLS` over slices of NumPy arrays, which reads the same estimates, standard errors,
-  p-values and intervals. Only such windows of one series are fitted at once. The line below it keeps
+  p-values and intervals. Only such windows of one series are fitted at once. The next line keeps
   every table, so that each window is a whole run of the model.
 - The pipeline prepares Grunfeld's table and fits nine regressions, all of them computed before. The
   small job is one of those regressions by itself. Both are medians, result included.

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from schemas.datasets import ColumnType
+from schemas.datasets import TermType
 from schemas.errors import BaravardError, InputError, NotFoundError, pointer_to
 from schemas.limits import Limits
 from schemas.names import quoted, unknown
@@ -85,7 +85,7 @@ def check_form(model: Model, role: str, *, is_whole_result: bool) -> None:
 
 
 def check_condition(
-    text: str, types: Mapping[str, ColumnType] | None, pointer: str, limits: Limits
+    text: str, types: Mapping[str, TermType] | None, pointer: str, limits: Limits
 ) -> None:
     """Refuse a condition that is no term, or that names a column which a known table lacks."""
     try:

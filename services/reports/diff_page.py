@@ -28,8 +28,9 @@ _DERIVED = ("ci_lower", "ci_upper", "statistic", "lower", "upper", "horizon")
 _ALWAYS_OPEN = ("forecast", "coefficients")
 
 
-def diff_document(diff: Diff, speakers: Speakers) -> Document:
+def diff_document(diff: Diff, speakers: Speakers | None = None) -> Document:
     """What moved: the headline, then the main tables, with flips of sign and significance first."""
+    speakers = speakers or Speakers()
     opened: list[Block] = []
     closed: list[Block] = []
     for name, table in sorted(diff.tables.items(), key=lambda item: "time" not in item[1].keys):

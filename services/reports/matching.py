@@ -31,7 +31,7 @@ def keyed_rows(
     """
     data = tuple((o.sha256, o.input_where, o.where) for o in head.provenance.data.values())
     for position, row in enumerate(rows):
-        key = tuple(row.get(name) for name in keys)
+        key: tuple[Any, ...] = tuple(row.get(name) for name in keys)
         if "time" in keys and "horizon" in row and row.get("time") is None:
             key = (*key, row["horizon"], data, head.spec.get("end"))
         yield key or position, row

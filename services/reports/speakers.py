@@ -45,6 +45,7 @@ class Speakers:
     def amount(self, table: str, column: str, row: Mapping[str, Cell], value: Cell) -> Message:
         """A number inside a sentence, as a percentage where its table shows it so."""
         voice, inner = self.of(table)
-        if voice.is_percent(inner, column, row):
-            return Message("{value:pct}", value=value)
+        scale = voice.per_cent_scale(inner, column, row)
+        if scale and isinstance(value, int | float):
+            return Message("{value:pct}", value=value * scale / 100)
         return Message("{value}", value=value)

@@ -122,7 +122,8 @@ def test_the_headline_has_the_largest_movement_first(memory_caller):
     before, after = estimates(old)["capital"], estimates(new)["capital"]
     errors = (before - after) / rows(old, "coefficients")[2]["std_error"]
     assert headline[0] == (
-        f"The estimate for capital moved from {before:.3f} to {after:.3f}, by {errors:.2f} of its old standard errors."
+        f"The estimate for capital moved from {before:.3f} to {after:.3f}, "
+        f"by {errors:.2f} of its old standard errors."
     )
 
 

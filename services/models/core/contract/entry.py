@@ -46,7 +46,7 @@ class Model:
     import it, so that the API never loads a solver."""
     window_estimator: str | None = None
     """`module:function` that gives the summary and `coefficients` of many windows at once, in plain
-    cells, for a `repeat` that keeps only those. It gives None for all, or any, that it cannot do."""
+    cells, for a `repeat` that keeps only those. It gives None for any that it cannot do."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", {**self.warnings, **COMMON_WARNINGS})

@@ -11,7 +11,8 @@ from itertools import groupby
 
 import numpy as np
 
-from schemas.terms import ELEMENTWISE, SHIFTS, Call, Name, Node, Number, Operation, parse_term, walk
+from schemas.terms import Call, Name, Node, Number, Operation, parse_term, walk
+from schemas.terms.tree import ELEMENTWISE, SHIFTS
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output
 from services.models.core.data.design import CONST
