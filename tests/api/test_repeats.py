@@ -170,4 +170,5 @@ def test_windows_that_are_fitted_at_once_equal_those_fitted_one_by_one(
     assert usual_runs.call_count < fast["summary"]["n_runs"]
     assert fast["warnings"] == slow["warnings"]
     for table in ("coefficients", "repeats"):
-        assert rows(fast, table) == [pytest.approx(row, rel=1e-9) for row in rows(slow, table)]
+        found, expected = (pd.DataFrame(rows(result, table)) for result in (fast, slow))
+        pd.testing.assert_frame_equal(found, expected, rtol=1e-9, atol=0)
