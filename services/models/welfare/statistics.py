@@ -101,9 +101,7 @@ class Figures:
         reference = self.references[domain]
         own, other = self.values[place], self.values[reference, key]
         error = self.difference_errors.get(place, np.nan)
-        # Where everyone or nobody is poor in both groups, the error is 0 up to rounding.
-        is_zero = error <= _ROUNDING * max(abs(own), abs(other))
-        if is_zero or place in self.withheld or (reference, key) in self.withheld:
+        if place in self.withheld or (reference, key) in self.withheld:
             error = np.nan
         test = inference(np.array([own - other]), np.array([error]), self.confidence, self.df)
         names = ("estimate", "std_error", "statistic", "p_value")
@@ -132,7 +130,26 @@ def estimate_all(
     if spec.bootstrap:
         bootstrap(figures, compute, w, design, spec.bootstrap, context, compared)
     withhold_single_clusters(figures, design, context)
+    _skip_exact_differences(figures, context)
     return figures
+
+
+def _skip_exact_differences(figures: Figures, context: Context) -> None:
+    """Where everyone or nobody is poor in both groups, the error is 0 up to rounding."""
+    skipped = {}
+    for (domain, key), error in figures.difference_errors.items():
+        pair = {(domain, key), (figures.references[domain], key)}
+        size = max(abs(figures.values[place]) for place in pair)
+        if error <= _ROUNDING * size and not pair & figures.withheld:
+            figures.difference_errors[domain, key] = np.nan
+            skipped[domain] = domain.name
+    if skipped:
+        detail = Message(
+            "Some differences for {groups} have no test, since neither group varies in the "
+            "measure.",
+            groups=skipped.values(),
+        )
+        context.warn("test_skipped", detail)
 
 
 def withhold_single_clusters(figures: Figures, design: Design, context: Context) -> None:

@@ -12,7 +12,8 @@ _QUADRANTS = np.array([["low_low", "low_high"], ["high_low", "high_high"]], obje
 
 def local_measures(x: Floats, w: Matrix, significance: float) -> Columns:
     """The columns of the table `local`, from values (N) and a sparse W."""
-    z = x - x.mean()
+    scale = np.abs(x).max()  # Squares must neither overflow nor vanish.
+    z = (x - x.mean()) / scale
     lag, linked = w @ z, w.sum(axis=1) > 0
     statistic = np.where(linked, _moran_statistic(z, lag, w), np.nan)
     p_value = 2 * special.ndtr(-np.abs(statistic))
@@ -22,8 +23,8 @@ def local_measures(x: Floats, w: Matrix, significance: float) -> Columns:
     return {
         "value": x,
         "spatial_lag": w @ x,
-        "centred_value": z,
-        "centred_lag": lag,
+        "centred_value": z * scale,
+        "centred_lag": lag * scale,
         "moran": z * lag / np.mean(z**2),
         "statistic": statistic,
         "p_value": p_value,

@@ -22,13 +22,13 @@ def _findings(view: ResultView) -> Iterator[Message]:
         if not series:
             continue
         yield _moran(series[-1], view.spec.significance)
+        yield from _clusters(view, variable, series[-1]["time"])
         if len(series) > 1:
             yield Message(
                 "Neighbours are significantly alike in {count} of the {total} periods.",
                 count=sum(_side(row, view.spec.significance) > 0 for row in series),
                 total=len(series),
             )
-        yield from _clusters(view, variable, series[-1]["time"])
 
 
 def _side(row: Row, significance: float) -> int:

@@ -129,7 +129,7 @@ REPORT = Report(
                 table="impacts", columns=["estimate", "std_error"], pivot="part", split=["run"]
             ),
             MainTable(table="coefficients"),
-            MainTable(table="tests"),
+            MainTable(table="tests", columns=["statistic", "p_value", "df", "null_hypothesis"]),
         ],
         words={
             "rho": "spatial lag coefficient (ρ)",

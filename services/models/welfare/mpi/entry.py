@@ -92,6 +92,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
+        "test_skipped",
         **entries.DESIGN_WARNINGS,
         nobody_poor="Nobody in a group is poor, so its intensity and contributions are null.",
         weight_unused="An indicator has a `weight`, but is alone in its dimension.",

@@ -44,6 +44,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
+        "test_skipped",
         **entries.DESIGN_WARNINGS,
         nonpositive_excluded="The Watts index leaves out rows with y at or below 0.",
         line_treated_as_fixed="The linearized errors take a calorie line as known.",

@@ -61,6 +61,13 @@ def test_local_measures_are_standardized_over_the_shuffles_of_all_other_places()
     assert first["value":"p_value"].tolist() == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("unit", ["1e200", "1e-200"])
+def test_local_measures_do_not_depend_on_the_unit(unit):
+    spec = CRIME | {"variables": ["crime", f"crime * {unit}"], "permutations": 0}
+    local = measure(spec, **columbus())["local"][["moran", "statistic", "getis_ord"]]
+    np.testing.assert_allclose(local[49:], local[:49])
+
+
 def test_a_missing_entity_is_cut_out_before_normalizing():
     main, neighbours = columbus().values()
     spec = CRIME | {"permutations": 0}

@@ -68,5 +68,5 @@ def test_a_chessboard_pattern_and_no_pattern(rho, words):
     moran = result["global"].xs("moran", level="measure")
     assert (
         f"in {((moran.p_value < 0.05) & (moran.statistic > 0)).sum()} of the 6"
-        in result.findings[1]
+        in result.findings[-1]
     )

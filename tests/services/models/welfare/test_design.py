@@ -94,12 +94,29 @@ def test_a_figure_whose_own_rows_lie_in_one_cluster_has_no_error(model, spec, pa
     assert "Some figures for the whole sample" in result.warnings["single_cluster_group"]
 
 
-def test_a_difference_between_all_poor_and_none_poor_has_no_test():
+@pytest.mark.parametrize(
+    ("model", "spec"),
+    [
+        ("welfare.poverty", {"y": "1 + (region > 0)", "line": 1.5}),
+        ("welfare.mpi", {"indicators": [{"deprived": "region == 0"}]}),
+    ],
+)
+def test_a_difference_between_all_poor_and_none_poor_has_no_test(model, spec):
     frame = survey(60).assign(w=np.linspace(0.1, 7, 60))
-    spec = {"y": "1 + (region > 0)", "line": 1.5, "weight": "w", "by": ["region"]}
-    row = run("welfare.poverty", spec, frame)["differences"].loc["region", "1", "headcount"]
-    assert row.estimate == approx(-1)
-    assert pd.isna(row.p_value)
+    result = run(model, spec | {"weight": "w", "by": ["region"]}, frame)
+    rows = result["differences"].xs("headcount", level="measure")
+    assert rows.estimate.tolist() == approx([-1, -1])
+    assert rows.p_value.isna().all()
+    assert "region = 1 and region = 2" in result.warnings["test_skipped"]
+
+
+def test_a_resample_has_one_cluster_fewer_than_its_stratum():
+    """Of two clusters it draws one, so each resampled mean is that of a single cluster."""
+    frame = pd.DataFrame({"y": [1, 3, 6, 10], "village": [1, 1, 2, 2]})
+    spec = {"y": "y", "cluster": "village", "bootstrap": 100, "confidence": 0.4}
+    mean = run("welfare.inequality", spec, frame)["measures"].loc["all", "all", "mean"]
+    assert [mean.ci_lower, mean.ci_upper] == [2, 8]
+    assert mean.std_error == approx(3, rel=0.03)
 
 
 @pytest.mark.parametrize("model", SPECS)
