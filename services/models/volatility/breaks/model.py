@@ -36,6 +36,11 @@ def estimate(data: Data, spec: BreaksSpec, context: Context) -> Output:
         "jumps": found.table(times),
         "series": {"time": times, **series, "statistic": found.statistic},
     }
+    if np.isnan(tables["long_memory"]["estimate"]).all():
+        detail = Message(
+            "Long memory was not estimated: `memory_exponent` leaves too few frequencies."
+        )
+        context.warn("test_skipped", detail)
     if spec.compare_models:
         versions = {
             "raw": (raw, []),

@@ -41,6 +41,8 @@ def test_a_lagged_copy_of_a_cycle_peaks_at_a_positive_shift(macro):
     result = run(MODEL, {"variables": names, "hp_lambda": 1600}, macro)
     expected = hpfilter(np.log(macro.realgdp[2:].to_numpy()))[0]
     assert result["cycles"].cycle[names[0]].to_numpy() == approx(expected, abs=1e-9)
+    levels = result["cycles"].loc[names[0]].sum(axis=1)
+    assert levels.tolist() == approx(np.log(macro.realgdp[2:]).tolist())
     assert result["cross_correlations"].correlation[names[1]].idxmax() == 2
     other = hpfilter(np.log(macro.realgdp[:-2].to_numpy()))[0]
     moments = [other.std(ddof=1), other.std() / expected.std(), np.corrcoef(other, expected)[0, 1]]

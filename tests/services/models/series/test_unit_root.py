@@ -17,6 +17,7 @@ def test_three_tests_on_us_output(macro):
     assert level.loc["adf", ["statistic", "p_value", "lags", "n_obs"]].tolist() == approx(peer[:4])
     assert level.critical_5.adf == approx(peer[4]["5%"])
     assert level.statistic.pp == approx(-1.8406955)  # arch 9.0
+    assert level.n_obs[["pp", "kpss"]].tolist() == [202, 203]
     assert result["integration"].order.tolist() == [1, 1, 1]
     third = adfuller(np.diff(np.log(macro.realgdp)), 3, "ct", autolag=None)
     assert result["adf_by_lag"].loc["log(realgdp)", 1, 3].tolist() == approx(third[:2])
@@ -40,6 +41,7 @@ def test_zivot_andrews_equals_a_regression_for_each_break(shift, kept):
     spec = {"variables": ["y"], "tests": ["zivot_andrews"], "lags": 1, "break": shift}
     ours = run(MODEL, spec, {"y": y})["unit_root"].iloc[0]
     assert ours.statistic == approx(min(ratios.values()))
+    assert [ours.lags, ours.n_obs] == [1, len(t)]
     assert ours.break_time == min(ratios, key=ratios.get)
 
 

@@ -5,6 +5,7 @@ from pytest import approx
 from scipy import linalg
 from statsmodels.tsa.api import VAR
 
+from schemas.limits import Limits
 from services.models.series.system import lagged
 from tests.support.models import refusal, run
 
@@ -144,6 +145,11 @@ def test_a_scenario_with_halved_data_is_damped_unless_shocks_are_units(macro):
 )
 def test_refusals(macro, spec, words):
     assert words in refusal(MODEL, BASE | spec, macro).detail
+
+
+def test_a_decomposition_that_would_not_fit_is_refused_before_it_is_built(macro):
+    error = refusal(MODEL, BASE, macro, limits=Limits(max_result_cells=4 * 201 * 3 * 4 - 1))
+    assert "historical decomposition" in error.detail
 
 
 @pytest.mark.slow

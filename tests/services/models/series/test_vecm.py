@@ -43,6 +43,10 @@ def test_the_danish_model_equals_gretl(denmark):
         result["rank_test"].trace, [49.1443652, 19.0569137, 8.69496374, 2.35223329], 1e-6
     )
     assert_allclose(result["rank_test"].trace_p_value, [0.1284, 0.7812, 0.7645, 0.7088], atol=1e-4)
+    table = result["rank_test"]
+    assert_allclose(table.trace_corrected, table.trace * (53 - 4 * 2) / 53)
+    assert_allclose(table.max_eigenvalue, -53 * np.log(1 - table.eigenvalue))
+    assert table.log_likelihood[1] == approx(669.115389)
     assert result["weak_exogeneity"].statistic.lrm == approx(9.82960615)
     assert "rank_tests_disagree" in result.warnings
 

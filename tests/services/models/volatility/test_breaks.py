@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
-from scipy import stats
+from scipy import signal, stats
 
 from services.models.core.contract.context import Context
 from services.models.volatility.breaks import icss
@@ -65,6 +65,12 @@ def test_the_jump_filter_recovers_a_garch_in_spite_of_jumps(simulate_garch):
     assert found[["mu", "alpha1", "beta1"]].tolist() == approx([0.5, 0.1, 0.8], abs=0.05)
 
 
+def test_the_jump_filter_recovers_an_arma_mean():
+    y = signal.lfilter([1, 0.4], [1, -0.5], np.random.default_rng(6).normal(size=2_000))
+    found = run(MODEL, {"y": "y", "ar": 1, "ma": 1}, {"y": y})["jump_model"].estimate
+    assert found[["ar1", "ma1"]].tolist() == approx([0.5, 0.4], abs=0.07)
+
+
 def test_a_search_that_is_cut_short_warns(stocks, monkeypatch):
     monkeypatch.setattr(icss, "_PASSES", 1)
     spec = {"y": "SMI", "transform": "log_return_pct", "method": "inclan_tiao"}
@@ -95,6 +101,13 @@ def test_the_comparison_fits_as_the_garch_model_does(stocks):
     assert_allclose(coefficients, alone["coefficients"])
     assert "breaks_estimated" in result.warnings
     assert set(table.index[table.preferred]) == set(table.bic.groupby("version").idxmin())
+
+
+def test_long_memory_without_frequencies_says_why_it_is_null():
+    y = np.random.default_rng(0).normal(size=100)
+    result = run(MODEL, {"y": "y", "memory_exponent": 0.01}, {"y": y})
+    assert result["long_memory"].estimate.isna().all()
+    assert "too few frequencies" in result.warnings["test_skipped"]
 
 
 def test_a_pegged_price_is_refused():
