@@ -37,7 +37,8 @@ MODEL = Model(
         "n_residuals": "The predictions whose outcome is known.",
         "mean_residual": "The mean of their residuals.",
         "rmse": "The root of the mean squared residual.",
-    },
+    }
+    | vocabulary.SAMPLE_DATES,
     tables={
         "predictions": TableInfo(
             title="Predictions",

@@ -45,7 +45,7 @@ def estimate(data: Data, spec: PredictSpec, context: Context) -> Output:
         "outcome": f"diff({equation.y})" if equation.differenced else equation.y,
         "n_rows": len(rows.wanted),
     }
-    return Output(summary | _accuracy(parts), {"predictions": table})
+    return Output(summary | _accuracy(parts) | rows.dates(), {"predictions": table})
 
 
 class Predictor:

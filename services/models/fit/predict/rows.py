@@ -40,7 +40,8 @@ class NewRows:
             or equation.spillovers
             or any(map(looks_along_time, trees if self.has_outcome else trees[1:]))
         )
-        is_dated = is_indexed or equation.trend or spec.start is not None or spec.end is not None
+        is_bounded = spec.start is not None or spec.end is not None
+        is_dated = is_indexed or equation.trend or is_bounded or self._has_dates(equation.time)
         entity, time = equation.entity * is_indexed, equation.time if is_dated else None
         self._require(equation, [*entity, *filter(None, [time])])
         reads_whole_table = _warn_of_whole_table_terms(equation, context)
@@ -79,6 +80,14 @@ class NewRows:
         timeline = Timeline.of(times, equation.time_step)
         steps = np.where(timeline.periods.codes >= 0, timeline.positions, np.nan)
         return np.asarray(equation.trend.last_value + steps[: len(self.window)] - steps[-1])
+
+    def dates(self) -> dict[str, Any]:
+        """`sample_start` and `sample_end` of the rows predicted, if they have periods."""
+        is_dated = (self.window.periods.codes[self.wanted] >= 0).any()
+        return self.window.dates(self.wanted) if is_dated else {}
+
+    def _has_dates(self, time: str | None) -> bool:
+        return bool(time and self.has([time]) and column_of(self.given, time).notna().any())
 
     def _require(self, equation: Equation, index: list[str]) -> None:
         """Only the outcome may be absent, and then only if the history supplies its lags."""

@@ -29,7 +29,7 @@ def _findings(view: ResultView) -> Iterator[Message]:
     yield from telling.slopes(view)
     if "unstable_dynamics" in view.warnings:
         yield Message("The estimated dynamics are not stable, so there are no long-run effects.")
-    elif view.spec.lags:
+    elif view.spec.lags and not view.rows("turning_points"):
         for row in view.rows("long_run")[:2]:
             value = with_interval(row, view.spec.confidence)
             yield Message(

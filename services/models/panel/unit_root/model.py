@@ -154,6 +154,7 @@ def _warn_of_size(tested: list[_Tested], spec: UnitRootSpec, context: Context) -
                 "LLC rejects a true unit root too often in samples of ordinary length, most with "
                 "a trend. Trust its rejection only where `ips` agrees."
             ),
+            routine=True,
         )
     if any("hadri" in one.results for one in tested):
         context.warn(

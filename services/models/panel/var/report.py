@@ -6,11 +6,12 @@ from schemas.layouts import Layout, MainTable
 from schemas.messages import Message
 from services.models.core.contract.findings import (
     SIGNIFICANCE,
+    excludes_zero,
     rejects,
     verdict,
     with_interval,
 )
-from services.models.core.contract.report import Report, ResultView
+from services.models.core.contract.report import Report, ResultView, Row
 from services.models.panel import telling
 
 
@@ -52,20 +53,24 @@ def _findings(view: ResultView) -> Iterator[Message]:
 
 
 def _peaks(view: ResultView) -> Iterator[Message]:
-    """The largest response of each other variable to the first shock."""
-    shock, *others = view.spec.variables
-    for response in (others or [shock])[: telling.MOST_TOLD]:
-        pair = {"shock": shock, "response": response}
-        peak = view.row("response_summary", **pair)
-        row = peak and view.row("irf", horizon=peak["peak_horizon"], **pair)
-        if row:
-            yield Message(
-                "After a shock to {shock:label}, the response of {response:label} is largest at "
-                "horizon {horizon}, where it is {value}.",
-                horizon=row["horizon"],
-                value=with_interval(row, view.spec.confidence, columns=("value", "lower", "upper")),
-                **pair,
-            )
+    """Two responses to other variables' shocks, at their peaks. Those that are clear come first."""
+    peaks = view.rows("response_summary")
+    crossed = [row for row in peaks if row["shock"] != row["response"]] or peaks
+    wanted = {(row["shock"], row["response"], row["peak_horizon"]) for row in crossed}
+    rows = [r for r in view.read("irf") if (r["shock"], r["response"], r["horizon"]) in wanted]
+    for row in sorted(rows, key=_band_holds_zero)[:2]:
+        yield Message(
+            "After a shock to {shock:label}, the response of {response:label} is largest at "
+            "horizon {horizon}, where it is {value}.",
+            shock=row["shock"],
+            response=row["response"],
+            horizon=row["horizon"],
+            value=with_interval(row, view.spec.confidence, columns=("value", "lower", "upper")),
+        )
+
+
+def _band_holds_zero(row: Row) -> bool:
+    return not excludes_zero({"ci_lower": row.get("lower"), "ci_upper": row.get("upper")})
 
 
 def _granger(view: ResultView) -> Iterator[Message]:

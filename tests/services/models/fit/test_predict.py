@@ -77,6 +77,7 @@ def test_absorbed_effects_are_those_of_the_fit(grunfeld):
     assert_allclose(table.prediction, [*expected, np.nan])
     assert table.std_error.isna().all()
     assert (list(table.entity), set(table.time)) == (list(range(1, 11)), {1940})
+    assert (result.summary["sample_start"], result.summary["sample_end"]) == (1940, 1940)
     assert "'10' in firm" in result.warnings["unknown_level"]
     assert "prediction_not_unique" in result.warnings
 
