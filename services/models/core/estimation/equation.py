@@ -182,7 +182,9 @@ def _add_history(equation: Equation, sample: Sample) -> None:
     equation.last_period = rows.periods.labels[rows.periods.codes[last_row]]
     for column in columns:
         cells = column_of(rows.frame, column)[recent]
-        equation.history[str(column)] = cells.astype(object).where(cells.notna(), None).tolist()
+        if cells.hasnans:
+            cells = cells.astype(object).where(cells.notna(), None)
+        equation.history[str(column)] = cells.tolist()
 
 
 def _follows_calendar(sample: Sample) -> bool:

@@ -11,7 +11,7 @@ from schemas.terms import Node, parse_term
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
 from services.models.core.data.describe import descriptives, sample_descriptives
-from services.models.core.data.design import CONST, report_dropped_terms
+from services.models.core.data.design import CONST, Sample, report_dropped_terms
 from services.models.core.data.windows import Window
 from services.models.core.estimation.equation import Equation, Trend, equation_of
 from services.models.core.estimation.kept import keep_estimates
@@ -42,10 +42,7 @@ def estimate(data: Data, spec: RegressionSpec, context: Context) -> Output:
         "tests": diagnostics.tests(problem),
         **curves.tables(spec.marginal_effects, context),
         **_effect_tables(problem),
-        "descriptives": descriptives(
-            (name, window.evaluate(tree)[window.inside]) for name, tree in variables.items()
-        ),
-        "sample_descriptives": sample_descriptives(sample, variables),
+        **_descriptive_tables(window, sample, variables),
         "means": stack(_means(window, variables, spec.describe_by)),
         "dropped_rows": dropped_rows,
         "dropped_terms": report_dropped_terms(problem.dropped_terms, context),
@@ -158,6 +155,18 @@ def _predicted_effects(problem: Regression, remainder: Floats) -> Columns:
     estimates = signal / (signal + random.error_variance) * entities.means(remainder)
     name = set_name(problem.spec.entity or [])
     return keyed({"level": entities.labels, "estimate": estimates}, effect=name)
+
+
+def _descriptive_tables(
+    window: Window, sample: Sample, variables: dict[str, Node]
+) -> dict[str, Columns]:
+    """The two tables are the same unless rows were lost, and are then computed once."""
+    fitted = everything = sample_descriptives(sample, variables)
+    if len(sample) < window.inside.sum():
+        everything = descriptives(
+            (name, window.evaluate(tree)[window.inside]) for name, tree in variables.items()
+        )
+    return {"descriptives": everything, "sample_descriptives": fitted}
 
 
 def _means(window: Window, variables: dict[str, Node], columns: list[str]) -> Iterator[Columns]:

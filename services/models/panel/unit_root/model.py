@@ -163,6 +163,7 @@ def _warn_of_size(tested: list[_Tested], spec: UnitRootSpec, context: Context) -
                 "Hadri's test rejects stationarity too often in series that are short or "
                 "persistent."
             ),
+            routine=True,
         )
 
 
