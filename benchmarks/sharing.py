@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.harness import Line, Timing
-from benchmarks.stacks import distributed
+from benchmarks.stacks import TRIAL, distributed
 from services.models.catalogue import find_model
 from tests.support.servers import eventually
-from tests.support.stack import ROOT, Stack
+from tests.support.stack import Stack
 
 HOSTS, PLACES, PARTS, PART_SECONDS = 4, 4, 960, 0.5
 DRAWS = 400_000
@@ -50,8 +50,7 @@ def two_workers() -> Line:
 
 def coordination() -> Line:
     """Parts that sleep, on sixteen places."""
-    trial = ROOT / "tests" / "faults" / "site"
-    with distributed(workers=PLACES, python_path=[trial]) as (stack, _):
+    with distributed(workers=PLACES, python_path=[TRIAL]) as (stack, _):
         for host in range(1, HOSTS):
             stack.spawn("worker", name=f"worker {host}")
         eventually(lambda: len(stack.events(event="worker_ready")) == HOSTS, seconds=240)

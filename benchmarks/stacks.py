@@ -1,4 +1,4 @@
-"""The distributed set-up on servers of the benchmark's own, and a small job to feed it."""
+"""The two set-ups on servers of the benchmark's own, and a small job to feed them."""
 
 import tempfile
 from collections.abc import Iterator
@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from tests.support.servers import Postgres, Redis
-from tests.support.stack import Stack
+from tests.support.stack import ROOT, Stack
+
+TRIAL = ROOT / "tests" / "faults" / "site"
+"""For `python_path`: adds the model `trial.job`, whose parts only sleep."""
 
 SMALL_JOB = {
     "model": "panel.regression",
@@ -24,9 +27,21 @@ def distributed(**settings: Any) -> Iterator[tuple[Stack, Redis]]:
     with tempfile.TemporaryDirectory() as folder, Postgres() as database, Redis() as broker:
         servers = {"database_url": database.new_database(), "broker_url": broker.url}
         with Stack(folder, **servers | settings) as stack:
-            values = np.random.default_rng(0).normal(size=(50, 2))
-            stack.api.upload(pd.DataFrame(values, columns=["x", "y"]), "small")
+            _upload_small(stack)
             yield stack, broker
+
+
+@contextmanager
+def embedded(**settings: Any) -> Iterator[Stack]:
+    """The same under one `serve`, on SQLite."""
+    with tempfile.TemporaryDirectory() as folder, Stack(folder, **settings) as stack:
+        _upload_small(stack)
+        yield stack
+
+
+def _upload_small(stack: Stack) -> None:
+    values = np.random.default_rng(0).normal(size=(50, 2))
+    stack.api.upload(pd.DataFrame(values, columns=["x", "y"]), "small")
 
 
 def run_batch(stack: Stack, size: int) -> None:

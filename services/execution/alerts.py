@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from schemas.errors import ModelError
+from schemas.errors import ModelError, NotFoundError
 from schemas.messages import Message
 from schemas.names import quoted
 from schemas.results import ResultWarning
@@ -23,16 +23,16 @@ def fired_alerts(task: Task, found: Draft) -> list[str]:
     if not (task.options.alerts and task.job.schedule_id):
         return []
     previous_id = task.store.ask(schedules.latest_success, task.job.schedule_id, task.job.number)
-    previous = task.result(previous_id) if previous_id else None
     fired = []
     for alert in task.options.alerts:
         context = Context(limits=task.limits)
         try:
+            previous = task.result(previous_id) if previous_id else None
             frame = _rows_with_old(alert, task, found, previous)
             if len(frame) and rows_where(frame, alert.when, context).any():
                 fired.append(alert.name)
             causes = [warning.detail for warning in context.warnings]
-        except ModelError as error:
+        except (ModelError, NotFoundError) as error:
             causes = [error.detail]
         for cause in causes:
             detail = Message(

@@ -1,6 +1,7 @@
 """Pinning the tables and results that a request names, so that they cannot change under it."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from schemas.datasets import Shape
@@ -17,6 +18,8 @@ from services.results.reading import StoredResult
 from services.service import Service
 from services.store import datasets
 from services.store.blobs import Blob
+
+_LONGEST_LINEAGE = 24
 
 
 @dataclass(frozen=True)
@@ -102,13 +105,32 @@ def from_result(result: StoredResult, table: str | None, limits: Limits) -> Inpu
     """A table of a result, or all of it."""
     head = result.head
     sha256 = hashlib.sha256(head.id.encode()).hexdigest()
-    origin = DataOrigin(result=head.id, table=table, sha256=sha256, lineage=head.provenance.data)
+    origin = DataOrigin(
+        result=head.id, table=table, sha256=sha256, lineage=_lineage(head.provenance.data)
+    )
     if table is None:
         return Input(origin, None, head.display.labels)
     if stored := result.stored_table(table):
         origin.sha256 = stored.blob.sha256
         return Input(origin, stored.shape, head.display.labels)
     return replace(_fresh(result.typed(table, limits), origin), labels=head.display.labels)
+
+
+def _lineage(origins: dict[str, DataOrigin]) -> dict[str, DataOrigin]:
+    """The data behind a result; of a long chain, only the tables at its start.
+
+    Steps that each read the last one twice would otherwise double it at every step.
+    """
+    behind = list(_all_origins(origins))
+    if len(behind) <= _LONGEST_LINEAGE:
+        return origins
+    return {o.sha256: o for o in behind if not o.lineage}
+
+
+def _all_origins(origins: dict[str, DataOrigin]) -> Iterator[DataOrigin]:
+    for origin in origins.values():
+        yield origin
+        yield from _all_origins(origin.lineage or {})
 
 
 def _fresh(table: TypedTable, origin: DataOrigin) -> Input:

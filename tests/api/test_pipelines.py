@@ -252,3 +252,19 @@ def test_prepared_data_keep_their_types_and_can_be_saved_as_a_dataset(caller):
     saved = caller.post("datasets/clean/versions", {"result": result["id"], "table": "panel.data"})
     assert (saved["columns"], saved["sha256"]) == (source["columns"], source["sha256"])
     assert rows(result, "panel.data")[1] == {"code": "02", "quarter": "1402Q2", "x": None}
+
+
+def test_the_lineage_of_a_long_chain_stays_short(memory_caller):
+    source = memory_caller.upload("firms", grunfeld()[:5])
+    twice = {"operations": [{"op": "stack", "roles": ["again"]}, {"op": "distinct"}]}
+    tables = [{"input": "firms"}, *({"step": f"s{n}", "table": "data"} for n in range(39))]
+    steps = [
+        step(f"s{n}", "data.prepare", twice, main=table, again=table)
+        for n, table in enumerate(tables)
+    ]
+    # A seed each, or every step would be the first one again.
+    result = memory_caller.run(
+        pipeline(*(one | {"seed": n} for n, one in enumerate(steps)), firms="firms")
+    )
+    last = memory_caller.api.get(f"/v1/results/{rows(result, 'steps')[-1]['result']}")
+    assert 0 < last.text.count(f'"dataset":"{source["dataset"]}"') < 50
