@@ -56,6 +56,9 @@ def test_the_tables_of_a_dcc_follow_from_its_estimates(stocks):
         path.append(q[0, 1] / np.sqrt(q[0, 0] * q[1, 1]))
         q = (1 - a - b) * target + a * np.outer(shock, shock) + b * q
     assert_allclose(result["correlation_path"].correlation, path, 1e-6)
+    ahead = target + (a + b) ** 4 * (q - target)
+    forecast = result["forecast"].correlation["all", 5, "DAX", "FTSE"]
+    assert forecast == approx(ahead[0, 1] / np.sqrt(ahead[0, 0] * ahead[1, 1]))
     spread = [np.mean(path), min(path), max(path), path[-1]]
     assert result["correlations"].loc["all", "DAX", "FTSE"].tolist() == approx(spread)
     assert "no_spillover_terms" in result.warnings
