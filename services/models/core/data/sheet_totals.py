@@ -134,8 +134,8 @@ class SheetTotals:
     def _mirrors_its_column(self, label: str) -> bool:
         """Output is often given both ways, without the rows that add up to it."""
         sheet = self.sheet
-        others = [x for x in self.core_columns if x in sheet.rows and x not in Axis([label])]
-        others = [x for x in others if x not in Axis(sheet.rows.repeated())]
+        passed = Axis([label, *sheet.rows.repeated()])
+        others = [x for x in self.core_columns if x in sheet.rows and x not in passed]
         column = sheet.amounts(sheet.rows.places(others), sheet.columns.places([label])).ravel()
         return bool(np.abs(self._row(label, others) - column).sum() < EXACT * np.abs(column).sum())
 

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from tests.support.economies import labelled, shuffled, standard_sam
 from tests.support.matrices import FEW, SEEDS, analyse, close, refused, same_results
-from tests.support.models import run
+from tests.support.models import refusal, run
 
 MODEL = "io.balance"
 
@@ -87,3 +87,13 @@ def test_rescaling_zero_targets_and_sums_that_differ_by_rounding():
 )
 def test_targets_that_cannot_be_reached_are_refused(seed, rows, columns, word):
     assert word in refused(MODEL, {}, **roles(seed, rows, columns))
+
+
+def test_only_the_same_fixed_cell_counts_as_given_twice():
+    data = {
+        role: labelled(frame) for role, frame in roles(np.ones((3, 2)), [2] * 3, [3] * 2).items()
+    }
+    fixed = {"row": ["r2", "r0"], "column": ["c0", "c1"], "value": [0.5, 0.5]}
+    close(run(MODEL, {}, **data, fixed=fixed)["table"], [[1.5, 0.5], [1, 1], [0.5, 1.5]])
+    twice = {name: values[:1] * 2 for name, values in fixed.items()}
+    assert "('r2', 'c0') twice" in refusal(MODEL, {}, **data, fixed=twice).detail

@@ -49,6 +49,8 @@ def test_the_extraction_shortcuts_equal_inverting_again(seed):
             fall(a * np.outer(kept, kept), (x - z.sum(axis=1)) * kept),
         ]
         close(result["extraction"].loc[sector, ["backward", "forward", "complete"]], expected)
+        shares = ["backward_share", "forward_share", "complete_share"]
+        close(result["extraction"].loc[sector, shares], np.array(expected) / x.sum())
     close(matrix(result, "ghosh"), np.linalg.inv(np.eye(5) - b))
 
 

@@ -209,3 +209,10 @@ def test_the_names_beside_the_codes_become_labels():
     assert (result.result.labels["s1"], result.result.labels["exports"]) == ("Sector B", "Buyer I")
     merged = analyse("io.leontief", {}, main=table, aggregation=pd.Series({"s2": "s1"}))
     assert ("s0" in merged.result.labels, "s1" in merged.result.labels) == (True, False)
+
+
+def test_output_that_is_both_a_row_and_a_column_is_no_sector():
+    plain = domestic().drop("value added")
+    table = plain.assign(P1=plain.sum(axis=1))
+    table.loc["P1", S] = table.P1[S]
+    same_results(leontief(table), leontief(plain))
