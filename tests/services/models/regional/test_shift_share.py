@@ -38,6 +38,7 @@ def test_effects_add_up_and_shifts_cancel_over_the_nation(capital, method):
         sectors.national + sectors.mix + sectors.competitive,
         sectors.end_value - sectors.start_value,
     )
+    close(sectors.change, sectors.end_value - sectors.start_value)
     close(sectors.competitive.groupby("sector").sum(), 0, 1e-7)
     close(result["steps"].mix.groupby("entity").sum(), result["entities"].mix)
     assert len(result["steps"]) == 48 * {"classic": 1, "dynamic": 5}[method]
