@@ -28,4 +28,5 @@ def test_lags_follow_the_calendar_and_unusable_entities_are_named():
     f = full.compare_f_test(ols("inv ~ " + terms[0], own).fit())[0]
     assert result["entities"].statistic["value", "inv", 1] == pytest.approx(2 * f)
     assert "'2'" in result.warnings["entities_dropped"]
+    assert "under 10 complete rows" in result.warnings["entities_dropped"]
     assert refused(SPEC | {"lags": 6}, table).code == "too_few_rows"
