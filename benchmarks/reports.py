@@ -19,8 +19,9 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Line, Timing, measure
+from benchmarks.harness import Line, Timing
 from benchmarks.ingest import peak_megabytes
+from schemas.messages import Language
 from services.models.catalogue import find_model
 from services.reports.figures import render
 from services.reports.figures.panels import sheets
@@ -35,32 +36,37 @@ MODEL = "series.var"
 
 def lines() -> Iterator[Line]:
     """The report."""
-    yield rendering()
+    yield from (rendering("en"), rendering("fa"))
     with tempfile.TemporaryDirectory() as folder, Stack(folder) as stack:
         yield other_requests(stack)
         yield streaming(stack)
 
 
-def rendering() -> Line:
-    """The whole page against its figures alone."""
+def rendering(language: Language) -> Line:
+    """The whole page against its figures alone, in processor time and by turns."""
     result = example_of(MODEL)
-    voice = voice_of(result.head)
+    voice = voice_of(result.head, language)
+
+    def page() -> float:
+        started = time.process_time()
+        export_result(result, "html", language)
+        return time.process_time() - started
 
     def figures_alone() -> float:
         with mpl.rc_context(SETTINGS):
-            canvases = [
-                render.draw(d, sheet) for d in render.drawings(result, voice) for sheet in sheets(d)
-            ]
-            started = time.perf_counter()
+            drawings = render.drawings(result, voice)
+            canvases = [render.draw(one, sheet) for one in drawings for sheet in sheets(one)]
+            started = time.process_time()
             for canvas in canvases:
                 canvas.savefig(io.BytesIO(), format="svg")
-        return time.perf_counter() - started
+        return time.process_time() - started
 
-    ours = measure(lambda: len(export_result(result, "html")), 4)
-    peer = Timing(min(figures_alone() for _ in range(4)), 0)
+    turns = [(page(), figures_alone()) for _ in range(4)]
+    ours, peer = (Timing(min(seconds), 0) for seconds in zip(*turns, strict=True))
     ratio = ours.seconds / peer.seconds
+    figure = f"{ratio:.2f} times"
     return Line(
-        "A report", ours, f"Matplotlib {peer}", f"{ratio:.2f} times", "within 1.5", ratio <= 1.5
+        f"A report ({language})", ours, f"Matplotlib {peer}", figure, "within 1.5", ratio <= 1.5
     )
 
 

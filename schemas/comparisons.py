@@ -54,6 +54,8 @@ class TableOptions(Contract):
 
     label: Names = []
     """A heading for each result."""
+    step: Names = []
+    """For a pipeline: the steps to compare. Default: the shown ones that have the table."""
     keep: Names = []
     """Show only these terms."""
     drop: Names = []

@@ -48,5 +48,7 @@ class Layout:
     """Columns that hold our own English text, which is translated."""
     own_labels: Collection[str] = ()
     """Labels that we wrote and put in `Output.labels`, such as a preset's. They are translated."""
+    stands_for: Mapping[str, str] = field(default_factory=dict)
+    """For a key that holds the values of a caller's column: that column, which then heads it."""
     decimals: Mapping[str, int] = field(default_factory=dict)
     """For a column or summary key that needs other than about four significant digits."""

@@ -1,17 +1,18 @@
 """Documents in the terminal."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from baravard.cli.common import print_table, print_warnings, say
+from baravard.cli.common import print_table, say
 from schemas.messages import Language, Message
-from schemas.results import ResultHead
+from schemas.results import ResultHead, ResultWarning
 from services.reports.document import (
     Block,
     Bullets,
     Code,
+    Fold,
     Heading,
     Paragraph,
     Tabular,
@@ -21,7 +22,11 @@ from services.reports.document import (
 )
 from services.reports.persian import without_marks
 from services.reports.report import answer, secondary_tables
+from services.results.exports import pipeline_document
+from services.results.steps import steps_of
 from services.results.telling import description_of, told, voice_of
+
+Envelope = dict[str, Any]
 
 
 @dataclass
@@ -29,23 +34,29 @@ class _Fetched:
     """An envelope in memory, as reports read it."""
 
     head: ResultHead
-    envelope: dict[str, Any]
+    envelope: Envelope
+    step_envelopes: Mapping[str, Envelope] = field(default_factory=dict)
 
     def rows(self, table: str) -> Iterator[dict[str, Any]]:
         yield from self.envelope["tables"][table]["rows"]
 
+    def steps(self) -> dict[str, "_Fetched"]:
+        return {name: _Fetched(_quiet_head(one), one) for name, one in self.step_envelopes.items()}
 
-def show_result(envelope: dict[str, Any], language: Language = "en") -> None:
+
+def show_result(envelope: Envelope, language: Language, steps: Mapping[str, Envelope]) -> None:
     """Print a result's findings and main tables, and its warnings on standard error."""
-    head = ResultHead.model_validate(envelope)
-    print_warnings(warning for warning in head.warnings if not warning.routine)
-    for note in (warning.detail for warning in head.warnings if warning.routine):
-        say(f"Note: {without_marks(note)}", err=True)
-    source = told(_Fetched(head, envelope))
-    source = _Fetched(source.head.model_copy(update={"warnings": []}), envelope)
-    voice = voice_of(source.head, language)
+    for warning in map(ResultWarning.model_validate, envelope["warnings"]):
+        say(f"{'Note' if warning.routine else 'Warning'}: {_bare(warning.detail)}", err=True)
+    source = told(_Fetched(_quiet_head(envelope), envelope, steps))
+    head, voice = source.head, voice_of(source.head, language)
     say(_bare(voice.display.title or voice.sentence(description_of(head.model).title)))
     say(f"{head.model}, result {head.id}\n")
+    if steps:
+        document = pipeline_document(source, steps_of(source, language), voice, "text")
+        *blocks, _ = (block for block in document.blocks if not isinstance(block, Fold))
+        show(blocks)  # The last heading has only folds beneath it.
+        return
     show(answer(source, voice))
     if others := secondary_tables(head, voice):
         hint = Message(
@@ -70,10 +81,16 @@ def show(blocks: Sequence[Block]) -> None:
             case Code(text):
                 say(text)
             case Tabular():
-                rows = ([*map(_bare, row)] for row in block.rows)
-                print_table([*map(_bare, block.header)], rows, block.numeric)
+                lines = [block.header, *block.rows] if any(block.header) else block.rows
+                first, *rest = ([*map(_bare, line)] for line in lines or [[]])
+                print_table(first, rest, block.numeric)
                 for note in block.notes:
                     say(_bare(note))
+
+
+def _quiet_head(envelope: Envelope) -> ResultHead:
+    """A head without the warnings, which have gone to standard error."""
+    return ResultHead.model_validate(envelope | {"warnings": []})
 
 
 def _bare(text: Text) -> str:

@@ -87,10 +87,17 @@ def present(
         common.deliver(result.export(format_of(output), lang=lang, display=display), output)
     if output and not as_json:
         return
-    envelope = result.envelope
-    if lang or display:
-        envelope = json.loads(result.export("json", lang=lang, display=display))
-    common.print_json(envelope) if as_json else show_result(envelope, lang or "en")
+
+    def worded(one: "Result") -> Any:
+        if lang or display:
+            return json.loads(one.export("json", lang=lang, display=display))
+        return one.envelope
+
+    if as_json:
+        common.print_json(worded(result))
+        return
+    steps = result.steps() if result.model == "pipeline" else {}
+    show_result(worded(result), lang or "en", {name: worded(one) for name, one in steps.items()})
 
 
 def data_files(

@@ -84,6 +84,16 @@ class Result:
             raise ClientError(unknown("table", name, tables), code="unknown_table")
         return pd.DataFrame(tables[name]["rows"], columns=tables[name]["columns"])
 
+    def steps(self) -> dict[str, "Result"]:
+        """For a pipeline, the result of each step."""
+        if self.model != "pipeline":
+            raise ClientError(f"The result is of {self.model}, which has no steps.")
+        ids = {row["step"]: row["result"] for row in self.envelope["tables"]["steps"]["rows"]}
+        replies = {
+            name: self._connection.send("GET", path("results", one)) for name, one in ids.items()
+        }
+        return {name: Result(self._connection, reply.json()) for name, reply in replies.items()}
+
     def source(self, table: str) -> dict[str, str]:
         """One of its tables as the data of another job."""
         return {"result": self.id, "table": table}

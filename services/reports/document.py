@@ -40,6 +40,8 @@ class Heading:
 
     text: str
     level: int = 2
+    is_part: bool = False
+    """Whether it begins a report within the report, as that of a pipeline's step."""
 
 
 @dataclass(frozen=True)

@@ -77,13 +77,12 @@ def appendix(
             level=level + 1,
         )
     ]
-    origins: list[list[Text]] = [[*map(voice.sentence, line)] for line in provenance_of(head)]
     references = Bullets([*map(Prose, model.references)])
     return [
         *folded(say(Message("Routine notes")), Bullets(notes), level=level),
         *folded(say(Message("Further tables")), *tables, level=level),
         *folded(say(Message("Method")), *_method(head, model, voice), level=level),
-        *folded(say(Message("Provenance")), Tabular(["", ""], origins), level=level),
+        *folded(say(Message("Provenance")), provenance(head, voice), level=level),
         *folded(say(Message("References")), references, level=level),
     ]
 
@@ -122,9 +121,21 @@ def sample(head: ResultHead) -> Message | None:
     return Message("Sample: {size}, {dates}.", size=size, dates=dates)
 
 
+def conditions(head: ResultHead) -> Iterator[Message]:
+    """The conditions by which the caller chose rows, without which the sample would mislead."""
+    for origin in head.provenance.data.values():
+        for condition in filter(None, (origin.input_where, origin.where)):
+            yield Message("Only the rows where {condition}.", condition=condition)
+
+
 def warnings_section(title: str, notices: Iterable[Notice]) -> list[Block]:
     """Warnings under a heading."""
     return section(title, Bullets([notice.detail for notice in notices], are_warnings=True))
+
+
+def provenance(head: ResultHead, voice: Voice) -> Tabular:
+    """What it takes to get the same numbers again, as a table."""
+    return Tabular(["", ""], [[*map(voice.say, line)] for line in provenance_of(head)])
 
 
 def provenance_of(head: ResultHead) -> list[tuple[Message, Message]]:
@@ -153,6 +164,8 @@ def describe_origin(origin: DataOrigin) -> Message:
         source = Message("table {name} of result {id}", name=origin.table, id=origin.result)
     elif origin.result:
         source = Message("result {id}", id=origin.result)
+    for condition in filter(None, (origin.input_where, origin.where)):
+        source = Message("{source}, where {condition}", source=source, condition=condition)
     return Message("{source}, {digest}", source=source, digest=f"sha256 {origin.sha256}")
 
 
@@ -167,6 +180,8 @@ def _opening(head: ResultHead, voice: Voice) -> Iterator[Block]:
         yield Paragraph(" ".join(map(voice.sentence, head.subject)), "lead")
     if extent := sample(head):
         yield Paragraph(voice.say(extent), "aside")
+    for condition in conditions(head):
+        yield Paragraph(voice.say(condition), "aside")
     yield from map(Paragraph, voice.display.notes)
 
 

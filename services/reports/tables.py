@@ -98,7 +98,7 @@ def summary_table(summary: dict[str, Cell], voice: Voice) -> Tabular:
         for name, value in summary.items()
         if value is not None
     ]
-    return Tabular([voice.heading("measure"), voice.heading("value")], rows, frozenset({1}))
+    return Tabular(["", ""], rows, frozenset({1}))
 
 
 def cuts_note(rows: int, of_rows: int, columns: int, of_columns: int, voice: Voice) -> str:

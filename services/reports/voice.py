@@ -21,7 +21,7 @@ _LEVEL = re.compile(r"C\((.+?)\)\[(.*)\]", re.DOTALL)
 _COLUMN_IN_TERM = re.compile(r"""`([^`]+)`|"[^"]*"|'[^']*'|([^\W\d][\w\u200c]*+)(?!\s*\()""")
 _LONGEST_QUOTE = 80
 # A number in one of these says what it is. In any other it needs its heading, as in "Regime 2".
-_SELF_EVIDENT = ("time", "year")
+_SELF_EVIDENT = ("time", "year", "run")
 
 
 @dataclass
@@ -51,6 +51,8 @@ class Voice(Wording):
 
     def heading(self, name: str, table: str = "") -> str:
         """A column or a summary key in words, with its unit if the caller gave one."""
+        if column := self.layout.stands_for.get(name):
+            return self.labelled(column)
         known = self.words_for(name, table)
         return self._with_unit(name, capitalized(known) if known else self.labelled(name))
 
@@ -61,6 +63,9 @@ class Voice(Wording):
         text = show_key(cell)
         if table in self.data_tables:
             return text
+        meant = self.layout.stands_for.get(column)
+        if meant and (label := self._label_of(f"{meant}:{text}")):
+            return label
         if not isinstance(cell, str):
             # A label for a bare number belongs to codes in the data, not to horizons or ranks.
             is_code = column in words.CODES and text in self.display.labels

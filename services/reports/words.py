@@ -38,6 +38,7 @@ _KEYS = {
     "response": "response",
     "root": "root",
     "row": "row",
+    "run": "run",
     "scenario": "scenario",
     "sector": "sector",
     "series": "series",
@@ -104,6 +105,12 @@ _COLUMNS = {
     "modulus": "modulus",
     "n_clusters": "clusters",
     "n_entities": "entities",
+    "n_failed": "failed runs",
+    "n_runs": "runs",
+    "error": "error",
+    "failed": "failed",
+    "status": "status",
+    "succeeded": "succeeded",
     "n_instruments": "instruments",
     "n_obs": "observations",
     "n_parameters": "parameters",
@@ -201,7 +208,18 @@ IN_UNIT_OF_ROW = frozenset(
 
 # Keys that hold the data's own codes, which may be numbers.
 CODES = frozenset(
-    {"entity", "group", "region", "sector", "product", "good", "district", "account", "label"}
+    {
+        "entity",
+        "group",
+        "region",
+        "sector",
+        "product",
+        "good",
+        "district",
+        "account",
+        "label",
+        "run",
+    }
     | {"origin", "destination", "from", "to", "neighbour", "other", "row", "column"}
 )
 

@@ -10,9 +10,15 @@ from schemas.display import Display
 from schemas.figures import Figure, Lines
 from schemas.messages import Language
 from schemas.results import Result, ResultHead
+from services.reports.pipeline import StepResult
+from services.reports.source import ResultSource
 from services.reports.voice import Voice
 from services.results.reading import StoredResult
+from services.results.steps import shown_steps, steps_of
 from services.results.telling import told, voice_of
+
+Voices = dict[str, tuple[Voice, str]]
+"""For each table, its voice and the name by which that knows it."""
 
 _ROWS_AT_ONCE = 5_000
 _UNSENT = ResultHead.model_fields.keys() - Result.model_fields.keys()
@@ -24,26 +30,45 @@ def envelope(
     """The whole envelope; in pieces if it is large."""
     if language == "en" and not (display or result.head.display.labels):
         return result.json()
-    head = told(result).head
-    voice = voice_of(head, language, display)
-    sentences = {
-        name: [*map(voice.sentence, getattr(head, name))] for name in ("subject", "findings")
-    }
-    head = head.model_copy(update=sentences | {"display": voice.display})
+    source, steps = told(result), steps_of(result, language, display)
+    voice = voice_of(source.head, language, display)
+    head = said_head(source, voice, steps)
     if language == "en":
         return replace(result, head=head).json()
-    pieces = _pieces(_translated(head, voice), result, voice)
+    pieces = _pieces(head, result, _voices(head, voice, steps))
     return b"".join(pieces) if result.is_small else pieces
 
 
-def _translated(head: ResultHead, voice: Voice) -> ResultHead:
-    say = voice.sentence
+def said_head(source: ResultSource, voice: Voice, steps: list[StepResult]) -> ResultHead:
+    """A head in the reader's words. Those of a pipeline are its steps', each in its own voice."""
+    head = source.head
+    findings = [*map(voice.sentence, head.findings)]
+    warnings = [(w, voice.sentence(w.detail)) for w in head.warnings]
+    if steps:
+        shown = shown_steps(source, steps)
+        findings = [s.signed(text, s.name) for s in shown for text in s.source.head.findings]
+        warnings = [(w, s.signed(w.detail, s.name)) for s in steps for w in s.source.head.warnings]
+    subject = [*map(voice.sentence, head.subject)]
+    head = head.model_copy(
+        update={"subject": subject, "findings": findings, "display": voice.display}
+    )
+    if voice.language == "en":
+        return head
+    voices = _voices(head, voice, steps)
     update = {
-        "warnings": [w.model_copy(update={"detail": say(w.detail)}) for w in head.warnings],
-        "tables": {n: t.model_copy(update={"title": say(t.title)}) for n, t in head.tables.items()},
-        "figures": [_figure(figure, voice) for figure in head.figures],
+        "warnings": [warning.model_copy(update={"detail": said}) for warning, said in warnings],
+        "tables": {
+            name: table.model_copy(update={"title": voices[name][0].sentence(table.title)})
+            for name, table in head.tables.items()
+        },
+        "figures": [_figure(figure, voices[figure.table][0]) for figure in head.figures],
     }
     return head.model_copy(update=update)
+
+
+def _voices(head: ResultHead, voice: Voice, steps: list[StepResult]) -> Voices:
+    of_steps = {f"{s.name}.{name}": (s.voice, name) for s in steps for name in s.source.head.tables}
+    return {name: of_steps.get(name, (voice, name)) for name in head.tables}
 
 
 def _figure(figure: Figure, voice: Voice) -> Figure:
@@ -57,11 +82,12 @@ def _figure(figure: Figure, voice: Voice) -> Figure:
     return figure.model_copy(update=update)
 
 
-def _pieces(head: ResultHead, result: StoredResult, voice: Voice) -> Iterator[bytes]:
+def _pieces(head: ResultHead, result: StoredResult, voices: Voices) -> Iterator[bytes]:
     yield to_json(head, exclude={"tables", *_UNSENT})[:-1] + b',"tables":{'
     for position, (name, table) in enumerate(head.tables.items()):
         yield b"," * bool(position) + to_json(name) + b":" + to_json(table)[:-1] + b',"rows":['
-        ours = [column for column in table.columns if voice.holds_sentences(name, column)]
+        voice, own_name = voices[name]
+        ours = [column for column in table.columns if voice.holds_sentences(own_name, column)]
         rows, separator = result.rows(name), b""
         while batch := list(islice(rows, _ROWS_AT_ONCE)):
             for row in batch:

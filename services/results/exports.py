@@ -8,19 +8,24 @@ from schemas.comparisons import TableOptions
 from schemas.display import Display
 from schemas.errors import InputError, NotFoundError
 from schemas.messages import Language
+from schemas.pipelines import PIPELINE
+from services.reports.comparison.lines import MOST_ROWS
 from services.reports.comparison.table import SideBySide
 from services.reports.diff import diff
 from services.reports.diff_page import diff_document
-from services.reports.document import Block, Document, Picture, spoken
+from services.reports.document import Document, Picture, spoken
 from services.reports.formats.html import to_html
 from services.reports.formats.latex import to_latex, to_latex_fragment
 from services.reports.formats.markdown import to_markdown
 from services.reports.formats.sheets import comparison_workbook, result_workbook
-from services.reports.report import answer, appendix, report
+from services.reports.pipeline import StepResult, pipeline_report
+from services.reports.report import report
 from services.reports.source import ResultSource
 from services.reports.voice import Voice
 from services.results.speakers import speakers_of
-from services.results.telling import description_of, general_voice, told, voice_of
+from services.results.envelopes import said_head
+from services.results.steps import comparable, shown_steps, steps_of
+from services.results.telling import description_of, general_voice, told, voice_of, with_head
 
 _WRITERS: dict[str, Callable[[Document], str]] = {
     "html": to_html,
@@ -28,34 +33,41 @@ _WRITERS: dict[str, Callable[[Document], str]] = {
     "markdown": to_markdown,
 }
 _PICTURE_KINDS: dict[str, Literal["svg", "png"]] = {"html": "svg", "docx": "png"}
+_MOST_ABREAST = 12
 
 
 def export_result(
     result: ResultSource, kind: str, language: Language = "en", display: Display | None = None
 ) -> bytes:
     """A result's report, or its workbook."""
-    result = told(result)
+    result, steps = told(result), steps_of(result, language, display)
     voice = voice_of(result.head, language, display)
     if kind == "xlsx":
-        return result_workbook(result, voice)
+        shown = shown_steps(result, steps)
+        said = with_head(result, said_head(result, voice, steps)) if steps else result
+        return result_workbook(said, voice, shown)
+    if steps:
+        return _written(pipeline_document(result, steps, voice, kind), kind)
     model = description_of(result.head.model)
     return _written(report(result, model, voice, _pictures(result, voice, kind)), kind)
 
 
-def result_blocks(
-    result: ResultSource,
-    kind: str,
-    language: Language = "en",
-    display: Display | None = None,
-    level: int = 2,
-) -> list[Block]:
-    """A result's report as part of a longer document, with its headings at `level`."""
-    result = told(result)
-    voice = voice_of(result.head, language, display)
-    return [
-        *answer(result, voice, _pictures(result, voice, kind), level),
-        *appendix(result, description_of(result.head.model), voice, level),
-    ]
+def pipeline_document(
+    result: ResultSource, steps: list[StepResult], voice: Voice, kind: str
+) -> Document:
+    """A pipeline's report, with figures if the format has them."""
+    pictures = {s.name: _pictures(s.source, s.voice, kind) for s in steps if s.is_shown}
+    graph = None
+    if kind in _PICTURE_KINDS:
+        from services.reports.figures.flow import flow_chart
+
+        graph = flow_chart(steps, voice, _PICTURE_KINDS[kind])
+    regressions = [step for step in steps if step.is_shown and _is_one_equation(step.source)]
+    table = None
+    if 1 < len(regressions) <= _MOST_ABREAST:
+        options = TableOptions(label=[step.title for step in regressions])
+        table = side_by_side([s.source for s in regressions], options, voice.language).tabular()
+    return pipeline_report(result, steps, voice, pictures, graph, table)
 
 
 def export_figure(
@@ -71,7 +83,12 @@ def export_figure(
     figures = result.head.figures
     if not 1 <= number <= len(figures):
         raise NotFoundError(f"The result has figures 1 to {len(figures)}.", code="unknown_figure")
-    return image(drawings(result, voice_of(result.head, language, display))[number - 1], kind)
+    steps = shown_steps(result, steps_of(result, language, display))
+    parts = [(s.source, s.voice) for s in steps] or [
+        (result, voice_of(result.head, language, display))
+    ]
+    found = [drawing for source, voice in parts for drawing in drawings(source, voice)]
+    return image(found[number - 1], kind)
 
 
 def export_diff(
@@ -96,7 +113,11 @@ def side_by_side(
     language: Language = "en",
     display: Display | None = None,
 ) -> SideBySide:
-    """Results with their rows matched. A label that any of them has holds for all."""
+    """Results with their rows matched. A pipeline stands for its steps.
+
+    A label that any of them has holds for all.
+    """
+    results, options = _with_steps(results, options)
     shared = Display.model_construct(title=None, notes=[], labels={}, units={})
     for result in reversed(results):
         shared.labels.update(result.head.display.labels)
@@ -129,6 +150,29 @@ def write(document: Document, kind: str, voice: Voice | Language = "en") -> byte
     return _written(
         spoken(document, general_voice(voice) if isinstance(voice, str) else voice), kind
     )
+
+
+def _with_steps(
+    results: Sequence[ResultSource], options: TableOptions
+) -> tuple[list[ResultSource], TableOptions]:
+    """The results with each pipeline's steps in its place, under their titles."""
+    sources: list[ResultSource] = []
+    labels: list[str] = []
+    for result in results:
+        steps = steps_of(result)
+        chosen = comparable(steps, options.step, options.table) if steps else []
+        sources += [step.source for step in chosen] or [result]
+        labels += [step.title for step in chosen] or [f"({len(sources)})"]
+    if not any(result.head.model == PIPELINE for result in results):
+        if options.step:
+            raise InputError.at("/step", "`step` applies only to the result of a pipeline.")
+        return sources, options
+    return sources, options.model_copy(update={"label": options.label or labels})
+
+
+def _is_one_equation(result: ResultSource) -> bool:
+    table = result.head.tables.get("coefficients")
+    return table is not None and table.keys == ["term"] and table.n_rows <= MOST_ROWS
 
 
 def _written(document: Document, kind: str) -> bytes:

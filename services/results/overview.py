@@ -9,7 +9,9 @@ from services.jobs import requests
 from services.models.catalogue import summaries
 from services.paging import Paging
 from services.reports.overview import DatasetState, Overview, ScheduleState
+from services.results.envelopes import said_head
 from services.results.reading import open_result
+from services.results.steps import steps_of
 from services.results.telling import general_voice, model_voice, told, voice_of
 from services.schedules import editing
 from services.service import Service
@@ -39,11 +41,11 @@ def _schedule(
     runs = requests.list_jobs(service, owner, Paging(_RUNS), schedule_id=schedule.id).items
     try:
         latest = open_result(service, owner, editing.latest_result_id(service, owner, schedule.id))
+        voice = voice_of((source := told(latest)).head, language)
+        head = said_head(source, voice, steps_of(latest, language))
     except (NotFoundError, ConflictError):
         return ScheduleState(schedule, [], runs)
-    head = told(latest).head
-    findings = map(voice_of(head, language).sentence, head.findings[:_FINDINGS])
-    return ScheduleState(schedule, list(findings), runs)
+    return ScheduleState(schedule, head.findings[:_FINDINGS], runs)
 
 
 def _dataset(service: Service, owner: str, latest: DatasetVersion, place: int) -> DatasetState:

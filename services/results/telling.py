@@ -17,6 +17,7 @@ from schemas.results import ResultHead
 from services.models import catalogue
 from services.models.core.contract.entry import Model
 from services.models.core.contract.report import ResultView, Rule
+from services.reports.repeats import across_runs
 from services.reports.source import ResultSource
 from services.reports.translations import translations
 from services.reports.voice import Voice
@@ -40,7 +41,9 @@ class _Retold:
 def voice_of(head: ResultHead, language: Language = "en", display: Display | None = None) -> Voice:
     """The voice for a result. `display` goes over the one that it was stored with."""
     shown = display.over(head.display) if display else head.display
-    return replace(model_voice(head.model, language), display=shown, messages=head.messages)
+    voice = model_voice(head.model, language)
+    layout = across_runs(head, voice.layout) if head.repeat else voice.layout
+    return replace(voice, display=shown, layout=layout, messages=head.messages)
 
 
 def model_voice(name: str, language: Language = "en") -> Voice:
@@ -66,7 +69,7 @@ def translation_folders(name: str) -> list[Path]:
     model, folders = _installed(name), []
     if model and model.package:
         own = Path(str(importlib.import_module(model.package).__file__)).parent
-        folders = [own, own.parent] if "." in model.package else [own]
+        folders = [own, own.parent] if "." in model.package and own.parent != _MODELS else [own]
     return [*folders, _MODELS / "core"]
 
 
@@ -80,7 +83,12 @@ def told(source: ResultSource) -> ResultSource:
     )
     messages = head.messages | {str(text): text.to_json() for text in (*subject, *findings)}
     update = {"subject": subject, "findings": findings, "messages": messages}
-    return _Retold(head.model_copy(update=update), source)
+    return with_head(source, head.model_copy(update=update))
+
+
+def with_head(source: ResultSource, head: ResultHead) -> ResultSource:
+    """A result's rows under another head."""
+    return _Retold(head, source)
 
 
 def description_of(name: str) -> ModelDescription:

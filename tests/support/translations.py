@@ -127,7 +127,7 @@ def needed(part):
     """The English texts of a part."""
     found = [text for file in files_of(part) for text in texts_in(file)]
     if part == "reports":
-        found += words.WORDS.values()
+        found += [*words.WORDS.values(), *texts_of(catalogue.find_model("pipeline"))]
     elif part == "core":
         found += [table.title for table in response_vocabulary.TABLES.values()]
         found += [table.title for table in vocabulary.DROPPED.values()]

@@ -9,6 +9,7 @@ from schemas.repeats import Repeat
 from services.jobs.checks import RUNS_TABLE
 from services.models.core.contract.entry import Model
 from services.models.runner import ModelResult, Told
+from services.reports.voice import Voice
 
 _MOST_FINDINGS = 4
 _MOST_PANELS = 12
@@ -43,7 +44,7 @@ def figures_across(model: Model, repeat: Repeat, result: ModelResult) -> list[Fi
     for name in [] if figures else _moving_summaries(result)[:_MOST_FINDINGS]:
         kind = Lines if is_path else Bars
         figures.append(
-            kind(title="The summary across the runs", table=RUNS_TABLE, x="run", y=[name])
+            kind(title=Message("The summary across the runs"), table=RUNS_TABLE, x="run", y=[name])
         )
     return figures
 
@@ -51,7 +52,10 @@ def figures_across(model: Model, repeat: Repeat, result: ModelResult) -> list[Fi
 def told_across(model: Model, repeat: Repeat, result: ModelResult) -> Told:
     """What was repeated, and the range of each main estimate."""
     table = _main_table(model, result)
-    findings = _estimate_findings(result, table) if table else _summary_findings(result)
+    voice = Voice(layout=model.report.layout) if model.report else Voice()
+    findings = (
+        _estimate_findings(result, table, voice) if table else _summary_findings(result, voice)
+    )
     return Told([_subject(repeat, result.summary["n_runs"])], list(findings)[:_MOST_FINDINGS])
 
 
@@ -107,7 +111,7 @@ def _estimates_figure(result: ModelResult, table: str, *, is_path: bool) -> Figu
     where = {key: list(dict.fromkeys(one[j] for one in shown)) for j, key in enumerate(keys)}
     has_band = "ci_lower" in head.columns
     common: dict[str, Any] = {
-        "title": "The estimates across the runs",
+        "title": Message("The estimates across the runs"),
         "table": table,
         "where": where,
         "facets": [key for key in keys if len(where[key]) > 1] or keys[-1:],
@@ -119,15 +123,18 @@ def _estimates_figure(result: ModelResult, table: str, *, is_path: bool) -> Figu
     )
 
 
-def _estimate_findings(result: ModelResult, table: str) -> Iterator[Message]:
+def _estimate_findings(result: ModelResult, table: str, voice: Voice) -> Iterator[Message]:
     keys = result.heads[table].keys[1:]
     for key, rows in _by_estimate(result, table).items():
         parts = [
-            _named(column, value)
+            _named(value, is_ours=voice.is_coded(table, column))
             for column, value in zip(keys, key, strict=True)
             if value not in ("all", None)
         ]
-        span = _span(Message("{parts}", parts=parts), rows, "estimate")
+        what = parts[0] if parts else Message("the estimate")
+        for part in parts[1:]:
+            what = Message("{first}, {second}", first=what, second=part)
+        span = _span(what, rows, "estimate", voice.per_cent_scale(table, "estimate", rows[0]))
         tested = [row for row in rows if row.get("p_value") is not None]
         if not tested:
             yield span
@@ -143,28 +150,29 @@ def _estimate_findings(result: ModelResult, table: str) -> Iterator[Message]:
         )
 
 
-def _named(column: str, value: Any) -> Message:
-    if column in ("measure", "test"):
+def _named(value: Any, *, is_ours: bool) -> Message:
+    if is_ours:
         return Message("{name:word}", name=value)
     return Message("{name:label}", name=value)
 
 
-def _summary_findings(result: ModelResult) -> Iterator[Message]:
-    rows = result.rows(RUNS_TABLE)
+def _summary_findings(result: ModelResult, voice: Voice) -> Iterator[Message]:
     for name in _moving_summaries(result):
-        yield _span(
-            Message("{name:word}", name=name), [r for r in rows if r[name] is not None], name
-        )
+        rows = [row for row in result.rows(RUNS_TABLE) if row[name] is not None]
+        yield _span(_named(name, is_ours=True), rows, name, voice.per_cent_scale("summary", name))
 
 
-def _span(what: Message, rows: list[dict[str, Any]], column: str) -> Message:
+def _span(what: Message, rows: list[dict[str, Any]], column: str, per_cent_scale: int) -> Message:
+    def shown(number: float) -> Message | float:
+        return Message("{n:pct}", n=number * per_cent_scale / 100) if per_cent_scale else number
+
     low, high = (pick(rows, key=lambda row: row[column]) for pick in (min, max))
     return Message(
         "For {what}, the runs range from {low} ({low_run:label}) to {high} ({high_run:label}).",
         what=what,
-        low=low[column],
+        low=shown(low[column]),
         low_run=low["run"],
-        high=high[column],
+        high=shown(high[column]),
         high_run=high["run"],
     )
 

@@ -113,12 +113,12 @@ class _Spaced(MaxNLocator):
         self._inches, self._numerals = inches, numerals
 
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
-        for bins in range(min(_room(self._inches, 3), 9), 0, -1):
+        for bins in range(min(_room(self._inches, 3) + 2, 8), 0, -1):
             self.set_params(nbins=bins)
             ticks = super().tick_values(vmin, vmax)
             longest = max(map(len, self._numerals.format_ticks(ticks)))
             apart = self._inches * (ticks[1] - ticks[0]) / (abs(vmax - vmin) or 1)
-            if apart >= INCHES_A_LETTER * (longest + 2):
+            if apart >= INCHES_A_LETTER * (longest + 3):
                 break
         return ticks
 

@@ -33,7 +33,7 @@ def is_listed(figure: object, rows: list[Row]) -> bool:
     """Whether a figure lists names down its side, as estimates and lying bars do."""
     if isinstance(figure, Bars):
         is_ordered = Scale(row[figure.x] for row in rows).is_ordered
-        return bool(figure.ranked) or not is_ordered or figure.x in words.CODES - {"group"}
+        return bool(figure.ranked) or not is_ordered or figure.x in words.CODES - {"group", "run"}
     return isinstance(figure, Estimates)
 
 
@@ -225,7 +225,9 @@ def _listed(
             blocks.setdefault(key[:-1], []).append(key)
         for block in blocks.values():
             # Numbered groups, such as deciles, have an order of their own.
-            is_numbered = by[-1:] == ["group"] and all(str(k[-1]).isdecimal() for k in block)
+            is_numbered = by[-1:] in (["group"], ["run"]) and all(
+                str(key[-1])[:1].isdecimal() for key in block
+            )
             if ranked or not is_numbered:
                 block.sort(key=lambda key: (key[-1:] != ("all",), -size[key]))
         keys = [key for block in blocks.values() for key in block]
@@ -251,11 +253,12 @@ def _mark_list(
         names = [drawing.key(by[0], key[0]) for key in keys]
     else:
         names = [drawing.name(by, key) for key in keys]
-    letters = 38 if drawing.panel_inches > 4 else 26
+    letters = 34 if drawing.panel_inches > 4 else 26
     names = [fitted(name, letters, 2 if len(keys) <= 12 else 1) for name in names]
     axes.set_yticks(range(len(keys)), names)
     axes.set_ylim(len(keys) - 0.4, -0.6)
-    axes.tick_params("y", length=0)
+    is_rtl = drawing.voice.language == "fa"
+    axes.tick_params("y", length=0, labelleft=not is_rtl, labelright=is_rtl)
     axes.spines["left"].set_visible(False)
     axes.grid(axis="x", **GRID)
     taken = INCHES_A_LETTER * min(max(map(len, names), default=0), letters)

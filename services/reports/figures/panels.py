@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from schemas.base import Cell
-from schemas.figures import Bars, Estimates, Lines
+from schemas.figures import Bars, Estimates, HeatMap, Lines, Network
 from schemas.messages import Message
 from services.reports.figures import charts
 from services.reports.figures.data import Drawing
@@ -72,7 +72,7 @@ def panel_height(drawing: Drawing, sheet: Sheet) -> float:
         each = max(0.12 + 0.05 * spread, 0.3 if labels <= 12 else 0)
         return 0.5 + min(labels, charts.MOST_LISTED) * each
     if not isinstance(figure, Lines | Bars) or (isinstance(figure, Lines) and figure.diagonal):
-        return 4.4 if abreast == 1 else 3.0
+        return 3.0 if abreast > 1 else 5.2 if isinstance(figure, HeatMap | Network) else 4.0
     return {1: 2.6 if len(panels) == 1 else 1.9, 2: 1.9, 3: 1.55}.get(abreast, 1.3)
 
 

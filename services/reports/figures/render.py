@@ -10,7 +10,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
-from schemas.figures import Bars, Estimates, HeatMap, Lines, Map, Scatter
+from schemas.figures import Bars, Estimates, HeatMap, Lines, Map, Network, Scatter
 from services.reports.document import Picture
 from services.reports.figures import charts, maps, relations
 from services.reports.figures.axes import Numerals
@@ -32,7 +32,7 @@ _DRAW: dict[str, Callable[..., None]] = {
     "network": relations.draw_network,
     "map": maps.draw_map,
 }
-_NARROW, _WIDE = 5.8, 7.4  # Inches, for one panel and for several abreast.
+_NARROW, _WIDE = 5.3, 7.4  # Inches, for one panel and for several abreast.
 _MOST_PIXELS_HIGH = 20_000
 _NO_METADATA = {
     "svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]),
@@ -69,16 +69,22 @@ def pictures(source: ResultSource, voice: Voice, kind: Kind = "svg") -> list[Pic
             figure = drawing.figure
             is_bare = isinstance(figure, Map) and figure.outlines not in source.head.tables
             for sheet in sheets(drawing) if drawing.rows and not is_bare else []:
-                content = _saved(draw(drawing, sheet), kind)
-                svg, png = (_inline(content), b"") if kind == "svg" else ("", content)
-                found.append(Picture(_caption(drawing, sheet), svg, png, len(sheet.lines[0]) > 1))
+                canvas = draw(drawing, sheet)
+                found.append(picture(canvas, _caption(drawing, sheet), kind))
     return found
+
+
+def picture(canvas: Canvas, caption: str, kind: Kind) -> Picture:
+    """A canvas for a document."""
+    content, is_wide = _saved(canvas, kind), canvas.get_figwidth() > _NARROW
+    svg, png = (_inline(content), b"") if kind == "svg" else ("", content)
+    return Picture(caption, svg, png, is_wide)
 
 
 def draw(drawing: Drawing, sheet: Sheet) -> Canvas:
     """The panels of a sheet, not yet laid out."""
     figure, abreast = drawing.figure, len(sheet.lines[0])
-    width = _NARROW if abreast == 1 else _WIDE
+    width = _WIDE if abreast > 1 or isinstance(figure, HeatMap | Network) else _NARROW
     drawing.panel_inches, drawing.legend = width / abreast, {}
     height = panel_height(drawing, sheet)
     canvas = Canvas((width, len(sheet.lines) * height + 0.4), layout="constrained")
@@ -101,7 +107,7 @@ def draw(drawing: Drawing, sheet: Sheet) -> Canvas:
             in_reading_order[0].set_ylabel(side)
             in_reading_order[0].yaxis.set_label_position("right" if is_rtl else "left")
         if charts.is_listed(figure, drawing.rows):
-            _list_names_once(list(line))
+            _list_names_once(list(in_reading_order))
     _add_colour_bar(canvas, drawing)
     _label_axes(canvas, drawing, is_single=grid.size == 1)
     _add_legend(canvas, drawing)
@@ -128,11 +134,11 @@ def _caption(drawing: Drawing, sheet: Sheet) -> str:
 
 
 def _list_names_once(line: list[Axes]) -> None:
-    """Panels abreast that list the same names show them only at the left."""
+    """Panels abreast that list the same names show them only beside the first."""
     names = [[label.get_text() for label in axes.get_yticklabels()] for axes in line]
     for axes, own, before in zip(line[1:], names[1:], names, strict=False):
         if own == before:
-            axes.tick_params("y", labelleft=False)
+            axes.tick_params("y", labelleft=False, labelright=False)
 
 
 def _add_colour_bar(canvas: Canvas, drawing: Drawing) -> None:

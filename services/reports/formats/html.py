@@ -41,7 +41,12 @@ def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"text": _text, "figure": _figure, "plain": plain}
+    environment.filters |= {
+        "text": _text,
+        "figure": _figure,
+        "plain": plain,
+        "breakable": _breakable,
+    }
     environment.globals["kind"] = lambda block: type(block).__name__
     return environment
 
@@ -79,6 +84,11 @@ def _isolated(text: str) -> Markup:
             pieces.append("</bdi>")
             depth -= 1
     return Markup("".join(pieces) + "</bdi>" * depth)
+
+
+def _breakable(heading: Markup) -> Markup:
+    """A heading that may wrap inside a long term, after a bracket or an underscore."""
+    return Markup(re.sub(r"(?<=\w)[(_]", r"\g<0><wbr>", heading))
 
 
 def _figure(text: Text, is_rtl: bool) -> Markup:

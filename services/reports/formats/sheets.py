@@ -18,6 +18,7 @@ from services.reports import persian, words
 from services.reports.comparison.table import SideBySide
 from services.reports.numbers import decimals_for
 from services.reports.ordering import Row
+from services.reports.pipeline import StepResult
 from services.reports.report import provenance_of, sample, setting
 from services.reports.source import ResultSource
 from services.reports.voice import Voice
@@ -36,14 +37,19 @@ class _Number(NamedTuple):
 Line = Sequence[Cell | _Number]
 
 
-def result_workbook(source: ResultSource, voice: Voice) -> bytes:
-    """A sheet about the result, and one for each table."""
+def result_workbook(source: ResultSource, voice: Voice, steps: Sequence[StepResult] = ()) -> bytes:
+    """A sheet about the result, and one for each table. A pipeline gives its shown `steps`."""
     is_english = voice.language == "en"
     sheets = [("about" if is_english else voice.say(Message("About")), _about(source, voice))]
-    sheets += [
-        (name if is_english else voice.sentence(table.title), _table(source, name, voice))
-        for name, table in source.head.tables.items()
-    ]
+    of_steps = {
+        f"{step.name}.{name}": (step, name) for step in steps for name in step.source.head.tables
+    }
+    for name, table in source.head.tables.items():
+        title, lines = voice.sentence(table.title), _table(source, name, voice)
+        if name in of_steps:
+            step, own_name = of_steps[name]
+            title, lines = f"{step.name} {title}", _table(step.source, own_name, step.voice)
+        sheets.append((name if is_english else title, lines))
     return _workbook(sheets, voice)
 
 

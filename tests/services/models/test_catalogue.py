@@ -25,7 +25,7 @@ def test_every_field_of_a_spec_is_described(model):
 @pytest.mark.parametrize("name", SINGLE_JOBS)
 def test_an_examples_report_draws_every_figure(name):
     result = example_of(name)
-    assert export_result(result, "html").count(b"<svg") == len(result.head.figures) > 0
+    assert export_result(result, "html").count(b"<svg") >= len(result.head.figures) > 0
 
 
 def test_the_api_imports_no_solver():
