@@ -81,7 +81,7 @@ def show(blocks: Sequence[Block]) -> None:
             case Code(text):
                 say(text)
             case Tabular():
-                lines = [block.header, *block.rows] if any(block.header) else block.rows
+                lines: list[Sequence[Text]] = [*[block.header] * any(block.header), *block.rows]
                 first, *rest = ([*map(_bare, line)] for line in lines or [[]])
                 print_table(first, rest, block.numeric)
                 for note in block.notes:

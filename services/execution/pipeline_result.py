@@ -30,7 +30,6 @@ def merge_steps(
             f"{step}.{n}": value for step, h in shown.items() for n, value in h.summary.items()
         },
         tables={"steps": steps},
-        labels={n: label for head in shown.values() for n, label in head.display.labels.items()},
     )
     # A hidden step's warnings count too: the rows that a join lost are lost to all that follows.
     warnings = [

@@ -137,7 +137,7 @@ def unfolded(blocks: Sequence[Block]) -> Iterator[Block]:
 
 
 def spoken(document: Document, voice: Voice) -> Document:
-    """A document with its messages said, and its columns of numbers in the language's digits."""
+    """A document in a language: its messages said, its numbers' digits and its links to match."""
     title, subtitle, blocks = _said([document.title, document.subtitle, document.blocks], voice)
     return Document(title, subtitle, blocks, voice.language)
 
@@ -150,6 +150,10 @@ def _said(part: Any, voice: Voice) -> Any:
     if not isinstance(part, Block | Link):
         return part
     part = replace(part, **{name: _said(value, voice) for name, value in vars(part).items()})
+    if isinstance(part, Link) and voice.language != "en" and part.target.startswith("/v1/"):
+        return Link(
+            part.text, f"{part.target}{'&' if '?' in part.target else '?'}lang={voice.language}"
+        )
     if isinstance(part, Tabular) and voice.language != "en":
         for row in part.rows:
             for j in part.numeric:

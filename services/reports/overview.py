@@ -81,7 +81,7 @@ class Overview:
         failed = [job for job in self.jobs if job.error and job.status == "failed"]
         others = [job for job in self.jobs if job not in failed]
         catalogue: list[list[Text]] = [
-            [self._link(title, f"/v1/models/{name}"), name] for name, title in self.titles.items()
+            [Link(title, f"/v1/models/{name}"), name] for name, title in self.titles.items()
         ]
         start = Message("Nothing has been run yet. Start with `baravard run`, or with the API.")
         is_empty = not (self.schedules or self.jobs or self.datasets)
@@ -116,13 +116,22 @@ class Overview:
             )
         if runs and runs[0].status == "failed":
             about.append(Message("Its last run failed."))
+        about += [
+            Message("The alert {name:quoted} fired.", name=name)
+            for run in runs[:1]
+            for name in run.alerts
+        ]
         title = self._title(schedule.job["model"])
-        latest = self._link(Message("The latest report"), f"/v1/schedules/{schedule.id}/latest")
+        links: list[Text] = [
+            Link(Message("The latest report"), f"/v1/schedules/{schedule.id}/latest"),
+            Link(Message("Its history"), f"/v1/schedules/{schedule.id}/history?format=html"),
+        ]
         return [
             Heading(schedule.name, 3),
             Paragraph(f"{title}. {' '.join(map(self.voice.say, about))}", "aside"),
             *[Bullets(list(state.findings), are_findings=True)] * bool(state.findings),
-            *[Paragraph(latest)] * any(run.status == "succeeded" for run in runs),
+            *[Bullets(links)]
+            * (bool(state.findings) or any(r.status == "succeeded" for r in runs)),
             *folded(Message("Recent runs"), self._jobs(runs), level=4),
         ]
 
@@ -132,13 +141,11 @@ class Overview:
             title = self._title(job.model)
             rows.append(
                 [
-                    self._link(title, f"/v1/results/{job.id}")
-                    if job.status == "succeeded"
-                    else title,
+                    Link(title, f"/v1/results/{job.id}") if job.status == "succeeded" else title,
                     self._when(job.created_at),
                     _STATUSES[job.status],
                     _labels(job),
-                    self._link(Message("what moved"), job.diff_url) if job.diff_url else "",
+                    Link(Message("what moved"), job.diff_url) if job.diff_url else "",
                 ]
             )
         labels = Message("Labels") if any(job.labels for job in jobs) else ""
@@ -166,7 +173,7 @@ class Overview:
         )
         versions: list[list[Text]] = [
             [
-                self._link(
+                Link(
                     Message("Version {n}", n=v.version),
                     f"/v1/datasets/{v.name}?version={v.version}",
                 ),
@@ -180,11 +187,6 @@ class Overview:
 
     def _title(self, model: str) -> str:
         return self.titles.get(model, model)
-
-    def _link(self, text: str, target: str) -> Link:
-        """A link that keeps the reader's language."""
-        query = f"{'&' if '?' in target else '?'}lang={self.voice.language}"
-        return Link(text, target + query * (self.voice.language != "en"))
 
     def _when(self, moment: datetime) -> str:
         if self.voice.language != "fa":

@@ -169,7 +169,7 @@ class _Printer:
         pairs = self._pairs(rows, value, second, is_starred)
         texts = {id(row): text for row, text in zip(rows, pairs, strict=True)}
         columns = []
-        for key, members in across.items():
+        for key, members in sorted(across.items(), key=lambda item: item[0] == ("const",)):
             found = {tuple(row[name] for name in keys): texts[id(row)] for row in members}
             heading = self._key(members[0], pivot)
             if len(key) > 1 and len({by for by, _ in across} - {"all"}) > 1:

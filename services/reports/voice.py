@@ -78,7 +78,9 @@ class Voice(Wording):
             if cell == "all" and column in ("by", "group", "subsample"):
                 return self.say(Message("Whole sample"))
             return capitalized(self.words_for(cell, table) or cell)
-        return self._with_unit(cell, self.labelled(cell))
+        label = self.labelled(cell)
+        # A shock is named after a variable, but is not in its unit.
+        return label if column == "shock" else self._with_unit(cell, label)
 
     def name(self, table: str, cells: Row) -> str:
         """Several keys as one name, such as "Province: Tehran" or "Baseline, Regime 2"."""

@@ -9,6 +9,7 @@ from pydantic_core import to_json
 from schemas.display import Display
 from schemas.figures import Figure, Lines
 from schemas.messages import Language
+from schemas.pipelines import PIPELINE
 from schemas.results import Result, ResultHead
 from services.reports.pipeline import StepResult
 from services.reports.source import ResultSource
@@ -28,7 +29,8 @@ def envelope(
     result: StoredResult, language: Language, display: Display | None
 ) -> bytes | Iterator[bytes]:
     """The whole envelope; in pieces if it is large."""
-    if language == "en" and not (display or result.head.display.labels):
+    is_pipeline = result.head.model == PIPELINE
+    if language == "en" and not (display or result.head.display.labels or is_pipeline):
         return result.json()
     source, steps = told(result), steps_of(result, language, display)
     voice = voice_of(source.head, language, display)

@@ -22,8 +22,8 @@ from services.reports.pipeline import StepResult, pipeline_report
 from services.reports.report import report
 from services.reports.source import ResultSource
 from services.reports.voice import Voice
-from services.results.speakers import speakers_of
 from services.results.envelopes import said_head
+from services.results.speakers import speakers_of
 from services.results.steps import comparable, shown_steps, steps_of
 from services.results.telling import description_of, general_voice, told, voice_of, with_head
 
@@ -115,15 +115,19 @@ def side_by_side(
 ) -> SideBySide:
     """Results with their rows matched. A pipeline stands for its steps.
 
-    A label that any of them has holds for all.
+    A result that lacks a label takes that of another.
     """
     results, options = _with_steps(results, options)
     shared = Display.model_construct(title=None, notes=[], labels={}, units={})
     for result in reversed(results):
         shared.labels.update(result.head.display.labels)
         shared.units.update(result.head.display.units)
-    shared = display.over(shared) if display else shared
-    voices = [replace(voice_of(result.head, language), display=shared) for result in results]
+    voices = []
+    for result in results:
+        own = result.head.display.over(shared).model_copy(update={"title": None, "notes": []})
+        voices.append(
+            replace(voice_of(result.head, language), display=display.over(own) if display else own)
+        )
     return SideBySide.of(results, voices, options)
 
 

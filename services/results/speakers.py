@@ -19,7 +19,7 @@ def speakers_of(
     main = replace(main, messages=(earlier.messages if earlier else {}) | head.messages)
     steps = {}
     for step in head.spec["steps"] if head.model == PIPELINE else []:
-        display = head.display.over(Display.model_validate(step["display"] or {}))
+        display = Display.model_validate(step["display"] or {}).over(head.display)
         voice = model_voice(step["model"], language)
         steps[step["name"]] = replace(voice, display=display, messages=main.messages)
     # A step's warnings are sentences of its own model's.

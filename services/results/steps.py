@@ -26,22 +26,19 @@ def steps_of(
         return []
     sources, show = cast(_Pipeline, result).steps(), head.spec["show"]
     reused = {row["step"] for row in result.rows("steps") if row["reused"]}
-    # The pipeline's head also holds its steps' labels, which must not go over a step's own.
-    borrowed = {n: text for name in show for n, text in sources[name].head.display.labels.items()}
-    own = {n: text for n, text in head.display.labels.items() if borrowed.get(n) != text}
-    above = Display.model_construct(labels=own, units=head.display.units)
-    above = display.over(above) if display else above
+    labels: dict[str, dict[str, str]] = {}
     found = []
     for step in map(Step.model_validate, head.spec["steps"]):
         source = told(sources[step.name])
-        # A reused step was stored under the title and the notes of an earlier request.
-        given, stored = step.display or Display(), source.head.display
-        shown = Display.model_construct(
-            title=given.title,
-            notes=given.notes,
-            labels=borrowed | stored.labels | given.labels | above.labels,
-            units=stored.units | given.units | above.units,
+        # A reused step was stored under the words of an earlier request, so today's go over those.
+        words = (
+            (step.display or Display()).over(_bare(head.display)).over(_bare(source.head.display))
         )
+        words = _bare(display).over(words) if display else words
+        # The table of an earlier step no longer holds the labels that its data had.
+        inherited = {n: text for name in step.needs for n, text in labels[name].items()}
+        labels[step.name] = inherited | words.labels
+        shown = words.model_copy(update={"labels": labels[step.name]})
         source = with_head(source, source.head.model_copy(update={"display": shown}))
         found.append(
             StepResult(
@@ -73,3 +70,8 @@ def comparable(steps: list[StepResult], names: list[str], table: str | None) -> 
     single = [step for step in steps if step.is_shown and not step.source.head.repeat]
     having = [step for step in single if (table or "coefficients") in step.source.head.tables]
     return [by_name[name] for name in names] or having or single or steps
+
+
+def _bare(display: Display) -> Display:
+    """Its labels and units alone."""
+    return display.model_copy(update={"title": None, "notes": []})

@@ -18,7 +18,7 @@ from services.reports.voice import Voice
 Node = tuple[str, str]
 """`input` or `step`, and its name."""
 
-_WIDTH, _LINE_INCHES, _ABREAST, _MOST_STEPS = 5.3, 0.8, 4, 30
+_WIDTH, _LINE_INCHES, _ABREAST, _MOST_STEPS = 5.3, 0.9, 4, 30
 
 
 def flow_chart(steps: Sequence[StepResult], voice: Voice, kind: Kind) -> Picture | None:
@@ -38,7 +38,7 @@ def flow_chart(steps: Sequence[StepResult], voice: Voice, kind: Kind) -> Picture
                 step = by_name[node[1]] if node[0] == "step" else None
                 text = fitted(node[1], letters)
                 if step:
-                    text += "\n" + fitted(step.voice.sentence(step.model.title), letters)
+                    text += "\n" + fitted(step.voice.sentence(step.model.title), letters, 2)
                 x = (place + 0.5) / len(line)
                 boxes[node] = axes.text(
                     x, depth, text, ha="center", va="center", size=8, bbox=_box(step)

@@ -89,7 +89,9 @@ def _label(axes: Axes, shapes: dict[str, shapely.Geometry], units_an_inch: float
     boxes: list[shapely.Geometry] = []
     backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.8}
     for name, shape in sorted(shapes.items(), key=lambda pair: -pair[1].area):
-        text, centre = fitted(name, 18), shape.representative_point()
+        text, centre = fitted(name, 18), shape.centroid
+        if not shape.contains(centre):
+            centre = shape.representative_point()
         half_width = 0.42 * INCHES_A_LETTER * len(text) * units_an_inch
         half_height = 0.07 * units_an_inch / float(axes.get_aspect())
         box = shapely.box(

@@ -37,6 +37,7 @@ SETTINGS: Any = {
     "ytick.labelcolor": "#3a4350",
     "xtick.major.size": 2.5,
     "ytick.major.size": 2.5,
+    "ytick.alignment": "center",
     "legend.frameon": False,
     "text.parse_math": False,  # A dollar sign in a label is a dollar sign.
     "svg.fonttype": "none",  # Text stays text, which the browser joins and lets people search.

@@ -88,7 +88,7 @@ def _isolated(text: str) -> Markup:
 
 def _breakable(heading: Markup) -> Markup:
     """A heading that may wrap inside a long term, after a bracket or an underscore."""
-    return Markup(re.sub(r"(?<=\w)[(_]", r"\g<0><wbr>", heading))
+    return Markup(re.sub(r"(?<=\w)[(_]", r"\g<0><wbr>", str(heading)))
 
 
 def _figure(text: Text, is_rtl: bool) -> Markup:

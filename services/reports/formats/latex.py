@@ -61,6 +61,7 @@ _PERSIAN = (
 \newcommand{\RL}[1]{\leavevmode\beginR#1\endR{}}
 \newcommand{\LR}[1]{\leavevmode\beginL{\latinfont #1}\endL{}}
 \linespread{1.25}
+\setlength{\tabcolsep}{9pt}
 \pagestyle{empty}
 \AtBeginDocument{\raggedleft}"""
 )

@@ -70,6 +70,7 @@ def page(result):
 
 
 def test_the_page_is_in_order(page):
+    assert "&lt;wbr" not in page
     parts = re.findall(r"<(?:h2|figcaption|summary)>(.*?)</", page)
     wanted = ["Warnings", "Coefficients", "Summary", "Means", "Method", "Provenance", "References"]
     assert sorted(wanted, key=parts.index) == wanted

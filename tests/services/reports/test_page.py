@@ -1,10 +1,14 @@
 """A report's tables and wording, on small results whose every number is known."""
 
 import dataclasses
+import json
 import logging
 
 import pytest
+from fastapi.testclient import TestClient
 
+from api.app import create_app
+from migrations import migrate
 from schemas.display import Display
 from schemas.layouts import Layout, MainTable
 from schemas.messages import Message
@@ -20,6 +24,9 @@ from services.reports.translations import translations
 from services.reports.voice import Voice
 from services.results import telling
 from services.results.exports import export_result
+from services.service import Service
+from services.settings import Settings
+from tests.releases.record import STORED
 from tests.support.reports import invented
 
 PROVINCES = ["تهران", "قم", "همدان", "کرمان", "گیلان", "یزد"]  # By code point, ک and گ follow ه.
@@ -218,3 +225,24 @@ def test_a_result_outlives_its_model():
     text = export_result(poverty(), "markdown", "fa").decode()
     assert "این مدل دیگر نصب نیست." in text
     assert "کرمان" in text
+
+
+def test_what_the_first_release_stored_renders_with_findings_in_persian(tmp_path):
+    service, known = Service(Settings(data_dir=tmp_path)), (STORED / "0001.json").read_text()
+    with service.database.engine.connect() as connection:
+        script = f"PRAGMA foreign_keys = OFF; {(STORED / '0001.sql').read_text()}"
+        connection.connection.driver_connection.executescript(script)
+    migrate(service.database)
+    key, answers = json.loads(known)["key"], json.loads(known)["answers"].items()
+    path, stored = next(
+        pair
+        for pair in answers
+        if "coefficients" in pair[1].get("tables", ()) and "spec" in pair[1]
+    )
+    with TestClient(create_app(service), headers={"X-API-Key": key}) as api:
+        found = api.get(path, params={"lang": "fa"}).json()
+        page = api.get(path, params={"lang": "fa", "format": "markdown"}).text
+    slope = next(row for row in stored["tables"]["coefficients"]["rows"] if row["term"] != "const")
+    assert "findings" not in stored
+    assert PERSIAN.show(slope["estimate"]) in found["findings"][0]
+    assert found["findings"][0][:4] in page

@@ -69,10 +69,13 @@ def test_a_pipeline_opens_with_its_steps_findings_and_their_regressions(pipeline
     ]
 
 
-def test_the_pipelines_labels_go_over_a_steps_and_a_reused_step_gets_todays(pipeline):
-    first_part = export_result(pipeline, "markdown").decode().partition("## pooled")[0]
-    assert "log Outlay" in first_part
-    assert not re.search("Old title|Old sales|log Own", first_part)
+def test_a_steps_own_labels_go_over_the_pipelines_and_a_reused_step_gets_todays(pipeline):
+    text = export_result(pipeline, "markdown").decode()
+    within, pooled = (text.partition(f"\n## {title}")[2][:400] for title in ("Within", "pooled"))
+    assert "regression of log Own" in within
+    assert "regression of log Outlay" in pooled
+    assert "log(sales)" in pooled
+    assert not re.search("Old title|Old sales", text)
 
 
 def test_a_repeat_has_a_row_for_each_run(pipeline):
@@ -98,7 +101,7 @@ def test_every_form_of_a_pipeline_is_in_persian(pipeline):
     assert not persian["tables"]["within.tests"]["rows"][0]["null_hypothesis"].isascii()
     book = openpyxl.load_workbook(io.BytesIO(export_result(pipeline, "xlsx", "fa")))
     pooled = slope(pipeline.steps()["pooled"])["estimate"]
-    assert book["pooled ضرایب"]["B2"].value == pytest.approx(pooled, rel=1e-14)
+    assert book["pooled ضرایب"]["B3"].value == pytest.approx(pooled, rel=1e-14)
     last = export_figure(pipeline, len(pipeline.head.figures), "svg", "fa").decode()
     assert "برآوردها در اجراهای مختلف" in last
     page = export_result(pipeline, "html", "fa").decode()
