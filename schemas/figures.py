@@ -18,6 +18,8 @@ class _Figure(Reply):
     """Small multiples. Two columns make a grid of rows by columns; others make a panel each."""
     x_label: str | None = None
     y_label: str | None = None
+    prominence: int = 0
+    """A report opens with the highest. The order of `figures` gives their numbers, which stay."""
 
 
 class Estimates(_Figure):

@@ -1,7 +1,7 @@
 """Running a model: tables and a spec in, the parts of a result out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -74,7 +74,7 @@ def labelled(model: Model, output: Output, warnings: list[ResultWarning]) -> Mod
         summary={name: _cell(value) for name, value in output.summary.items()},
         heads=heads,
         columns=tables,
-        figures=list(_fitted([*model.figures, *output.figures], heads)),
+        figures=list(_fitted(_in_order(model.figures, output.figures), heads)),
         warnings=warnings,
         labels=output.labels,
         types=output.types,
@@ -108,6 +108,15 @@ def _head(info: TableInfo, table: Columns) -> TableHead:
     keys = [key for key in info.keys if key in table]
     columns = keys + [name for name in table if name not in keys]
     return TableHead(title=info.title, keys=keys, columns=columns, n_rows=n_rows(table))
+
+
+def _in_order(declared: Sequence[Figure], made: Sequence[Figure]) -> list[Figure]:
+    """The entry's figures and then the estimator's, which replace any of the same title."""
+    by_title, titles = {figure.title: figure for figure in made}, {f.title for f in declared}
+    return [
+        *(by_title.get(f.title, f) for f in declared),
+        *(f for f in made if f.title not in titles),
+    ]
 
 
 def _fitted(figures: list[Figure], heads: dict[str, TableHead]) -> Iterator[Figure]:

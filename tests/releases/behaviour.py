@@ -33,6 +33,7 @@ def record(model):
         "summary": {name: _cell([r.summary.get(name) for r in runs]) for name in first.summary},
         "warnings": sorted(set.intersection(*({w.code for w in r.warnings} for r in runs))),
         "tables": {name: _table(name, runs) for name in first.heads},
+        "figures": [figure.table for figure in first.figures],
     }
 
 
@@ -40,10 +41,13 @@ def departures(model, released):
     """Where a model now departs from its record: a description of each, by its place."""
     found = _run(model, released["spec"], seed=0)
     as_run = _as_run(model, released["spec"])
+    drawn = [figure.table for figure in found.figures]
     return dict(
         [
             *_moved("spec", released["spec"] | released["as_run"], as_run),
             *_variant_departures(model, released),
+            # A figure is fetched by its number, so new ones come after the released.
+            *_moved("figures", released["figures"], drawn[: len(released["figures"])]),
             *_cell_departures("summary", released["summary"], found.summary),
             *(
                 (f"warnings/{code}", "is no longer raised")

@@ -81,6 +81,8 @@ SYSTEM_TABLES = {
     ),
 }
 SYSTEM_FIGURES: list[Figure] = [
+    vocabulary.IRF_PLOT.model_copy(update={"prominence": 1}),
+    response_vocabulary.FEVD_PLOT,
     Lines(
         title="Forecasts",
         table="forecast",
@@ -90,9 +92,8 @@ SYSTEM_FIGURES: list[Figure] = [
         upper="upper",
         facets=["variable"],
         history=History(table="history"),
+        prominence=2,
     ),
-    vocabulary.IRF_PLOT,
-    response_vocabulary.FEVD_PLOT,
 ]
 SYSTEM_WARNINGS = vocabulary.warnings(
     "rows_dropped",

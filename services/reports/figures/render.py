@@ -65,7 +65,7 @@ def pictures(source: ResultSource, voice: Voice, kind: Kind = "svg") -> list[Pic
     """All of a result's figures for a document, each on as many sheets as it takes."""
     found = []
     with mpl.rc_context(SETTINGS), warnings.catch_warnings(action="ignore"):
-        for drawing in drawings(source, voice):
+        for drawing in sorted(drawings(source, voice), key=lambda one: -one.figure.prominence):
             figure = drawing.figure
             is_bare = isinstance(figure, Map) and figure.outlines not in source.head.tables
             for sheet in sheets(drawing) if drawing.rows and not is_bare else []:

@@ -115,10 +115,10 @@ MODEL = Model(
         "sam": entries.SAM,
     },
     figures=[
+        Bars(title="Output", table="sectors", x="sector", y=["output"], series=["scenario"]),
         entries.changes_figure(
             "Output, per cent from the baseline", "sectors", "sector", "output_change_pct"
-        ),
-        Bars(title="Output", table="sectors", x="sector", y=["output"], series=["scenario"]),
+        ).model_copy(update={"prominence": 1}),
     ],
     warnings=entries.WARNINGS,
     conventions=[

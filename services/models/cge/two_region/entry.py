@@ -94,9 +94,6 @@ MODEL = Model(
         "sam": entries.SAM,
     },
     figures=[
-        entries.changes_figure(
-            "Output, per cent from the baseline", "sectors", "sector", "output_change_pct", "region"
-        ),
         Bars(
             title="Output",
             table="sectors",
@@ -105,6 +102,9 @@ MODEL = Model(
             series=["scenario"],
             facets=["region"],
         ),
+        entries.changes_figure(
+            "Output, per cent from the baseline", "sectors", "sector", "output_change_pct", "region"
+        ).model_copy(update={"prominence": 1}),
     ],
     warnings=entries.WARNINGS
     | {"employment_not_conserved": "Always given: labour is unlimited at a fixed wage."},

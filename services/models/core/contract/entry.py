@@ -15,8 +15,11 @@ from schemas.names import unknown
 from schemas.specs.base import Shapes, Spec, require_column
 from services.models.core.contract.report import Report
 
-COMMON_WARNINGS = {"unknown_label": "A term quotes a label that no row has."}
-"""Those that any job may get, whatever its model: every data source takes a term in `where`."""
+COMMON_WARNINGS = {
+    "unknown_label": "A term quotes a label that no row has.",
+    "week_53_absent": "Weekly data lack the 53rd week of a year that has one, so years count 52.",
+}
+"""Those that any job may get, whatever its model: they come from its terms and its time column."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -24,7 +24,8 @@ class Output:
     tables: dict[str, Columns] = field(default_factory=dict)
     """A table without columns is left out of the result."""
     figures: list[Figure] = field(default_factory=list)
-    """Only figures that depend on the data; the others belong in the catalogue."""
+    """Only figures that depend on the data; the others belong in the entry. One that has the title
+    of a figure there takes its place."""
     labels: dict[str, str] = field(default_factory=dict)
     """Words that the input holds for its own names, such as a model file's `long_name`."""
     types: dict[str, dict[str, ColumnType]] = field(default_factory=dict)

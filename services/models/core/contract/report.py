@@ -38,7 +38,7 @@ Rule = Callable[[ResultView], Iterable[Message]]
 class Report:
     """The rules behind a report's first screen. Any cell may be null, and a rule allows for it.
 
-    Beneath the findings comes the first of the entry's figures that the result has a table for.
+    Beneath the findings comes the most prominent of the figures that the result has a table for.
     """
 
     subject: Rule

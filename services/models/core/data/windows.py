@@ -1,5 +1,6 @@
 """The rows of a table from `start` to `end`: of any dated table, and of unbroken series."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -48,6 +49,7 @@ class Window(Observations):
             )
             context.warn("rows_dropped", detail, routine=True)
         self._context = context
+        self._warn_of_short_years()
         self.inside: Mask = np.ones(len(self), bool)
         """The rows that `start` and `end` do not exclude."""
         if len(self) and (spec.start is not None or spec.end is not None):
@@ -132,6 +134,24 @@ class Window(Observations):
             return np.zeros(len(self), bool)
         enclosed: Mask = (days > open_days[0]) & (days < open_days[-1])
         return enclosed & ~np.isin(days, open_days)
+
+    def _warn_of_short_years(self) -> None:
+        """Stata's years of 52 weeks look just like ISO years whose last week is missing."""
+        if not self.timeline or self.timeline.frequency != "week":
+            return
+        weeks = [week for week in self.timeline.dated if week and week.frequency == "week"]
+        if any(week.number == 53 for week in weeks):
+            return
+        crossed = sorted({week.year for week in weeks})[:-1]
+        if years := [
+            year for year in crossed if datetime.date(year, 12, 28).isocalendar().week == 53
+        ]:
+            detail = Message(
+                "No row has week 53 of {years:period}, so each year is taken to have 52 weeks, as "
+                "in Stata. If that week is missing from the data, add a row for it.",
+                years=years,
+            )
+            self._context.warn("week_53_absent", detail)
 
     def _check_bounds(self, spec: TimeSpec) -> None:
         """Refuse an empty window, and warn of a bound so distant that it must be mistyped."""

@@ -76,10 +76,14 @@ MODEL = Model(
     },
     tables={name: entries.by_group(table) for name, table in _TABLES.items()},
     figures=[
-        Estimates(
-            title="Direct rebound effect", table="rebound", label=["by", "group"], ranked=False
-        ),
         *entries.GOODS_FIGURES,
+        Estimates(
+            title="Direct rebound effect",
+            table="rebound",
+            label=["by", "group"],
+            ranked=False,
+            prominence=1,
+        ),
     ],
     warnings=entries.GOODS_WARNINGS
     | vocabulary.warnings(

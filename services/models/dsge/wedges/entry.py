@@ -134,6 +134,14 @@ MODEL = Model(
     },
     figures=[
         Lines(
+            title="The measured wedges",
+            table="wedges",
+            x="time",
+            y=["index"],
+            series=["wedge"],
+            baseline=100,
+        ),
+        Lines(
             title="The data, and each wedge alone",
             table="counterfactuals",
             unless={"economy": [f"no_{wedge}" for wedge in WEDGES]},
@@ -142,14 +150,7 @@ MODEL = Model(
             series=["economy"],
             facets=["variable"],
             baseline=100,
-        ),
-        Lines(
-            title="The measured wedges",
-            table="wedges",
-            x="time",
-            y=["index"],
-            series=["wedge"],
-            baseline=100,
+            prominence=1,
         ),
         Bars(
             title="Phi statistics",

@@ -117,18 +117,19 @@ MODEL = Model(
     },
     figures=[
         Bars(
-            title="Sales and purchases of capital",
-            table="sectors",
-            x="sector",
-            y=["capital_sales", "capital_purchases"],
-            facets=["area"],
-        ),
-        Bars(
             title="Uses of output",
             table="structure",
             x="sector",
             y=["intermediate_share", "capital_share", "final_share"],
             stacked=True,
+        ),
+        Bars(
+            title="Sales and purchases of capital",
+            table="sectors",
+            x="sector",
+            y=["capital_sales", "capital_purchases"],
+            facets=["area"],
+            prominence=1,
         ),
         Lines(
             title="Projected output",

@@ -96,7 +96,6 @@ MODEL = Model(
         ),
     },
     figures=[
-        Bars(title="Economic complexity", table="entities", x="entity", y=["eci"], facets=["time"]),
         Network(
             title="The product space",
             table="product_edges",
@@ -120,6 +119,14 @@ MODEL = Model(
             y="eci",
             label="entity",
             facets=["time"],
+        ),
+        Bars(
+            title="Economic complexity",
+            table="entities",
+            x="entity",
+            y=["eci"],
+            facets=["time"],
+            prominence=1,
         ),
     ],
     warnings=vocabulary.TOTAL_WARNINGS

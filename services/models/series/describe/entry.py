@@ -66,9 +66,6 @@ MODEL = Model(
     },
     report=REPORT,
     figures=[
-        Lines(
-            title="Cycles", table="cycles", x="time", y=["cycle"], series=["variable"], baseline=0
-        ),
         Bars(
             title="Correlogram",
             table="autocorrelations",
@@ -82,6 +79,15 @@ MODEL = Model(
             row="variable",
             column="other",
             value="correlation",
+        ),
+        Lines(
+            title="Cycles",
+            table="cycles",
+            x="time",
+            y=["cycle"],
+            series=["variable"],
+            baseline=0,
+            prominence=1,
         ),
     ],
     warnings=vocabulary.warnings(

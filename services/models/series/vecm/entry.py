@@ -108,16 +108,6 @@ MODEL = Model(
     report=REPORT,
     figures=[
         Lines(
-            title="Responses to the instruments",
-            table="policy_response",
-            x="horizon",
-            y=["value"],
-            series=["instrument"],
-            facets=["response"],
-            baseline=0,
-        ),
-        *entries.SYSTEM_FIGURES,
-        Lines(
             title="Cointegrating relations",
             table="relations",
             x="time",
@@ -125,12 +115,23 @@ MODEL = Model(
             facets=["relation"],
             baseline=0,
         ),
+        *entries.SYSTEM_FIGURES,
         Lines(
             title="Persistence profiles",
             table="persistence",
             x="horizon",
             y=["value"],
             series=["relation"],
+        ),
+        Lines(
+            title="Responses to the instruments",
+            table="policy_response",
+            x="horizon",
+            y=["value"],
+            series=["instrument"],
+            facets=["response"],
+            baseline=0,
+            prominence=3,
         ),
         Lines(
             title="Dynamic simulation",

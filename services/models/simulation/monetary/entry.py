@@ -102,8 +102,10 @@ MODEL = Model(
         ),
     },
     figures=[
-        _paths_plot("Activity and prices", "growth inflation unemployment_rate wage"),
         _paths_plot("Inequality and exits", "wealth_gini income_gini households household_exits"),
+        _paths_plot("Activity and prices", "growth inflation unemployment_rate wage").model_copy(
+            update={"prominence": 1}
+        ),
         _paths_plot("Money and credit", "loan_rate liquidity credit money_issued"),
         _paths_plot("Survival", "consumer_firms capital_firms failures collapsed"),
         Bars(

@@ -3,7 +3,7 @@
 from typing import Any
 
 from schemas.catalogue import TableInfo
-from schemas.figures import Lines
+from schemas.figures import Lines, Scatter
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.spatial import entries
@@ -17,6 +17,17 @@ def _example() -> dict[str, Any]:
 
 
 _KEYS = {"variable": "A term.", "time": "The period; `all` in a cross-section."}
+
+MORAN_SCATTER = Scatter(
+    title="Moran scatter",
+    table="local",
+    x="centred_value",
+    y="centred_lag",
+    facets=["variable", "time"],
+    x_rule=0,
+    y_rule=0,
+    fit=True,
+)
 
 MODEL = Model(
     name="spatial.autocorrelation",
@@ -70,6 +81,7 @@ MODEL = Model(
         "neighbours": vocabulary.NEIGHBOURS,
     },
     figures=[
+        MORAN_SCATTER,
         Lines(
             title="Moran's I by period",
             table="global",
@@ -79,6 +91,7 @@ MODEL = Model(
             y=["value"],
             series=["variable"],
             baseline=0,
+            prominence=1,
         ),
     ],
     warnings=vocabulary.warnings(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from schemas.errors import ModelError
-from schemas.figures import Figure, Scatter
+from schemas.figures import Figure
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
@@ -15,6 +15,7 @@ from services.models.core.contract.subtask import subtask
 from services.models.core.data.neighbours import Neighbours, warn_of_islands
 from services.models.core.numerics.arrays import Floats
 from services.models.spatial.autocorrelation import measures
+from services.models.spatial.autocorrelation.entry import MORAN_SCATTER
 from services.models.spatial.autocorrelation.local import local_measures
 from services.models.spatial.autocorrelation.spec import AutocorrelationSpec
 from services.models.spatial.places import Places
@@ -82,16 +83,8 @@ def estimate(data: Data, spec: AutocorrelationSpec, context: Context) -> Output:
 def _scatter(measured: list[Columns]) -> Figure:
     """Moran's scatter plot, for the last period of each variable."""
     latest = {table["variable"][0]: table["time"][0] for table in measured}
-    return Scatter(
-        title="Moran scatter",
-        table="local",
-        where={"time": list(dict.fromkeys(latest.values()))},
-        x="centred_value",
-        y="centred_lag",
-        facets=["variable", "time"],
-        x_rule=0,
-        y_rule=0,
-        fit=True,
+    return MORAN_SCATTER.model_copy(
+        update={"where": {"time": list(dict.fromkeys(latest.values()))}}
     )
 
 

@@ -62,11 +62,19 @@ MODEL = Model(
     report=REPORT,
     figures=[
         Lines(
+            title="Returns",
+            table="series",
+            x="time",
+            y=["value"],
+            markers=[Markers(table="jumps", x="time", y="value", label="Jump"), _BREAKS],
+        ),
+        Lines(
             title="Conditional variance",
             table="series",
             x="time",
             y=["variance"],
             markers=[_BREAKS],
+            prominence=2,
         ),
         Lines(
             title="Forecast of the variance",
@@ -74,13 +82,7 @@ MODEL = Model(
             x="time",
             y=["variance"],
             history=History(table="series", y="variance"),
-        ),
-        Lines(
-            title="Returns",
-            table="series",
-            x="time",
-            y=["value"],
-            markers=[Markers(table="jumps", x="time", y="value", label="Jump"), _BREAKS],
+            prominence=1,
         ),
     ],
     warnings=entries.WARNINGS

@@ -83,20 +83,21 @@ MODEL = Model(
     report=REPORT,
     figures=[
         Lines(
-            title="Conditional variances",
-            table="series",
-            x="time",
-            y=["variance"],
-            where={"subsample": ["all"]},
-            facets=["variable"],
-        ),
-        Lines(
             title="Conditional correlations",
             table="correlation_path",
             x="time",
             y=["correlation"],
             series=["subsample"],
             facets=["variable", "other"],
+        ),
+        Lines(
+            title="Conditional variances",
+            table="series",
+            x="time",
+            y=["variance"],
+            where={"subsample": ["all"]},
+            facets=["variable"],
+            prominence=1,
         ),
     ],
     warnings=entries.WARNINGS
