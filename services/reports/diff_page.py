@@ -7,6 +7,7 @@ from schemas.base import Notice
 from schemas.diffs import Change, Diff, RowChange, TableDiff
 from schemas.messages import Message
 from schemas.results import DataOrigin
+from services.reports import words
 from services.reports.document import (
     Block,
     Bullets,
@@ -17,10 +18,10 @@ from services.reports.document import (
     folded,
     section,
 )
-from services.reports.numbers import show
+from services.reports.numbers import is_number, show, show_column, show_fixed, show_percentages
 from services.reports.report import describe_origin, setting
 from services.reports.speakers import Speakers
-from services.reports.voice import Voice
+from services.reports.voice import Row, Voice
 
 _MOST_ROWS = 40
 # These follow from the estimate and its error, or from the period, and would only crowd the page.
@@ -40,12 +41,11 @@ def diff_document(diff: Diff, speakers: Speakers | None = None) -> Document:
             opened += section(title, cells)
         else:
             closed += folded(title, cells, level=3)
-    summary = {speakers.summary_key(name): change for name, change in diff.summary.items()}
     blocks = [
         *([Bullets(list(diff.headline), are_findings=True)] if diff.headline else []),
         *section(Message("New warnings"), _warnings(diff.warnings_added, speakers.main)),
         *opened,
-        *section(Message("Summary"), _changes(summary, show, are_numbers=True)),
+        *section(Message("Summary"), _summary(diff.summary, speakers)),
         *section(Message("Data"), _changes(diff.data, _origin)),
         *folded(Message("Warnings that went"), _warnings(diff.warnings_removed, speakers.main)),
         *folded(Message("Further tables"), *closed),
@@ -63,17 +63,18 @@ def _warnings(notices: Sequence[Notice], voice: Voice) -> Bullets:
     return Bullets([voice.sentence(notice.detail) for notice in notices], are_warnings=True)
 
 
-def _changes(
-    changes: Mapping[str, Change], spell: Callable[[Any], str], *, are_numbers: bool = False
-) -> Tabular:
+def _summary(changes: Mapping[str, Change], speakers: Speakers) -> Tabular:
+    rows: list[list[Text]] = []
+    for name, change in changes.items():
+        voice, key = speakers.of(name)
+        rows.append([speakers.summary_key(name), *_moved(change, "summary", key, {}, voice)])
     header = ["", Message("Old"), Message("New"), Message("Change")]
-    rows: list[list[Text]] = [
-        [name, spell(change.old), spell(change.new), _signed(change.change)]
-        for name, change in changes.items()
-    ]
-    if are_numbers:
-        return Tabular(header, rows, frozenset({1, 2, 3}))
-    return Tabular(header[:3], [row[:3] for row in rows])
+    return Tabular(header, rows, frozenset({1, 2, 3}))
+
+
+def _changes(changes: Mapping[str, Change], spell: Callable[[Any], str]) -> Tabular:
+    rows: list[list[Text]] = [[name, spell(c.old), spell(c.new)] for name, c in changes.items()]
+    return Tabular(["", Message("Old"), Message("New")], rows)
 
 
 def _origin(stored: Any) -> str:
@@ -89,7 +90,7 @@ def _table(table: TableDiff, name: str, voice: Voice) -> Tabular:
     )
     rows: list[list[Text]] = []
     for moved in flips_first[:_MOST_ROWS]:
-        for position, (column, *cells) in enumerate(_lines(moved)):
+        for position, (column, *cells) in enumerate(_lines(moved, name, voice)):
             keys = [""] * len(table.keys) if position else keys_of(moved.key)
             rows.append([*keys, voice.heading(column, name), *cells])
     for row in table.added[:_MOST_ROWS]:
@@ -99,7 +100,7 @@ def _table(table: TableDiff, name: str, voice: Voice) -> Tabular:
                 *keys_of(row),
                 voice.heading(column, name),
                 "",
-                show(row.get(column)),
+                _shown(row.get(column), name, column, row, voice),
                 "",
                 Message("added"),
             ]
@@ -110,7 +111,7 @@ def _table(table: TableDiff, name: str, voice: Voice) -> Tabular:
             [
                 *keys_of(row),
                 voice.heading(column, name),
-                show(row.get(column)),
+                _shown(row.get(column), name, column, row, voice),
                 "",
                 "",
                 Message("removed"),
@@ -144,7 +145,7 @@ def _main_column(row: Mapping[str, Any], keys: Sequence[str]) -> str:
     return next((name for name in row if name not in (*keys, *_DERIVED)), "")
 
 
-def _lines(row: RowChange) -> Iterator[list[str]]:
+def _lines(row: RowChange, table: str, voice: Voice) -> Iterator[list[str]]:
     """For each column that moved: its name, the old and new values, the change and a note."""
     notes: dict[str, list[Message]] = {"estimate": [], "p_value": []}
     if row.change_in_std_errors:
@@ -159,10 +160,27 @@ def _lines(row: RowChange) -> Iterator[list[str]]:
     for column, cell in row.columns.items():
         if column not in _DERIVED or not has_main:
             note = Message("{notes}", notes=notes.get(column, []))
-            yield [column, show(cell.old), show(cell.new), _signed(cell.change), note]
+            yield [column, *_moved(cell, table, column, row.key, voice), note]
 
 
-def _signed(change: float | None) -> str:
-    if change is None:
-        return ""
-    return "+" * (change > 0) + show(int(change) if change == int(change) else change)
+def _moved(change: Change, table: str, column: str, row: Row, voice: Voice) -> list[str]:
+    """The old value, the new one and their difference, which for a percentage is in points."""
+    old, new = (_shown(cell, table, column, row, voice) for cell in (change.old, change.new))
+    if change.change is None or column.endswith("p_value") or column in words.TIMES:
+        return [old, new, ""]
+    step = change.change
+    if scale := voice.per_cent_scale(table, column, row):
+        return [old, new, Message("{points:+.3g} points", points=scale * step)]
+    return [old, new, "+" * (step > 0) + show(int(step) if step == int(step) else step)]
+
+
+def _shown(cell: Any, table: str, column: str, row: Row, voice: Voice) -> str:
+    """A cell in the form that the report gives it."""
+    if not is_number(cell) or column in words.TIMES:
+        return voice.key(table, column, cell)
+    if column.endswith("p_value"):
+        return show_column(column, [cell])[0]
+    if scale := voice.per_cent_scale(table, column, row):
+        return show_percentages([scale * cell], 2)[0]
+    decimals = voice.decimals(table, column)
+    return show(cell) if decimals is None else show_fixed(cell, decimals)

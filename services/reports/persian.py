@@ -8,7 +8,7 @@ from schemas.names import fold
 LEFT_TO_RIGHT, RIGHT_TO_LEFT, BY_FIRST_LETTER, END = "\u2066", "\u2067", "\u2068", "\u2069"
 
 _DIRECTION_MARKS = re.compile("[\u202a-\u202e\u2066-\u2069]")
-_RIGHT_TO_LEFT_LETTER = re.compile("[\u05d0-\u05ea\u0621-\u064a\u066e-\u06d3\ufb50-\ufefc]")
+_RIGHT_TO_LEFT_LETTER = re.compile("[\u05d0-\u05ea\u060c\u0621-\u064a\u066e-\u06d3\ufb50-\ufefc]")
 _ISOLATES = re.compile("([\u2066-\u2069])")
 _WORD = "[\u0621-\u065f\u066e-\u06d3\u200c]+"
 _PERSIAN_RUN = re.compile(f"({_WORD}(?:[ ،؛]+{_WORD})*)")
@@ -45,7 +45,7 @@ def period(label: str) -> str:
 
 
 def runs_right_to_left(text: str) -> bool:
-    """Whether any of its letters do."""
+    """Whether any of its letters do, or it is a list with Persian commas."""
     return not text.isascii() and _RIGHT_TO_LEFT_LETTER.search(text) is not None
 
 

@@ -17,8 +17,11 @@ from services.models.catalogue import find_model
 from services.models.core.contract import findings
 from services.models.core.contract.report import Report
 from services.reports import persian
+from services.reports.diff import diff
+from services.reports.diff_page import diff_document
 from services.reports.document import Fold, Heading, Tabular
 from services.reports.report import answer, appendix
+from services.reports.speakers import Speakers
 from services.reports.tables import main_table, secondary_table, summary_table
 from services.reports.translations import translations
 from services.reports.voice import Voice
@@ -246,3 +249,14 @@ def test_what_the_first_release_stored_renders_with_findings_in_persian(tmp_path
     assert "findings" not in stored
     assert PERSIAN.show(slope["estimate"]) in found["findings"][0]
     assert found["findings"][0][:4] in page
+
+
+def test_a_diff_shows_percentages_and_their_change_in_points():
+    old, new = poverty(), poverty()
+    new.tables["measures"][0]["estimate"] = 0.0625
+    speakers = Speakers(
+        Voice(layout=dataclasses.replace(LAYOUT, main_tables=[MainTable(table="measures")]))
+    )
+    blocks = diff_document(diff(old, new), speakers).blocks
+    table = next(block for block in blocks if isinstance(block, Tabular))
+    assert table.rows[0][2:7] == ["Poverty rate", "Estimate", "5.00%", "6.25%", "+1.25 points"]
