@@ -176,7 +176,8 @@ def _with_steps(
 
 def _is_one_equation(result: ResultSource) -> bool:
     table = result.head.tables.get("coefficients")
-    return table is not None and table.keys == ["term"] and table.n_rows <= MOST_ROWS
+    is_printable = table is not None and table.keys == ["term"] and table.n_rows <= MOST_ROWS
+    return is_printable and "y" in result.head.spec
 
 
 def _written(document: Document, kind: str) -> bytes:

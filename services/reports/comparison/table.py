@@ -23,6 +23,7 @@ from services.reports.document import (
     section,
 )
 from services.reports.numbers import (
+    decimals_for,
     is_number,
     show,
     show_column,
@@ -157,10 +158,11 @@ class SideBySide:
             has_stars |= bool(levels) and any(p is not None for p in p_values)
         notes = [Message("Standard errors in parentheses.")] * has_errors
         notes += [stars_note(levels)] * has_stars
+        lacks_method = None in self.statistics.get("method", [None])
         foot: list[list[Text]] = [
             [self.heading(name), *(self.statistic(name, n, cell) for n, cell in enumerate(cells))]
             for name, cells in self.statistics.items()
-            if name != "model" or len(set(cells)) > 1 or self.options.statistic
+            if name != "model" or self.options.statistic or (len(set(cells)) > 1 and lacks_method)
         ]
         return Tabular(
             ["", *self._headings()],
@@ -238,5 +240,7 @@ class SideBySide:
             return show_percentages([per_cent_scale * cell], digits)[0]
         if digits is not None:
             return show_fixed(cell, digits)
+        if isinstance(cell, float) and 1e-5 <= abs(cell) < 0.01:
+            return show_fixed(cell, decimals_for(cell) - 2)
         is_large = isinstance(cell, float) and abs(cell) >= 10_000
         return show(cell, 0 if is_large else _DIGITS)

@@ -77,10 +77,11 @@ def _box(step: StepResult | None) -> dict[str, Any]:
 
 
 def _join(axes: Any, start: Text, end: Text) -> None:
-    """An arrow, which bends if it must pass a line of other boxes."""
-    is_far = end.get_position()[1] - start.get_position()[1] > 1
+    """An arrow, which bends outwards if it must pass a line of other boxes."""
+    (start_x, start_y), (end_x, end_y) = start.get_position(), end.get_position()
+    bend = 0 if end_y - start_y <= 1 else -0.4 if start_x >= end_x else 0.4
     arrow = {"arrowstyle": "-|>", "color": "#8a929c", "linewidth": 0.8, "shrinkA": 1, "shrinkB": 1}
     arrow |= {"patchA": start.get_bbox_patch(), "patchB": end.get_bbox_patch()}
-    arrow |= {"connectionstyle": f"arc3,rad={0.45 * is_far}"}
+    arrow |= {"connectionstyle": f"arc3,rad={bend}"}
     # Drawn after the boxes, whose sizes it needs.
     axes.annotate("", end.get_position(), start.get_position(), arrowprops=arrow, zorder=4)
