@@ -52,7 +52,7 @@ Names = Annotated[list[Words], Field(max_length=500)]
 class TableOptions(Contract):
     """A term may be spelled in any equal way. `C(x)` means all its dummies, and `x*` a prefix."""
 
-    label: Names = []
+    label: list[str] = []
     """A heading for each result."""
     step: Names = []
     """For a pipeline: the steps to compare. Default: the shown ones that have the table."""

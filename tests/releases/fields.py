@@ -70,6 +70,8 @@ def _requests():
             if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
                 fields["body"] = body["schema"]
             required = [p["name"] for p in given if p.get("required")]
+            for name in {p["name"] for p in given} - set(required):  # Null is to leave it out.
+                fields[name] = {"anyOf": [fields[name], {"type": "null"}]}
             schema = {"properties": fields, "required": required}
             yield f"{method.upper()} {path}", _flatten(schema, definitions)
 

@@ -14,6 +14,7 @@ from services.ingest.reader import read_columns
 from services.models.catalogue import find_model
 from services.models.core.contract.context import Context, EarlierResult
 from services.models.runner import ModelResult, Told, run_model, tell
+from tests.support.translations import untranslatable
 
 SEEN = set()
 """What the tests have looked at, for `declared`: (model, "table" or "warning", name)."""
@@ -113,6 +114,7 @@ def _public_data(package, name):
 
 
 def _assert_as_declared(model, result):
+    assert not untranslatable(model, result)
     assert set(result.summary) <= set(model.summary)
     assert {warning.code for warning in result.warnings} <= set(model.warnings)
     json.dumps(result.summary, allow_nan=False)

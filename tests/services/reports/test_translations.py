@@ -5,10 +5,8 @@ import pytest
 from tests.support import translations as found
 
 MODELS = [model for family in found.FAMILIES for model in found.models_of(family)]
-# What has no rules for its report yet is passed over.
-UNTOLD = {name for model in MODELS if model.report is None for name in (model.name, model.family)}
 TOPS = ["reports", "core", *found.FAMILIES]
-PARTS = [part for part in (*TOPS, *(model.name for model in MODELS)) if part not in UNTOLD]
+PARTS = [*TOPS, *(model.name for model in MODELS)]
 
 
 @pytest.mark.parametrize("part", PARTS)
@@ -16,7 +14,7 @@ def test_no_text_lacks_its_persian(part):
     assert found.missing(part) == []
 
 
-@pytest.mark.parametrize("part", [part for part in PARTS if part != "core" or not UNTOLD])
+@pytest.mark.parametrize("part", PARTS)
 def test_warnings_are_messages_and_templates_are_literals(part):
     assert [fault for file in found.files_of(part) for fault in found.faults_in(file)] == []
 
@@ -27,8 +25,12 @@ def test_no_line_is_unused_or_has_other_parameters(top):
     assert found.mismatched(top) == []
 
 
+def test_every_model_has_rules_for_its_report():
+    assert [model.name for model in MODELS if model.report is None] == []
+
+
 def test_every_summary_key_and_column_has_words():
-    lacking = {model.name: found.unworded(model) for model in MODELS if model.name not in UNTOLD}
+    lacking = {model.name: found.unworded(model) for model in MODELS}
     assert {name: names for name, names in lacking.items() if names} == {}
 
 
