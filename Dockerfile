@@ -8,7 +8,7 @@ USER baravard
 WORKDIR /home/baravard
 # Compile the models' loops into the image, so that a new worker is ready in seconds.
 ENV NUMBA_CACHE_DIR=/home/baravard/.cache/numba
-RUN python -c "from services.execution.compute import load_models; load_models()"
+RUN python -c "from services.execution.loading import load_models; load_models()"
 
 EXPOSE 8000
 ENTRYPOINT ["baravard"]

@@ -42,8 +42,12 @@ pins:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-# Importing the models compiles their loops, which the first start would otherwise wait for.
+# openapi-python-client caps httpx and Typer below our pins, though it works with them.
+# Importing the models compiles their loops, which the first start would otherwise wait for. Where
+# Python may write no bytecode, every start would also compile our source again.
 $(VENV)/.test $(VENV)/.benchmark: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[test,$*]'
-	$(BIN)/python -c 'from services.execution.compute import load_models; load_models()'
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --no-deps openapi-python-client
+	$(BIN)/python -m compileall -q api baravard migrations schemas services workers
+	$(BIN)/python -c 'from services.execution.loading import load_models; load_models()'
 	touch $@

@@ -28,7 +28,7 @@ from api.routes import (
     webhooks,
 )
 from api.waiting import Waiter
-from services.models.catalogue import all_models
+from services.models.catalogue import added_names, find_model
 from services.service import Service
 from services.store.base import now
 
@@ -81,7 +81,9 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 def run_api(service: Service, listener: socket.socket) -> None:
     """Answer on a listening socket until a signal says to stop."""
-    all_models()
+    # Another package's faults should show at once. Our own entries wait for their first use.
+    for name in added_names():
+        find_model(name)
     config = uvicorn.Config(
         create_app(service),
         log_config=None,

@@ -42,9 +42,12 @@ def load_job_yaml(text: str) -> Any:
         document = loader.get_single_node()
         if document is None:
             return None
-        sources = _values(_values([document], "data"))
+        steps = _items(_values(_values([document], "spec"), "steps"))
+        sources = _values(_values([document, *steps], "data"))
         columns = _values(_values(sources, "columns"))
-        macros = _values(_values(_values([document], "spec"), "macros"))
+        macros = _values(_values(_values([document, *steps], "spec"), "macros"))
+        varied = _values(_values([document, *steps], "repeat"), "vary")
+        macros += _values(_items(_values(varied, "macros"))) + _varied_macros(varied)
         for node in columns + macros:
             _mark_booleans(node)
         return loader.construct_document(document)
@@ -56,6 +59,17 @@ def _values(nodes: list[yaml.Node], key: str | None = None) -> list[yaml.Node]:
     """The values of those nodes that are mappings: all of them, or the one under `key`."""
     mappings = [node for node in nodes if isinstance(node, yaml.MappingNode)]
     return [value for node in mappings for name, value in node.value if key in (None, name.value)]
+
+
+def _varied_macros(varied: list[yaml.Node]) -> list[yaml.Node]:
+    """The values that `vary` gives to a field such as `macros.habits`."""
+    pairs = [pair for node in varied if isinstance(node, yaml.MappingNode) for pair in node.value]
+    return [values for name, values in pairs if str(name.value).startswith("macros.")]
+
+
+def _items(nodes: list[yaml.Node]) -> list[yaml.Node]:
+    """The items of those nodes that are lists."""
+    return [item for node in nodes if isinstance(node, yaml.SequenceNode) for item in node.value]
 
 
 def _mark_booleans(node: yaml.Node) -> None:

@@ -1,10 +1,9 @@
 """Job files: a job request in YAML or JSON that may also name files beside it.
 
-data:
-main: {file: firms.csv}                       # uploaded; further keys are upload options
-sam: {job: regionalize.yaml, table: sam}      # that job is run first
-spec:
-source: {file: model.mod}                     # replaced by the file's text
+A table may be `{file: firms.csv}`, with `where` and any upload options, or `{job: earlier.yaml}`,
+with a `table` of that job, which is run first. A field of the spec that is `{file: model.mod}` is
+replaced by the file's text. All of this holds in a pipeline's steps too. `schedule` holds the
+fields of the job's schedule, which only `baravard schedule create` reads.
 """
 
 import contextlib
@@ -17,37 +16,68 @@ import yaml
 
 from baravard.client.errors import ClientError
 from baravard.client.files import file_text
+from baravard.client.requests import Upload, lift_tables, own_steps, stored
 from baravard.job_yaml import load_job_yaml
 
-Upload = Callable[[Path, dict[str, Any]], dict[str, Any]]
 Run = Callable[[dict[str, Any]], str]
 
 
 def read_job(
-    path: Path,
-    upload: Upload,
-    run: Run,
-    data: Mapping[str, Any] | None = None,
-    _within: tuple[Path, ...] = (),
+    path: Path, upload: Upload, run: Run, data: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """The request in a job file, with `data` in place of the file's own for those roles.
+    """The request in a job file, with the tables of `data` in place of the file's own.
 
     `upload(file, options)` stores a file and gives its data source; `run(request)` gives the id of
     a result.
     """
-    if path.resolve() in _within:
-        raise ClientError(f"{path} takes its data from itself.", code="invalid_job_file")
+    results: dict[Path, str] = {}
+
+    def read(file: Path, replaced: Mapping[str, Any], within: list[Path]) -> dict[str, Any]:
+        if file.resolve() in within:
+            raise ClientError(f"{file} takes its data from itself.", code="invalid_job_file")
+        request = _request(file, replaced)
+        for role, source in request["data"].items():
+            if isinstance(source, dict) and "file" in source:
+                found = source | {"file": file.parent / str(source["file"])}
+                request["data"][role] = stored(found, upload)
+            elif isinstance(source, dict) and "job" in source:
+                earlier = file.parent / str(source["job"])
+                if earlier.resolve() not in results:
+                    results[earlier.resolve()] = run(read(earlier, {}, [*within, file.resolve()]))
+                others = {name: value for name, value in source.items() if name != "job"}
+                request["data"][role] = others | {"result": results[earlier.resolve()]}
+        return request
+
+    return read(path, data or {}, [])
+
+
+def read_schedule(path: Path) -> dict[str, Any]:
+    """The fields that a job file gives its schedule."""
+    fields = _load(path).get("schedule") or {}
+    if not isinstance(fields, dict) or "job" in fields:
+        raise ClientError(
+            f"In {path}, `schedule` must be a mapping of fields such as `cron` and `alerts`.",
+            code="invalid_job_file",
+        )
+    return fields
+
+
+def _request(path: Path, replaced: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's request with its texts read, and all its tables named in its own `data`."""
     request = _load(path)
-    for field, value in request["spec"].items():
-        if isinstance(value, dict) and list(value) == ["file"]:
-            request["spec"][field] = file_text(path.parent / str(value["file"]))
-    request["data"] |= data or {}
-    for role, source in request["data"].items():
-        if isinstance(source, dict) and "file" in source:
-            request["data"][role] = upload(path.parent / str(source.pop("file")), source)
-        elif isinstance(source, dict) and "job" in source:
-            earlier = path.parent / str(source.pop("job"))
-            source["result"] = run(read_job(earlier, upload, run, None, (*_within, path.resolve())))
+    request.pop("schedule", None)
+    if "alerts" in request:
+        raise ClientError(f"In {path}, put `alerts` under `schedule`.", code="invalid_job_file")
+    for part in [request, *own_steps(request)]:
+        for field, value in part["spec"].items():
+            if isinstance(value, dict) and list(value) == ["file"]:
+                part["spec"][field] = file_text(path.parent / str(value["file"]))
+    lift_tables(request)
+    for role, source in replaced.items():
+        # The condition is part of the analysis, so it outlives a change of file.
+        own = request["data"].get(role)
+        has_condition = isinstance(own, dict) and "where" in own
+        request["data"][role] = ({"where": own["where"]} if has_condition else {}) | source
     return request
 
 

@@ -5,9 +5,11 @@ from typing import Any, Generic, TypeVar
 from pydantic import BaseModel, ConfigDict, model_validator
 from pydantic_core import PydanticCustomError
 
+from baravard.wire.base import Cell as Cell
+from baravard.wire.base import Notice as Notice
+from baravard.wire.base import Reply as Reply
 from schemas.names import unknown
 
-Cell = bool | int | float | str | None
 Item = TypeVar("Item")
 
 
@@ -34,24 +36,9 @@ class Contract(BaseModel):
         return given
 
 
-class Reply(BaseModel):
-    """Something the service sends. A reader passes over fields that a later release added."""
-
-    model_config = ConfigDict(from_attributes=True, use_attribute_docstrings=True)
-
-
 class Page(Reply, Generic[Item]):
     """A stretch of a list."""
 
     items: list[Item]
     next_cursor: str | None = None
     """Pass as `cursor` to read on; null at the end."""
-
-
-class Notice(Reply):
-    """A warning, or the error of a failed job."""
-
-    code: str
-    """Stable, for programs."""
-    detail: str
-    """The cause and the remedy, for people."""

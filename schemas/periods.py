@@ -7,10 +7,10 @@ from typing import Literal
 
 import jdatetime
 
+from baravard.wire.uploads import Calendar as Calendar
 from schemas.names import fold
 
 Frequency = Literal["year", "half", "quarter", "month", "week", "day"]
-Calendar = Literal["gregorian", "jalali"]
 
 PERIODS_A_YEAR: dict[Frequency, int] = {"year": 1, "half": 2, "quarter": 4, "month": 12}
 JALALI_YEARS = range(1200, 1501)

@@ -4,12 +4,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, HttpUrl, model_validator
 
+from baravard.wire.jobs import PIPELINE as PIPELINE
 from schemas.base import Contract
 from schemas.display import Display
 from schemas.jobs import Condition, Label, Seed
 from schemas.repeats import Repeat
-
-PIPELINE = "pipeline"
 
 StepName = Annotated[str, Field(pattern=r"^\w[\w\-]*$", max_length=64)]
 

@@ -4,6 +4,8 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from baravard.wire.results import DataOrigin as DataOrigin
+from baravard.wire.results import Provenance as Provenance
 from schemas.base import Cell, Notice, Reply
 from schemas.display import Display
 from schemas.figures import Figure
@@ -26,43 +28,6 @@ class Table(TableHead):
     rows: list[dict[str, Cell]]
 
 
-def _is_absent(value: object) -> bool:
-    return value is None
-
-
-class DataOrigin(Reply):
-    """Where a job's table came from. An inline table has only its hash.
-
-    For a whole result, `table` is null and the hash is that of the result's id.
-    """
-
-    dataset: str | None = None
-    version: int | None = None
-    result: str | None = None
-    table: str | None = None
-    sha256: str
-    lineage: "dict[str, DataOrigin] | None" = None
-    """For a table of another result: the data behind that result."""
-    where: str | None = Field(None, exclude_if=_is_absent)
-    """The condition by which rows were kept."""
-    input_where: str | None = Field(None, exclude_if=_is_absent)
-    """For a step: the pipeline's own condition on that input, which came first."""
-
-    @property
-    def is_whole_result(self) -> bool:
-        """Whether it is a result, and not a table."""
-        return self.result is not None and self.table is None
-
-
-class Provenance(Reply):
-    """What it takes to get the same numbers again."""
-
-    data: dict[str, DataOrigin]
-    seed: int
-    versions: dict[str, str]
-    compute_seconds: float
-
-
 class ResultWarning(Notice):
     """Why a result may mislead."""
 
@@ -75,7 +40,7 @@ class _Envelope(Reply):
     model: str
     spec: dict[str, Any]
     """As run, with the defaults filled in. Of a `repeat`, the fields on which all runs agree."""
-    repeat: Repeat | None = Field(None, exclude_if=_is_absent)
+    repeat: Repeat | None = Field(None, exclude_if=lambda repeat: repeat is None)
     subject: list[str] = []
     """What was estimated, in words."""
     findings: list[str] = []

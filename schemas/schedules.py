@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo, available_timezones
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.base import Contract, Page, Reply
+from baravard.wire.schedules import Schedule as Schedule
+from schemas.base import Contract, Page
 from schemas.jobs import Condition, JobRequest
 from schemas.names import quoted, unknown
 
@@ -104,27 +105,3 @@ class ScheduleChange(Contract):
 
 class HistoryPage(Page[dict[str, Any]]):
     """Rows from a schedule's runs, each with its run's `result`, `finished_at` and `versions`."""
-
-
-class Schedule(Reply):
-    """A stored schedule."""
-
-    id: str
-    name: str
-    job: dict[str, Any]
-    on_new_data: bool
-    cron: str | None
-    timezone: str
-    paused: bool
-    alerts: list[dict[str, Any]] = []
-    next_run_at: datetime | None
-    """The next tick of `cron`."""
-    created_at: datetime
-
-    def describe_triggers(self) -> str:
-        """When it runs, in words."""
-        triggers = [
-            "on new data" * self.on_new_data,
-            self.cron and f"{self.cron} ({self.timezone})",
-        ]
-        return "paused" if self.paused else " and ".join(filter(None, triggers))

@@ -7,12 +7,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from schemas.base import Contract, Reply
+from baravard.wire.uploads import DateOrder as DateOrder
+from baravard.wire.uploads import DecimalMark as DecimalMark
+from baravard.wire.uploads import ReadingReport as ReadingReport
+from baravard.wire.uploads import SkippedRow as SkippedRow
+from schemas.base import Contract
 from schemas.names import quoted
 from schemas.periods import Calendar, Frequency
-
-DecimalMark = Literal[".", ",", "/"]
-DateOrder = Literal["dmy", "mdy", "ymd"]
 
 # Python also counts escapes and other transformations among its codecs.
 _CHARACTER_SETS = re.compile(r"utf-(8|16|32)|cp\d|iso8859|mac-|ascii|koi8|gb|big5|shift_jis|euc")
@@ -130,30 +131,3 @@ class UploadOptions(ReadOptions):
 
     key: str | None = None
     """The columns, joined by commas, that identify a row from one version to the next."""
-
-
-class SkippedRow(Reply):
-    """A title or a note, which may well give the table's unit or base."""
-
-    row: int
-    text: str
-
-
-class ReadingReport(Reply):
-    """What was found or assumed. A field that did not arise is null."""
-
-    format: str | None = None
-    member: str | None = None
-    sheet: str | None = None
-    table: int | None = None
-    n_tables: int | None = None
-    range: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    header_row: int | None = None
-    label_levels: int | None = None
-    skipped_rows: list[SkippedRow] = []
-    decimal: DecimalMark | None = None
-    missing_marks: list[str] = []
-    date_order: DateOrder | None = None
-    calendar: Calendar | None = None

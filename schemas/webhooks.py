@@ -1,12 +1,12 @@
 """Webhooks, as in the Standard Webhooks specification."""
 
 from datetime import datetime
-from typing import Literal
 
+from baravard.wire.webhooks import Attempt as Attempt
+from baravard.wire.webhooks import Delivery as Delivery
+from baravard.wire.webhooks import DeliveryStatus as DeliveryStatus
 from schemas.base import Reply
 from schemas.jobs import Job
-
-DeliveryStatus = Literal["pending", "delivered", "failed"]
 
 
 class Event(Reply):
@@ -16,28 +16,6 @@ class Event(Reply):
     """`job.succeeded`, `job.failed` or `job.cancelled`."""
     timestamp: datetime
     data: Job
-
-
-class Attempt(Reply):
-    """One try at a delivery."""
-
-    at: datetime
-    status_code: int | None = None
-    error: str | None = None
-    """Why there was no answer."""
-
-
-class Delivery(Reply):
-    """A webhook and what has become of it."""
-
-    id: str
-    """The header `webhook-id`, the same in every attempt."""
-    job_id: str
-    url: str
-    status: DeliveryStatus
-    attempts: list[Attempt]
-    next_attempt_at: datetime | None
-    created_at: datetime
 
 
 class WebhookSecret(Reply):

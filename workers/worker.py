@@ -8,7 +8,6 @@ from typing import Any
 from celery import signals
 
 from services.broker.app import RUN_JOBS, celery_app
-from services.execution.compute import load_models
 from services.execution.pool import Pool
 from services.execution.slot import Slot
 from services.service import Service
@@ -19,8 +18,10 @@ log = logging.getLogger(__name__)
 
 
 def run_worker(settings: Settings) -> int:
-    """Run jobs until a signal says to stop, and return the exit status."""
-    load_models()
+    """Run jobs until a signal says to stop, and return the exit status.
+
+    Call `prepare_worker` first, so that the slots share what it imports.
+    """
     guard_reconnects()
     pool, app = Pool(settings.workers), celery_app(settings)
 

@@ -15,6 +15,7 @@ from schemas.base import Page
 from schemas.errors import BaravardError
 from schemas.jobs import Job, JobRequest, Status
 from services.jobs import requests
+from services.results.envelopes import envelope
 from services.results.reading import open_result
 from services.service import Service
 
@@ -97,7 +98,9 @@ async def _answer(service: Service, owner: str, job: Job, include: str | None) -
     # The job is accepted whatever has become of its result since, so its id must get out.
     with contextlib.suppress(BaravardError):
         if include and job.status == "succeeded":
-            result = await run_in_threadpool(lambda: open_result(service, owner, job.id).json())
+            result = await run_in_threadpool(
+                lambda: envelope(open_result(service, owner, job.id), "en", None)
+            )
             opening = state[:-1] + b',"result":'
             if isinstance(result, bytes):
                 return respond(opening + result + b"}", "json")

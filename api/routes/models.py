@@ -16,7 +16,7 @@ routes = router("/v1/models", "models")
 
 
 @routes.get("")
-async def list_models(language: WantedLanguage, _: Reader) -> Page[ModelSummary]:
+def list_models(language: WantedLanguage, _: Reader) -> Page[ModelSummary]:
     """All the models, on one page."""
     models = summaries()
     for model in models:

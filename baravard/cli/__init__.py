@@ -1,12 +1,13 @@
 """The `baravard` command. Each command imports what it needs, so that `--help` is quick."""
 
+import io
 import sys
 from typing import Annotated
 
 import typer
 
-from baravard.cli import common, compare, keys, operate, run, schedule, use
-from schemas.errors import BaravardError
+from baravard.cli import common, compare, datasets, keys, operate, run, schedule, use
+from baravard.wire.errors import BaravardError
 
 app = typer.Typer(
     epilog="Example: baravard models panel.gmm --example > job.yaml && baravard run job.yaml",
@@ -14,8 +15,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for commands in (run.commands, use.commands, compare.commands, operate.commands):
-    app.add_typer(commands)
+for module in (run, datasets, use, compare, operate):
+    app.add_typer(module.commands)
 app.add_typer(schedule.commands, name="schedule", rich_help_panel=common.PANEL)
 app.add_typer(keys.commands, name="keys", rich_help_panel=operate.PANEL)
 
@@ -39,6 +40,10 @@ def _options(
 
 def main() -> None:
     """Run a command. An error is its message and status 1, with no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        # Windows would write a pipe or a file in a code page that has no Persian.
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
     try:
         app(prog_name="baravard")
     except BaravardError as error:

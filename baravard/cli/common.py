@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from baravard import Client
-    from schemas.base import Notice
-    from schemas.jobs import Job
+    from baravard import Client, Job, Notice
 
 PANEL = "Use the service at BARAVARD_URL"
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", help="Write a file: .html, .docx, .xlsx, .tex, .md or .json."),
+    typer.Option(
+        "--output", "-o", help="Write a file: .html, .docx, .xlsx, .tex, .md, .json or .csv."
+    ),
 ]
 Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
 Options = Annotated[
@@ -30,11 +30,11 @@ Options = Annotated[
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def connect(url: str | None = None) -> "Client":
+def connect() -> "Client":
     """A client of the service at BARAVARD_URL."""
     from baravard import Client
 
-    return Client(url, retries=2)
+    return Client(retries=2)
 
 
 def pairs(given: Iterable[str] | None, flag: str) -> dict[str, str]:
@@ -93,9 +93,9 @@ def print_jobs(jobs: Sequence["Job"], as_json: bool) -> None:
         (
             j.id,
             f"{j.created_at:%Y-%m-%d %H:%M}",
-            j.model,
+            f"{j.name}: {j.model}" if j.name else j.model,
             j.status,
-            j.error.detail if j.error else "",
+            j.error.detail if j.error else ", ".join(f"alert {name}" for name in j.alerts),
         )
         for j in jobs
     )

@@ -22,7 +22,6 @@ from services.reports.document import (
 )
 from services.reports.persian import without_marks
 from services.reports.report import answer, secondary_tables
-from services.results.exports import pipeline_document
 from services.results.steps import steps_of
 from services.results.telling import description_of, told, voice_of
 
@@ -44,8 +43,13 @@ class _Fetched:
         return {name: _Fetched(_quiet_head(one), one) for name, one in self.step_envelopes.items()}
 
 
-def show_result(envelope: Envelope, language: Language, steps: Mapping[str, Envelope]) -> None:
-    """Print a result's findings and main tables, and its warnings on standard error."""
+def show_result(
+    envelope: Envelope, language: Language, steps: Mapping[str, Envelope], command: str
+) -> None:
+    """Print a result's findings and main tables, and its warnings on standard error.
+
+    `command` is the one that gives this result again.
+    """
     for warning in map(ResultWarning.model_validate, envelope["warnings"]):
         say(f"{'Note' if warning.routine else 'Warning'}: {_bare(warning.detail)}", err=True)
     source = told(_Fetched(_quiet_head(envelope), envelope, steps))
@@ -53,6 +57,8 @@ def show_result(envelope: Envelope, language: Language, steps: Mapping[str, Enve
     say(_bare(voice.display.title or voice.sentence(description_of(head.model).title)))
     say(f"{head.model}, result {head.id}\n")
     if steps:
+        from services.results.exports import pipeline_document  # It imports every format.
+
         document = pipeline_document(source, steps_of(source, language), voice, "text")
         *blocks, _ = (block for block in document.blocks if not isinstance(block, Fold))
         show(blocks)  # The last heading has only folds beneath it.
@@ -62,7 +68,7 @@ def show_result(envelope: Envelope, language: Language, steps: Mapping[str, Enve
         hint = Message(
             "Further tables: {tables}. Get one with `{command}`.",
             tables=", ".join(others),
-            command=f"baravard result {head.id} --table NAME",
+            command=f"{command} --table NAME",
         )
         say(f"\n{_bare(voice.say(hint))}")
 
@@ -89,8 +95,11 @@ def show(blocks: Sequence[Block]) -> None:
 
 
 def _quiet_head(envelope: Envelope) -> ResultHead:
-    """A head without the warnings, which have gone to standard error."""
-    return ResultHead.model_validate(envelope | {"warnings": []})
+    """A head without the warnings, which have gone to standard error.
+
+    No figure is drawn here, and a later service may send kinds that this release does not know.
+    """
+    return ResultHead.model_validate(envelope | {"warnings": [], "figures": []})
 
 
 def _bare(text: Text) -> str:

@@ -1,10 +1,14 @@
 """The commands that run the service and its parts."""
 
 import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from baravard.startup import importing, limit_threads
+from baravard.wire.errors import BaravardError
 
 if TYPE_CHECKING:
     from services.settings import Settings
@@ -30,7 +34,9 @@ def serve(
     host: Host = None, port: Port = None, data_dir: DataDir = None, workers: Workers = None
 ) -> None:
     """Run the whole service: migrations, API, worker and scheduler."""
-    from baravard.supervisor import supervise
+    _require_linux("serve")
+    with importing():
+        from baravard.supervisor import supervise
 
     supervise(load_settings(host=host, port=port, data_dir=data_dir, workers=workers))
 
@@ -38,10 +44,13 @@ def serve(
 @commands.command(rich_help_panel=PANEL, epilog="Example: baravard api --host 0.0.0.0")
 def api(host: Host = None, port: Port = None, data_dir: DataDir = None) -> None:
     """Run the API alone."""
+    if sys.platform == "win32":
+        _require_linux("api")
     settings = load_settings(host=host, port=port, data_dir=data_dir)
-    from api.app import run_api
-    from baravard.listener import inherited_listener, listen
-    from services.service import Service
+    with importing():
+        from api.app import run_api
+        from baravard.listener import inherited_listener, listen
+        from services.service import Service
 
     service = Service(settings)
     run_api(service, inherited_listener() or listen(service))
@@ -50,20 +59,25 @@ def api(host: Host = None, port: Port = None, data_dir: DataDir = None) -> None:
 @commands.command(rich_help_panel=PANEL, epilog="Example: baravard worker --workers 8")
 def worker(data_dir: DataDir = None, workers: Workers = None) -> None:
     """Run a Celery worker alone."""
+    _require_linux("worker")
     settings = load_settings(data_dir=data_dir, workers=workers)
-    # Read once, when NumPy is imported. Left unset, every job would start a thread for each core.
-    for library in ("OPENBLAS", "OMP", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = str(settings.threads_per_job)
-    from workers.worker import run_worker
+    limit_threads(settings.threads_per_job)
+    with importing():
+        from services.execution.loading import prepare_worker
+        from workers.worker import run_worker
 
+        prepare_worker()
     raise typer.Exit(run_worker(settings))
 
 
 @commands.command(rich_help_panel=PANEL, epilog="Example: baravard scheduler")
 def scheduler(data_dir: DataDir = None) -> None:
     """Run the scheduler alone."""
+    if sys.platform == "win32":
+        _require_linux("scheduler")
     settings = load_settings(data_dir=data_dir)
-    from workers.scheduler import run_scheduler
+    with importing():
+        from workers.scheduler import run_scheduler
 
     run_scheduler(settings)
 
@@ -87,6 +101,15 @@ def backup(
 
     Database(load_settings(data_dir=data_dir).database_address).back_up(file)
     typer.echo(f"Wrote {file}.")
+
+
+def _require_linux(command: str) -> None:
+    """Workers fork, and share file locks and a named pipe. Elsewhere, no job would ever run."""
+    if sys.platform != "linux":
+        raise BaravardError(
+            f"`baravard {command}` runs only on Linux. On this machine, use Docker or WSL for "
+            "the service; `baravard run` and the client work here as they are."
+        )
 
 
 def load_settings(**options: Any) -> "Settings":

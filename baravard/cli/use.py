@@ -1,4 +1,4 @@
-"""The commands that look at models, upload files, and fetch jobs and results."""
+"""The commands that look at models, and fetch jobs and results."""
 
 import os
 from pathlib import Path
@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 from baravard.cli import common
-from baravard.cli.common import PANEL, AsJson, Options, Output, Sheet
-from baravard.cli.run import present
+from baravard.cli.common import PANEL, AsJson, Output
+from baravard.cli.output import SaveAs, Table, Wanted
 from baravard.cli.wording import DisplayFile, Lang, read_display
 
 commands = typer.Typer()
@@ -48,44 +48,14 @@ def models(
 
 
 @commands.command(
-    rich_help_panel=PANEL,
-    epilog="Example: baravard upload spring.xlsx --name accounts --append --key quarter",
-)
-def upload(
-    file: Annotated[Path, typer.Argument(help="A table in any usual format.", show_default=False)],
-    name: Annotated[
-        str | None, typer.Option(help="The dataset.", show_default="the file's name")
-    ] = None,
-    append: Annotated[bool, typer.Option("--append", help="Add the rows to the dataset.")] = False,
-    key: Annotated[str | None, typer.Option(help="The columns that identify a row: a,b")] = None,
-    sheet: Sheet = None,
-    option: Options = None,
-    as_json: AsJson = False,
-) -> None:
-    """Store a file as a dataset's next version."""
-    client = common.connect()
-    options = common.upload_options(sheet, option) | ({"key": key} if key else {})
-    stored = (client.append if append else client.upload)(
-        name or common.dataset_name(file), file, **options
-    )
-    if as_json:
-        common.print_json(stored)
-        return
-    common.print_warnings(stored.warnings)
-    changes = (
-        stored.changes
-        and f", {stored.changes.n_added:,} added, {stored.changes.n_revised:,} revised"
-    )
-    common.say(f"{stored.name}, version {stored.version}: {stored.n_rows:,} rows{changes or ''}")
-    common.print_table(["column", "type"], stored.types.items())
-
-
-@commands.command(
     rich_help_panel=PANEL, epilog="Example: baravard jobs --status failed --label team=macro"
 )
 def jobs(
     job_id: Annotated[str | None, typer.Argument(help="One job to show.")] = None,
     cancel: Annotated[bool, typer.Option("--cancel", help="Cancel that job.")] = False,
+    children: Annotated[
+        bool, typer.Option("--children", help="List that job's steps or parts.")
+    ] = False,
     status: Annotated[Status | None, typer.Option(help="Only jobs in this state.")] = None,
     model: Annotated[str | None, typer.Option(help="Only jobs of this model.")] = None,
     label: Annotated[list[str] | None, typer.Option(help="Only jobs with this name=value.")] = None,
@@ -94,16 +64,19 @@ def jobs(
 ) -> None:
     """List jobs, newest first, or show or cancel one."""
     client = common.connect()
-    if job_id:
+    if job_id and children and not cancel:
+        common.print_jobs(client.children(job_id), as_json)
+    elif job_id:
         job = client.cancel(job_id) if cancel else client.job(job_id)
         common.print_json(job) if as_json else common.print_jobs([job], as_json)
-    elif cancel:
-        raise typer.BadParameter("give the job's id.", param_hint="--cancel")
+    elif cancel or children:
+        raise typer.BadParameter("--cancel and --children need a job's id.")
     else:
         labels = common.pairs(label, "--label")
-        common.print_jobs(
-            client.jobs(status=status, model=model, labels=labels, limit=limit), as_json
-        )
+        found = client.jobs(status=status, model=model, labels=labels, limit=limit + 1)
+        common.print_jobs(found[:limit], as_json)
+        if len(found) > limit:
+            common.say(f"These are the newest {limit}. Raise --limit for more.", err=True)
 
 
 @commands.command(
@@ -112,7 +85,8 @@ def jobs(
 def result(
     ids: Annotated[list[str], typer.Argument(help="A job's id; several go side by side.")],
     output: Output = None,
-    table: Annotated[str | None, typer.Option(help="Give this table alone, as CSV.")] = None,
+    table: Table = None,
+    save_as: SaveAs = None,
     figure: Annotated[
         int | None, typer.Option(help="Give this figure, to a .png or as SVG.")
     ] = None,
@@ -123,19 +97,17 @@ def result(
     """Give a result, waiting for its job if need be."""
     client, words = common.connect(), read_display(display)
     if len(ids) > 1:
-        if table or figure:
-            raise typer.BadParameter("--table and --figure take one result.")
+        if table or figure or save_as:
+            raise typer.BadParameter("--table, --save-as and --figure take one result.")
         kind = _format(output, as_json)
         common.deliver(client.export_comparison(ids, kind, lang=lang, display=words), output)
         return
     found = client.wait(ids[0])
-    if table:
-        common.deliver(found.csv(table), output)
-    elif figure is not None:
+    if figure is not None and not (table or save_as):
         image: Literal["png", "svg"] = "png" if output and output.suffix == ".png" else "svg"
         common.deliver(found.figure(figure, image, lang=lang, display=words), output)
     else:
-        present(found, output, as_json, lang, words)
+        Wanted(output, table, save_as, lang, words, as_json).give(found)
 
 
 @commands.command(rich_help_panel=PANEL, epilog="Example: baravard diff OLD NEW -o moved.html")

@@ -1,23 +1,26 @@
 """The client's methods, one for each thing that the service does."""
 
 import hashlib
+import json
 import math
 import os
 import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
-from baravard.client.connection import Connection, path
-from baravard.client.errors import JobError, WaitTimeoutError
-from baravard.client.files import TableFile, file_text, table_bytes
-from baravard.client.result import Format, Language, Result, table_query
-from schemas.catalogue import ModelInfo, ModelSummary
-from schemas.datasets import DatasetVersion
-from schemas.diffs import Diff
-from schemas.jobs import UNFINISHED, Batch, Job, Status
-from schemas.schedules import Schedule
-from schemas.webhooks import Delivery, DeliveryStatus
+from baravard.client.connection import Connection, OnProgress, path
+from baravard.client.errors import ClientError, JobError, WaitTimeoutError
+from baravard.client.exports import ServiceExporter, table_query
+from baravard.client.files import TableFile, table_bytes
+from baravard.client.requests import Source, job_request
+from baravard.client.result import Format, Language, Result
+from baravard.wire.catalogue import ModelInfo, ModelSummary
+from baravard.wire.datasets import DatasetVersion
+from baravard.wire.diffs import Diff
+from baravard.wire.jobs import UNFINISHED, Batch, Job, Status
+from baravard.wire.schedules import Schedule
+from baravard.wire.webhooks import Delivery, DeliveryStatus
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +28,7 @@ if TYPE_CHECKING:
 DEFAULT_URL = "http://127.0.0.1:8000"
 
 Identified = str | Job | Result | Schedule | Batch
-"""A thing, or its id."""
+"""A thing, or its id. A schedule may also be given by its name."""
 Work = TypeVar("Work", Job, Batch)
 
 
@@ -46,7 +49,8 @@ class Client:
     ) -> None:
         self.url = url or os.environ.get("BARAVARD_URL") or DEFAULT_URL
         key = api_key or os.environ.get("BARAVARD_API_KEY")
-        self._connection, self._timeout = Connection(self.url, key, timeout, retries), timeout
+        self._connection = Connection(self.url, key, timeout, retries)
+        self._exporter, self._poll_seconds = ServiceExporter(self._connection), min(30, timeout / 2)
         self._send, self._items = self._connection.send, self._connection.items
 
     def __enter__(self) -> Self:
@@ -67,18 +71,41 @@ class Client:
         """A model's spec, tables and example."""
         return ModelInfo(**self._get("models", name))
 
-    def upload(self, name: str, table: TableFile, **options: Any) -> DatasetVersion:
+    def upload(
+        self,
+        /,
+        name: str,
+        table: TableFile,
+        *,
+        on_progress: OnProgress | None = None,
+        **options: Any,
+    ) -> DatasetVersion:
         """Store a path, a DataFrame or a file's bytes as a dataset, with any upload options."""
-        reply = self._send("PUT", path("datasets", name), query=options, body=table_bytes(table))
+        target, content = path("datasets", name), table_bytes(table)
+        reply = self._send("PUT", target, query=options, body=content, on_progress=on_progress)
         return DatasetVersion(**reply.json())
 
     def append(
-        self, name: str, table: TableFile, key: str | Sequence[str] = (), **options: Any
+        self,
+        /,
+        name: str,
+        table: TableFile,
+        key: str | Sequence[str] = (),
+        *,
+        on_progress: OnProgress | None = None,
+        **options: Any,
     ) -> DatasetVersion:
         """Add rows to a dataset, revising those whose `key` it has."""
         query = options | {"key": (key if isinstance(key, str) else ",".join(key)) or None}
         target, content = path("datasets", name, "rows"), table_bytes(table)
-        return DatasetVersion(**self._send("POST", target, query=query, body=content).json())
+        reply = self._send("POST", target, query=query, body=content, on_progress=on_progress)
+        return DatasetVersion(**reply.json())
+
+    def save_table(self, name: str, result: Identified, table: str = "data") -> DatasetVersion:
+        """Store a table of a result as a dataset's next version."""
+        body = {"result": _id(result), "table": table}
+        reply = self._send("POST", path("datasets", name, "versions"), body=body)
+        return DatasetVersion(**reply.json())
 
     def datasets(self) -> list[DatasetVersion]:
         """The latest version of each dataset."""
@@ -92,35 +119,46 @@ class Client:
         """A dataset's versions, newest first."""
         return [DatasetVersion(**item) for item in self._items(path("datasets", name, "versions"))]
 
-    def rows(self, name: str, version: int | None = None) -> "pd.DataFrame":
-        """A dataset as it was stored."""
+    def rows(
+        self,
+        name: str,
+        version: int | None = None,
+        *,
+        limit: int | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> "pd.DataFrame":
+        """A dataset as it was stored, or its first rows."""
         import pandas as pd
 
-        pinned = self.dataset(name, version)
-        rows = self._items(path("datasets", name, "rows"), version=pinned.version)
+        pinned, rows = self.dataset(name, version), []
+        size = pinned.n_rows if limit is None else min(limit, pinned.n_rows)
+        target = path("datasets", name, "rows")
+        for page in self._connection.pages(target, limit, version=pinned.version):
+            rows += page
+            if on_progress:
+                on_progress(len(rows), size)
         return pd.DataFrame(rows, columns=list(pinned.types))
 
-    def delete_dataset(self, name: str) -> None:
-        """Delete a dataset with all its versions."""
-        self._send("DELETE", path("datasets", name), repeatable=False)
+    def delete_dataset(self, name: str, version: int | None = None) -> None:
+        """Delete a dataset with all its versions, or one version."""
+        self._send("DELETE", path("datasets", name), query={"version": version}, repeatable=False)
 
     def request(
-        self, model: str, data: Any = None, spec: Mapping[str, Any] | None = None, **fields: Any
+        self, /, model: str, data: Any = None, spec: Mapping[str, Any] | None = None, **fields: Any
     ) -> dict[str, Any]:
-        """A job request, with further `fields` such as `seed`, `labels` and `callback_url`.
+        """A job request, with further `fields` such as `seed`, `repeat` and `display`.
 
-        `data` is the table of the role `main`, or a mapping from roles to tables. A table is a
-        dataset's name, a `Path` or DataFrame to upload, or a source as the API takes it. A `Path`
-        in `spec`, such as that of a `.mod` file, is replaced by its text.
+        `data` is the table of the role `main`, a `Result` for the role `fit`, or a mapping from
+        roles to these. A table is a dataset's name, a `Path` or DataFrame to upload, a source as
+        the API takes it, or `{"file": path or frame}` with `where` and any upload options. A `Path`
+        in `spec`, such as that of a `.mod` file, is replaced by its text. All this holds in a
+        pipeline's steps too.
         """
-        is_source = isinstance(data, Mapping) and bool({"dataset", "columns", "result"} & set(data))
-        roles = data if isinstance(data, Mapping) and not is_source else {"main": data}
-        texts = {n: file_text(v) for n, v in (spec or {}).items() if isinstance(v, os.PathLike)}
-        sources = {role: self._source(table) for role, table in roles.items() if table is not None}
-        return {"model": model, "data": sources, "spec": {**(spec or {}), **texts}, **fields}
+        return job_request(model, data, spec, fields, self._upload_pinned)
 
     def submit(
         self,
+        /,
         model: str,
         data: Any = None,
         spec: Mapping[str, Any] | None = None,
@@ -134,15 +172,25 @@ class Client:
 
     def run(
         self,
+        /,
         model: str,
         data: Any = None,
         spec: Mapping[str, Any] | None = None,
         *,
         timeout: float | None = None,
+        on_progress: Callable[[Job], None] | None = None,
         **fields: Any,
     ) -> Result:
         """Submit a job, and wait for its result."""
-        return self.wait(self.submit(model, data, spec, **fields), timeout=timeout)
+        key = fields.pop("idempotency_key", None)
+        request, started = self.request(model, data, spec, **fields), time.monotonic()
+        # A small job and its result take one request.
+        seconds = min(1, self._poll_seconds, math.inf if timeout is None else max(timeout, 0))
+        job = Job(**self._post_once("jobs", request, key, seconds))
+        if job.result:
+            return Result(self._exporter, job.result)
+        left = None if timeout is None else timeout - (time.monotonic() - started)
+        return self.wait(job, timeout=left, on_progress=on_progress)
 
     def wait(
         self,
@@ -169,10 +217,14 @@ class Client:
         labels: Mapping[str, str] | None = None,
         limit: int | None = 100,
     ) -> list[Job]:
-        """Jobs, newest first."""
+        """Jobs, newest first. With `limit=None`, all of them."""
         label = [f"{name}:{value}" for name, value in (labels or {}).items()]
         items = self._items(path("jobs"), limit, status=status, model=model, label=label)
         return [Job(**item) for item in items]
+
+    def children(self, job: Identified) -> list[Job]:
+        """The steps or parts that a job has started, oldest first. A reused step has no job."""
+        return [Job(**item) for item in self._items(path("jobs"), parent_id=_id(job))][::-1]
 
     def cancel(self, job: Identified) -> Job:
         """Cancel a job that is queued or running."""
@@ -204,7 +256,7 @@ class Client:
 
     def result(self, job: Identified) -> Result:
         """The result of a job that has succeeded."""
-        return Result(self._connection, self._get("results", _id(job)))
+        return Result(self._exporter, self._get("results", _id(job)))
 
     def delete_result(self, job: Identified) -> None:
         """Delete a job that has ended, with its result."""
@@ -229,6 +281,7 @@ class Client:
 
     def export_comparison(
         self,
+        /,
         results: Sequence[Identified],
         format: Format,
         *,
@@ -238,10 +291,13 @@ class Client:
         """Several results side by side, with `options` such as `drop`, `rename` and `lang`."""
         query = {"result": [*map(_id, results)], "label": list(labels), "format": format}
         query |= table_query(options)
-        return self._send("GET", path("comparisons"), query=query).content
+        reply = self._send("GET", path("comparisons"), query=query)
+        if ignored := reply.headers.get("Baravard-Ignored-Parameters"):
+            raise ClientError(f"Unknown option: {ignored}. The service's /docs has them all.")
+        return reply.content
 
-    def create_schedule(self, name: str, request: Mapping[str, Any], **fields: Any) -> Schedule:
-        """Schedule a request, with `fields` such as `cron`, `timezone` and `on_new_data`."""
+    def create_schedule(self, /, name: str, request: Mapping[str, Any], **fields: Any) -> Schedule:
+        """Schedule a request, with `fields` such as `cron`, `timezone` and `alerts`."""
         body = {"name": name, "job": request, **fields}
         return Schedule(**self._send("POST", path("schedules"), body=body, repeatable=False).json())
 
@@ -253,7 +309,7 @@ class Client:
         """A schedule as it is now."""
         return Schedule(**self._get("schedules", _id(schedule)))
 
-    def edit_schedule(self, schedule: Identified, **fields: Any) -> Schedule:
+    def edit_schedule(self, /, schedule: Identified, **fields: Any) -> Schedule:
         """Replace some fields of a schedule, such as `paused`."""
         return Schedule(**self._send("PATCH", path("schedules", _id(schedule)), body=fields).json())
 
@@ -273,7 +329,28 @@ class Client:
 
     def latest(self, schedule: Identified) -> Result:
         """The result of a schedule's successful run on the newest data."""
-        return Result(self._connection, self._get("schedules", _id(schedule), "latest"))
+        return Result(self._exporter, self._get("schedules", _id(schedule), "latest"))
+
+    def history(self, schedule: Identified, table: str | None = None) -> "pd.DataFrame":
+        """A table's rows from every successful run, oldest first; by default the summaries."""
+        import pandas as pd
+
+        return pd.DataFrame(self._items(path("schedules", _id(schedule), "history"), table=table))
+
+    def export_history(
+        self,
+        schedule: Identified,
+        format: Literal["json", "csv", "html"],
+        table: str | None = None,
+        *,
+        lang: Language | None = None,
+    ) -> bytes:
+        """The same as a JSON list, as CSV, or as a page that draws it."""
+        target = path("schedules", _id(schedule), "history")
+        if format == "json":
+            return json.dumps(list(self._items(target, table=table)), ensure_ascii=False).encode()
+        query = {"format": format, "table": table, "lang": lang}
+        return self._send("GET", target, query=query).content
 
     def webhook_secret(self, *, replace: bool = False) -> str:
         """The secret that signs your webhooks; with `replace`, a new one."""
@@ -304,7 +381,7 @@ class Client:
     ) -> Work:
         """Ask the service to answer when the work ends, as often as it takes."""
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
-        longest = min(1 if on_progress else 30, self._timeout / 2)
+        longest = min(1 if on_progress else math.inf, self._poll_seconds)
         while True:
             seconds = min(longest, max(deadline - time.monotonic(), 0))
             reply = self._send("GET", target, headers={"Prefer": f"wait={seconds:.3f}"})
@@ -316,19 +393,15 @@ class Client:
             if on_progress:
                 on_progress(state)
 
-    def _post_once(self, resource: str, body: Any, key: str | None) -> Any:
-        headers = {"Idempotency-Key": key or str(uuid.uuid4())}
-        return self._send("POST", path(resource), body=body, headers=headers).json()
+    def _post_once(self, resource: str, body: Any, key: str | None, wait: float = 0) -> Any:
+        headers = {"Idempotency-Key": key or str(uuid.uuid4()), "Prefer": f"wait={wait:.3f}"}
+        query = {"include": "result" if wait else None}
+        return self._send("POST", path(resource), query=query, body=body, headers=headers).json()
 
-    def _source(self, table: Any) -> Mapping[str, Any]:
-        if isinstance(table, str):
-            return {"dataset": table}
-        if isinstance(table, Mapping):
-            return table
-        if not isinstance(table, DatasetVersion):
-            content = table_bytes(table)
-            table = self.upload(f"upload-{hashlib.sha256(content).hexdigest()[:16]}", content)
-        return {"dataset": table.name, "version": table.version}
+    def _upload_pinned(self, table: TableFile, options: dict[str, Any]) -> Source:
+        content = table_bytes(table)
+        name = f"upload-{hashlib.sha256(content).hexdigest()[:16]}"
+        return {"dataset": name, "version": self.upload(name, content, **options).version}
 
 
 def _id(thing: Identified) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 from urllib.parse import quote, urlsplit
 
@@ -10,15 +10,33 @@ import httpx
 from pydantic import ValidationError
 
 from baravard.client.errors import ApiError, ClientError
-from schemas.errors import Problem
+from baravard.client.requests import plain
+from baravard.wire.errors import Problem
 
 _WORTH_RETRYING = (429, 502, 503, 504)
 _LONGEST_PAUSE_SECONDS = 10
+_PIECE_BYTES = 2**20
+
+OnProgress = Callable[[int, int], None]
+"""Is told how many bytes or rows have been moved, and how many there are."""
 
 
 def path(*parts: object) -> str:
     """A path under /v1, whatever characters its parts hold."""
     return "/v1/" + "/".join(quote(str(part), safe="") for part in parts)
+
+
+class _CountedBody:
+    """A body in pieces. Unlike a generator, it starts again when its request is retried."""
+
+    def __init__(self, content: bytes, on_progress: OnProgress) -> None:
+        self._content, self._on_progress = content, on_progress
+
+    def __iter__(self) -> Iterator[bytes]:
+        size = len(self._content)
+        for start in range(0, size, _PIECE_BYTES):
+            yield self._content[start : start + _PIECE_BYTES]
+            self._on_progress(min(start + _PIECE_BYTES, size), size)
 
 
 class Connection:
@@ -42,14 +60,16 @@ class Connection:
         body: Any = None,
         headers: Mapping[str, str] | None = None,
         repeatable: bool = True,
+        on_progress: OnProgress | None = None,
     ) -> httpx.Response:
         """Send bytes or JSON. Unless it is `repeatable`, it is retried only if it never left."""
         sent = dict(headers or {})
         if body is not None and not isinstance(body, bytes):
-            body, sent["Content-Type"] = (
-                json.dumps(body, default=_plain).encode(),
-                "application/json",
-            )
+            body = json.dumps(body, default=plain).encode()
+            sent["Content-Type"] = "application/json"
+        if on_progress:
+            sent["Content-Length"] = str(len(body))
+            body = _CountedBody(body, on_progress)
         given = {name: value for name, value in (query or {}).items() if value is not None}
         request = self.http.build_request(method, target, params=given, content=body, headers=sent)
         for attempt in range(self._retries + 1):
@@ -70,11 +90,16 @@ class Connection:
         return reply
 
     def items(self, target: str, most: int | None = None, **query: Any) -> Iterator[Any]:
-        """The items of a list, page after page, up to `most`."""
+        """The items of a list, up to `most`."""
+        for page in self.pages(target, most, **query):
+            yield from page
+
+    def pages(self, target: str, most: int | None = None, **query: Any) -> Iterator[list[Any]]:
+        """The same, as the service hands them over."""
         left = float("inf") if most is None else most
         while left > 0:
             page = self.send("GET", target, query=query | {"limit": min(left, 10_000)}).json()
-            yield from page["items"]
+            yield page["items"]
             query["cursor"] = page["next_cursor"]
             left = left - len(page["items"]) if page["next_cursor"] else 0
 
@@ -92,8 +117,3 @@ def _problem(reply: httpx.Response) -> Problem:
         return Problem(
             title=reply.reason_phrase, status=reply.status_code, code="http_error", detail=detail
         )
-
-
-def _plain(value: Any) -> Any:
-    """Arrays and NumPy's numbers as JSON's own, and dates as text."""
-    return value.tolist() if hasattr(value, "tolist") else str(value)

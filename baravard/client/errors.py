@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from schemas.errors import BaravardError, Problem
-from schemas.jobs import Batch, Job
+from baravard.wire.errors import BaravardError, Problem
+from baravard.wire.jobs import Batch, Job
 
 
 class ClientError(BaravardError):

@@ -5,21 +5,22 @@ import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
-from baravard.client.connection import Connection, path
 from baravard.client.errors import ClientError
-from schemas.base import Cell, Notice
-from schemas.comparisons import TableOptions
-from schemas.names import listing, unknown
-from schemas.results import Provenance
+from baravard.wire.base import Cell, Notice
+from baravard.wire.jobs import PIPELINE
+from baravard.wire.names import listing, unknown
+from baravard.wire.results import Provenance
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Format = Literal["json", "html", "xlsx", "docx", "latex", "markdown"]
 Language = Literal["en", "fa"]
-Display = Mapping[str, Any]
+Picture = Literal["svg", "png"]
+Words = Mapping[str, Any]
+"""A request's `display`: a title, notes, labels and units."""
 
 _SUFFIXES: dict[str, Format] = {".json": "json", ".html": "html", ".htm": "html", ".xlsx": "xlsx"}
 _SUFFIXES |= {".tex": "latex", ".md": "markdown", ".docx": "docx"}
@@ -32,28 +33,38 @@ def format_of(file: str | os.PathLike[str]) -> Format:
     raise ClientError(f"Cannot tell the format of {file}. End it in one of {listing(_SUFFIXES)}.")
 
 
-def wording(lang: Language | None, display: Display | None) -> dict[str, str | None]:
-    """The part of a query that gives an export its language and labels."""
-    return {"lang": lang, "display": json.dumps(display, ensure_ascii=False) if display else None}
+def is_csv(file: str | os.PathLike[str]) -> bool:
+    """Whether a file's name asks for one table, and not the whole result."""
+    return Path(file).suffix.lower() == ".csv"
 
 
-def table_query(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options of a comparison as a query. `rename` may be a mapping, `stars` a list."""
-    query = dict(options) | wording(options.get("lang"), options.get("display"))
-    if strangers := query.keys() - {*TableOptions.model_fields, "lang", "display"}:
-        raise ClientError(unknown("option", min(strangers), TableOptions.model_fields))
-    if isinstance(names := query.get("rename"), Mapping):
-        query["rename"] = [f"{term}={name}" for term, name in names.items()]
-    if isinstance(levels := query.get("stars"), list | tuple):
-        query["stars"] = ",".join(map(str, levels)) or "none"
-    return query
+class Exporter(Protocol):
+    """What holds a result and writes it in other forms: a service, or this process."""
+
+    def export(
+        self, result_id: str, kind: Format, lang: Language | None, display: Words | None
+    ) -> bytes:
+        """A report, a workbook or JSON."""
+
+    def csv(self, result_id: str, table: str) -> bytes:
+        """One table."""
+
+    def figure(
+        self,
+        result_id: str,
+        number: int,
+        kind: Picture,
+        lang: Language | None,
+        display: Words | None,
+    ) -> bytes:
+        """One figure."""
 
 
 class Result:
     """What a job found. In a notebook it shows as its report."""
 
-    def __init__(self, connection: Connection, envelope: dict[str, Any]) -> None:
-        self._connection = connection
+    def __init__(self, exporter: Exporter, envelope: dict[str, Any]) -> None:
+        self._exporter = exporter
         self.envelope = envelope
         self.id: str = envelope["id"]
         self.model: str = envelope["model"]
@@ -86,49 +97,67 @@ class Result:
 
     def steps(self) -> dict[str, "Result"]:
         """For a pipeline, the result of each step."""
-        if self.model != "pipeline":
+        if self.model != PIPELINE:
             raise ClientError(f"The result is of {self.model}, which has no steps.")
-        ids = {row["step"]: row["result"] for row in self.envelope["tables"]["steps"]["rows"]}
-        replies = {
-            name: self._connection.send("GET", path("results", one)) for name, one in ids.items()
-        }
-        return {name: Result(self._connection, reply.json()) for name, reply in replies.items()}
+        steps = {}
+        for row in self.envelope["tables"]["steps"]["rows"]:
+            content = self._exporter.export(row["result"], "json", None, None)
+            steps[row["step"]] = Result(self._exporter, json.loads(content))
+        return steps
 
-    def source(self, table: str) -> dict[str, str]:
-        """One of its tables as the data of another job."""
-        return {"result": self.id, "table": table}
+    def source(self, table: str | None = None, *, where: str | None = None) -> dict[str, str]:
+        """One of its tables as the data of another job; without `table`, the whole fit."""
+        source = {"result": self.id, "table": table, "where": where}
+        return {name: value for name, value in source.items() if value is not None}
+
+    def data_table(self) -> str:
+        """The name of the table that `data.prepare` made, alone or as a pipeline's step."""
+        tables = self.envelope["tables"]
+        found = [name for name in tables if name.rpartition(".")[2] == "data"]
+        if len(found) != 1:
+            detail = f"Name one of the result's tables: {listing(tables, 40)}."
+            raise ClientError(detail, code="unknown_table")
+        return str(found[0])
 
     def export(
-        self, format: Format, *, lang: Language | None = None, display: Display | None = None
+        self, format: Format, *, lang: Language | None = None, display: Words | None = None
     ) -> bytes:
         """The result as a report, a workbook or JSON. `display` goes over the request's own."""
-        query = {"format": format} | wording(lang, display)
-        return self._connection.send("GET", path("results", self.id), query=query).content
+        return self._exporter.export(self.id, format, lang, display)
 
     def csv(self, table: str) -> bytes:
         """A table as CSV."""
-        return self._connection.send(
-            "GET", path("results", self.id, "tables", f"{table}.csv")
-        ).content
+        return self._exporter.csv(self.id, table)
 
     def figure(
         self,
         number: int = 1,
-        format: Literal["svg", "png"] = "png",
+        format: Picture = "png",
         *,
         lang: Language | None = None,
-        display: Display | None = None,
+        display: Words | None = None,
     ) -> bytes:
         """A figure, counted from 1."""
-        target = path("results", self.id, "figures", f"{number}.{format}")
-        return self._connection.send("GET", target, query=wording(lang, display)).content
+        return self._exporter.figure(self.id, number, format, lang, display)
 
     def save(
         self,
         file: str | os.PathLike[str],
         *,
+        table: str | None = None,
         lang: Language | None = None,
-        display: Display | None = None,
+        display: Words | None = None,
     ) -> None:
-        """Write the result in the format that the file's name asks for."""
-        Path(file).write_bytes(self.export(format_of(file), lang=lang, display=display))
+        """Write the result in the format that the file's name asks for.
+
+        A `.csv` takes one `table`; by default the prepared data.
+        """
+        if is_csv(file):
+            if lang or display:
+                raise ClientError("A .csv keeps its machine names. Leave out `lang` and `display`.")
+            content = self.csv(table or self.data_table())
+        elif table:
+            raise ClientError("One `table` is saved as CSV. End the file's name in '.csv'.")
+        else:
+            content = self.export(format_of(file), lang=lang, display=display)
+        Path(file).write_bytes(content)

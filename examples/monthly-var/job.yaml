@@ -26,3 +26,9 @@ spec:
       model: series.var
       data: {main: {step: quarters, table: data}}
       spec: {time: quarter, variables: [inflation, growth], lags: 1, forecast: 6, bootstrap: 0}
+
+schedule:
+  name: outlook
+  alerts:
+    - {name: forecast revised, table: var.forecast, when: abs(value - old_value) > 0.25 * old_std_error}
+    - {name: inflation above 10, table: var.forecast, when: variable == "inflation" and value > 10}

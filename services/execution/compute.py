@@ -1,6 +1,5 @@
 """One attempt's computation, from a claim to an outcome that is ready to store."""
 
-import importlib
 import logging
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,15 +12,14 @@ from schemas.pipelines import PIPELINE
 from schemas.specs.base import Spec
 from services.execution import pipelines
 from services.execution.alerts import fired_alerts
-from services.execution.envelope import Draft, draft, library_versions, packed
-from services.execution.fingerprints import code_digest
+from services.execution.envelope import Draft, draft, packed
 from services.execution.frames import frames_of
 from services.execution.outcomes import HandedBack, Interrupt, Lost, Outcome
 from services.execution.packing import pack_part, unpack_part
 from services.execution.repeats.running import run_repeat
 from services.execution.sharing import Codec, Sharing
 from services.execution.task import Task
-from services.models.catalogue import all_models, find_model
+from services.models.catalogue import find_model
 from services.models.core.contract.entry import Model
 from services.models.runner import ModelResult, Told, run_model, tell
 from services.store import queue
@@ -35,16 +33,6 @@ OUT_OF_MEMORY = Notice(
     detail="The job needed more memory than the limit max_job_memory_bytes or the machine allows. "
     "Make it smaller, or have the operator raise BARAVARD_MAX_JOB_MEMORY_BYTES.",
 )
-
-
-def load_models() -> None:
-    """Import and compile every model, so that no job waits for it. This runs no numerics."""
-    for name, model in all_models().items():
-        if name != PIPELINE:
-            model.load()
-    importlib.import_module("pyarrow.pandas_compat")  # Arrow would leave this to the first table.
-    library_versions()
-    code_digest()
 
 
 def compute(

@@ -28,6 +28,11 @@ def summaries() -> list[ModelSummary]:
     return [ModelSummary.model_validate(model) for model in all_models().values()]
 
 
+def added_names() -> list[str]:
+    """The models that other packages add."""
+    return [name for name, place in _locations().items() if not place.startswith(f"{__package__}.")]
+
+
 def find_model(name: str) -> Model:
     """The model of that name. No other model's entry is imported."""
     if name not in _locations():

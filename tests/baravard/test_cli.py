@@ -1,33 +1,22 @@
-import json
 import os
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 import typer
-from typer.testing import CliRunner
 
+from baravard import ApiError
 from baravard.cli import app
-from tests.support.models import public_data
 from tests.support.stack import ROOT
+from tests.support.workflow import grunfeld
 
 JOB = "model: panel.regression\nspec: {entity: firm, time: year, y: inv, x: [value, capital]}\n"
 
 
-@pytest.fixture
-def baravard(embedded, tmp_path, monkeypatch):
-    """The command in this process, in a folder with a job and its data."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("BARAVARD_URL", embedded.url)
-    (tmp_path / "job.yaml").write_text(JOB)
-    public_data("plm", "Grunfeld").to_csv("firms.csv", index=False)
-
-    def call(line):
-        done = CliRunner().invoke(app, line.split(), catch_exceptions=False)
-        assert done.exit_code == 0, done.output
-        return json.loads(done.stdout) if "--json" in line else done.stdout
-
-    return call
+@pytest.fixture(autouse=True)
+def job_file(folder):
+    (folder / "job.yaml").write_text(JOB)
 
 
 def test_an_example_runs_as_it_is_printed(baravard, tmp_path):
@@ -65,6 +54,54 @@ def test_a_schedule_follows_the_dataset_named_after_its_file(baravard, tmp_path)
     assert "on new data" in baravard(f"schedule resume {schedule}")
     baravard(f"schedule delete {schedule}")
     assert schedule not in baravard("schedule list")
+
+
+def test_a_job_file_holds_its_schedule_which_goes_by_its_name(baravard, folder):
+    (folder / "watch.yaml").write_text("""
+model: pipeline
+spec:
+  steps:
+    - {name: a, model: panel.regression, spec: {y: inv, x: [value]},
+       data: {main: {file: book.xlsx, sheet: 1395, where: firm > 1}}}
+    - {name: b, model: panel.regression, spec: {y: inv, x: [value]},
+       data: {main: {file: book.xlsx, sheet: 1396}}}
+schedule:
+  name: watched
+  cron: 0 6 29 2 *
+  timezone: Asia/Tehran
+  alerts: [{name: grew, when: "`b.n_obs` > `old_b.n_obs`"}]
+""")
+    with pd.ExcelWriter("book.xlsx") as book:
+        grunfeld()[:100].to_excel(book, sheet_name="1395", index=False)
+        grunfeld()[:150].to_excel(book, sheet_name="1396", index=False)
+    made = baravard("schedule create watch.yaml --no-on-new-data --json")
+    assert (made["timezone"], made["on_new_data"]) == ("Asia/Tehran", False)
+    first = baravard("schedule run watched").strip()
+    baravard(f"result {first}")
+    assert [job["name"] for job in baravard(f"jobs {first} --children --json")] == ["a", "b"]
+    baravard("upload firms.csv --name book-2")
+    baravard(f"result {baravard('schedule run watched')}")
+    assert "alert grew" in baravard("schedule runs watched")
+    history = baravard("schedule history watched --json")
+    assert [(run["a.n_obs"], run["b.n_obs"]) for run in history] == [(80, 150), (80, 200)]
+    baravard("schedule history watched --table b.coefficients -o runs.csv")
+    assert list(pd.read_csv("runs.csv").term).count("value") == 2
+    baravard("schedule delete watched")
+
+
+def test_prepared_data_become_a_dataset_whose_versions_can_be_deleted(baravard, folder):
+    for firm in (1, 2):
+        operation = f"{{op: where, term: firm <= {firm}}}"
+        (folder / "job.yaml").write_text(
+            f"model: data.prepare\nspec: {{operations: [{operation}]}}"
+        )
+        baravard("run job.yaml -d firms.csv --save-as few")
+    assert [version["n_rows"] for version in baravard("datasets few --json")] == [40, 20]
+    baravard("datasets few --version 1 --delete")
+    assert [version["version"] for version in baravard("datasets few --json")] == [2]
+    baravard("datasets few --delete")
+    with pytest.raises(ApiError, match="few"):
+        baravard("datasets few")
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+import asyncio
+import inspect
 import pickle
 import uuid
 
@@ -5,7 +7,7 @@ import httpx
 import pandas as pd
 import pytest
 
-from baravard import ApiError, Client, ClientError, JobError, WaitTimeoutError
+from baravard import ApiError, AsyncClient, Client, ClientError, JobError, WaitTimeoutError
 from baravard.embedded import free_port
 from tests.support.jobs import small_job
 from tests.support.models import public_data
@@ -52,9 +54,16 @@ def test_a_schedule_from_upload_to_diff(client, grunfeld, tmp_path):
     assert [version.n_rows for version in client.versions(name)] == [200, 180]
     assert client.dataset(name, 1).n_rows == 180
     assert client.schedule(schedule).paused
+    assert list(client.history(schedule).n_obs) == [180, 200]
     client.delete_schedule(schedule)
     client.delete_dataset(name)
     assert name not in [dataset.name for dataset in client.datasets()]
+
+
+def test_a_result_is_the_same_in_the_answer_and_when_fetched(client, grunfeld):
+    result = client.run(MODEL, grunfeld, SPEC, display={"labels": {"value": "Market value"}})
+    assert "Market value" in " ".join(result.findings)
+    assert client.result(result).envelope == result.envelope
 
 
 def test_a_batch_is_waited_for_though_a_job_fails(client, grunfeld):
@@ -62,6 +71,46 @@ def test_a_batch_is_waited_for_though_a_job_fails(client, grunfeld):
     batch = client.wait_batch(client.submit_batch(requests))
     assert [job.status for job in batch.jobs] == ["succeeded", "failed"]
     assert client.cancel_batch(batch).counts == batch.counts
+
+
+def test_long_uploads_and_downloads_tell_their_progress(client):
+    content, sent, read = b"x\n" + b"0.123456789\n" * 100_000, [], []
+    client.upload("long", content, on_progress=lambda *state: sent.append(state))
+    assert sent == [(2**20, len(content)), (len(content), len(content))]
+    rows = client.rows("long", limit=10_500, on_progress=lambda *state: read.append(state))
+    assert (len(rows), read) == (10_500, [(10_000, 10_500), (10_500, 10_500)])
+
+
+def test_an_unknown_option_of_a_comparison_is_refused(client):
+    result = client.run(**small_job())
+    with pytest.raises(ClientError, match="Unknown option: dorp"):
+        client.export_comparison([result, result], "markdown", dorp="const")
+
+
+def test_the_async_client_has_every_method_and_runs_jobs_side_by_side(embedded, grunfeld):
+    methods = [name for name in vars(Client) if not name.startswith("_")]
+    assert all(inspect.iscoroutinefunction(getattr(AsyncClient, name)) for name in methods)
+
+    async def fit_each():
+        async with AsyncClient(embedded.url) as client:
+            runs = (client.run(MODEL, grunfeld[:n], SPEC) for n in (100, 200))
+            return [result.summary["n_obs"] for result in await asyncio.gather(*runs)]
+
+    assert asyncio.run(fit_each()) == [100, 200]
+
+
+@pytest.mark.timeout(60)
+def test_a_wait_that_is_cancelled_stops_asking(memory_caller):
+    job = memory_caller.post("jobs", small_job())
+
+    async def give_up():
+        async with AsyncClient() as client:
+            queued = httpx.MockTransport(lambda _: httpx.Response(200, json=job))
+            client._client._connection.http._transport = queued
+            await asyncio.wait_for(client.wait(job["id"]), 0.05)
+
+    with pytest.raises(TimeoutError):  # And closing, which waits for the thread, has returned.
+        asyncio.run(give_up())
 
 
 def test_the_log_of_webhooks_and_their_secret(client):

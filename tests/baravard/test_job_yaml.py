@@ -52,6 +52,13 @@ def test_a_macro_is_switched_off_by_no():
     assert macros == {"habits": False, "country": "NO"}
 
 
+def test_so_it_is_in_a_step_and_in_a_grid():
+    step = "{spec: {macros: {a: no}}, repeat: {vary: {macros.b: [yes, no], country: [no]}}}"
+    (found,) = load_job_yaml(f"spec: {{steps: [{step}]}}")["spec"]["steps"]
+    assert found["spec"] == {"macros": {"a": False}}
+    assert found["repeat"]["vary"] == {"macros.b": [True, False], "country": ["no"]}
+
+
 def test_no_object_is_built():
     with pytest.raises(yaml.YAMLError):
         load_job_yaml("!!python/object/apply:os.getcwd []")

@@ -1,6 +1,8 @@
 """Installed outside the checkout, the service runs a job."""
 
+import importlib.metadata
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -79,6 +81,31 @@ def test_from_the_wheel_one_command_makes_a_workbook_a_report(installed, tmp_pat
     assert "<svg" in (tmp_path / "r.html").read_text()
 
 
+def test_the_client_installs_alone_and_runs_a_job(embedded, repository, tmp_path):
+    requirement = f"git+{repository.as_uri()}#subdirectory=packaging/client"
+    packages = install(tmp_path / "env", requirement)
+    (found,) = importlib.metadata.distributions(path=[str(packages)])
+    assert found.version == importlib.metadata.version("baravard")
+    assert [line for line in found.requires if "extra" not in line] == [
+        line
+        for line in importlib.metadata.requires("baravard")
+        if re.match("httpx|pydantic>", line)
+    ]
+    assert not (packages / "schemas").exists()
+    script = f"""
+import sys
+sys.modules.update(dict.fromkeys(["numpy", "pandas", "pyarrow", "sqlalchemy", "typer", "yaml"]))
+from baravard import *
+client = Client({embedded.url!r})
+print(client.run(**client.model("panel.regression").example).summary["n_obs"])
+run("panel.regression")
+"""
+    python = [tmp_path / "env/bin/python", "-I", "-c", script]
+    done = subprocess.run(python, capture_output=True, text=True)
+    assert done.stdout == "480\n", done.stderr
+    assert "only the client is installed" in done.stderr
+
+
 def test_a_git_url_installs_the_same_files_and_runs_a_job(installed, repository, tmp_path):
     def files(packages):
         paths = (p for p in packages.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
@@ -87,7 +114,7 @@ def test_a_git_url_installs_the_same_files_and_runs_a_job(installed, repository,
     from_git = install(tmp_path / "env", f"git+{repository.as_uri()}")
     assert files(from_git) == files(installed)
     assert Path("migrations/versions/0001_initial.py") in files(from_git)
-    # With their dates and Numba's cache carried over, the same files need no second compiling.
-    shutil.copytree(installed / "services", from_git / "services", dirs_exist_ok=True)
+    # With their dates and Numba's cache carried over, the same files need no compiling.
+    shutil.copytree(ROOT / "services", from_git / "services", dirs_exist_ok=True)
     with InstalledStack(tmp_path, command=[tmp_path / "env/bin/baravard"]) as stack:
         assert stack.api.run(small_job())["summary"]["n_obs"] == 480

@@ -1,6 +1,6 @@
 """Requests and checks that tests of the service share."""
 
-from services.execution.compute import load_models
+from services.execution.loading import prepare_worker
 from services.execution.pool import Pool
 from services.execution.slot import Slot
 from services.models.catalogue import find_model
@@ -12,7 +12,7 @@ def small_job(**fields):
 
 def run_queued(service):
     """Do a worker's part in this process, until no job waits."""
-    load_models()
+    prepare_worker()
     slot = Slot(service, Pool(places=1))
     try:
         slot.run_jobs()

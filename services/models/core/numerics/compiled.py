@@ -11,8 +11,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(signature: str) -> Callable[[Function], Function]:
     """Compile a function for exactly these types when its module is imported, and cache it.
 
-    A worker imports every model before it reports ready, so no job waits for the compiler, and a
-    call with other types fails at once where it would have compiled in silence.
+    A worker sees to it that all are cached before it reports ready, so no job waits for the
+    compiler. A call with other types fails at once where it would have compiled in silence.
     """
     compile_for = numba.njit(signature, cache=True, nogil=True, error_model="numpy")
     return cast("Callable[[Function], Function]", compile_for)
