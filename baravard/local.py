@@ -92,10 +92,14 @@ class LocalClient:
         with self._answering():
             checked = _checked(JobRequest, json.loads(json.dumps(request, default=plain)))
             job = requests.submit(self._service, _OWNER, checked)
-        for part in [request, *own_steps(request)]:
-            load_model(part["model"])
-            if part.get("callback_url"):
-                self._warn("A job that runs without a service sends no webhook.")
+        try:
+            for part in [request, *own_steps(request)]:
+                load_model(part["model"])
+                if part.get("callback_url"):
+                    self._warn("A job that runs without a service sends no webhook.")
+        except BaseException:  # Compiling is slow enough to invite Ctrl-C.
+            self.cancel(job)
+            raise
         return job
 
     def wait(self, job: Job, *, on_progress: Callable[[Job], None] | None = None) -> Result:

@@ -24,7 +24,12 @@ def job_request(
     sources = _sources(_roles(model, data))
     request = {"model": model, "data": sources, "spec": _with_texts(spec or {}), **fields}
     for step in own_steps(request):
-        step["spec"], step["data"] = _with_texts(step["spec"]), _sources(step["data"])
+        inputs = {
+            role: {"input": name}
+            for role, name in step["data"].items()
+            if isinstance(name, str) and name in sources
+        }
+        step["spec"], step["data"] = _with_texts(step["spec"]), _sources(step["data"] | inputs)
     lift_tables(request)
     request["data"] = {role: stored(source, upload) for role, source in request["data"].items()}
     return request
@@ -53,7 +58,7 @@ def lift_tables(request: dict[str, Any]) -> None:
     """Make each table that a step names itself an input of the pipeline, called `STEP.ROLE`."""
     for step in own_steps(request):
         for role, source in step["data"].items():
-            if not isinstance(source, Mapping) or source.keys() & {"input", "step"}:
+            if not isinstance(source, Mapping) or not source.keys() & {*_SOURCE_KEYS, "job"}:
                 continue
             name = f"{step.get('name')}.{role}"
             if name in request["data"]:

@@ -1,6 +1,7 @@
 """Jobs in the caller's own process: `baravard.run`, and `baravard run` with no service."""
 
 import io
+import ipaddress
 import subprocess
 import sys
 import time
@@ -11,9 +12,11 @@ import pytest
 import statsmodels.formula.api as smf
 from rich.progress import Progress
 from sqlalchemy import event
+from typer.testing import CliRunner
 
 import baravard
 from baravard import ApiError, ClientError, JobError
+from baravard.cli import app
 from baravard.cli.progress import follow
 from baravard.local import LocalClient
 from services.execution import compute
@@ -94,6 +97,31 @@ def test_errors_and_warnings_are_those_of_the_client():
     table = "استان,x\nکل کشور,6\nتهران,1\nقم,2\nیزد,3".encode()
     with pytest.warns(UserWarning, match="کل کشور"):
         assert baravard.run("data.prepare", table, {"operations": []}).summary["n_rows"] == 3
+
+
+def test_a_step_takes_a_frame_or_the_name_of_an_input():
+    steps = [step("late", main="file"), step("few", main=grunfeld()[:60])]
+    data = {"file": {"file": grunfeld(), "where": "year >= 1945"}}
+    summary = baravard.run("pipeline", data, {"steps": steps}).summary
+    assert (summary["late.n_obs"], summary["few.n_obs"]) == (100, 60)
+    assert steps[0]["data"] == {"main": "file"}
+
+
+def test_a_webhook_that_will_not_be_sent_is_said_and_an_interrupt_leaves_no_job():
+    def interrupt(text):
+        raise KeyboardInterrupt(text)
+
+    client = LocalClient(interrupt)
+    client._service.settings.webhook_networks = [ipaddress.ip_network("127.0.0.1")]
+    with pytest.raises(KeyboardInterrupt, match="sends no webhook"):
+        client.run(MODEL, grunfeld(), OLS, callback_url="http://127.0.0.1:9/hook")
+
+
+def test_a_result_that_cannot_be_written_is_printed_since_nothing_keeps_it(folder, command):
+    (folder / "job.yaml").write_text(f"model: {MODEL}\nspec: {{y: inv, x: [value, capital]}}")
+    done = CliRunner().invoke(app, "run job.yaml -d firms.csv --table coeficients")
+    assert "Did you mean 'coefficients'" in done.exception.detail
+    assert f"{reference().params['value']:.4f}" in done.stdout
 
 
 def test_one_file_holds_a_pipeline_with_its_files(command, folder):
