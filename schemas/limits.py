@@ -27,6 +27,8 @@ class Limits(BaseModel):
     """Columns in a table."""
     max_cells: PositiveInt = 200_000_000
     """Cells in a table, or in a matrix that a model builds."""
+    max_vertices: PositiveInt = 5_000_000
+    """Vertices in a file or table of borders."""
     max_term_length: PositiveInt = 2_000
     """Characters in a term."""
     max_term_depth: int = Field(100, ge=1, le=DEEPEST_TERM)

@@ -1,18 +1,23 @@
 """The fields that say which entities are neighbours."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from schemas.errors import InputError
 from schemas.limits import Limits
-from schemas.specs.base import Shapes, Spec, require_column
+from schemas.specs.base import Shapes, require_column
+from schemas.specs.borders import BordersSpec
 from schemas.specs.fields import Column, Columns
 
 
-class NeighboursSpec(Spec):
-    """A model whose W comes from the role `neighbours` or from coordinates in `main`."""
+class NeighboursSpec(BordersSpec):
+    """A model whose W comes from the role `neighbours`, coordinates in `main`, or `borders`."""
 
+    entity: Column
+    """The place."""
+    contiguity: Literal["queen", "rook"] = "queen"
+    """Where W comes from the role `borders`: neighbours share a vertex, or a whole edge."""
     coordinates: Columns | None = Field(None, min_length=2, max_length=2)
     """The columns [east, north] of a plane, in place of the role `neighbours`."""
     longitude: Column | None = None
@@ -50,14 +55,19 @@ class NeighboursSpec(Spec):
         return self
 
     def has_neighbours(self, shapes: Shapes) -> bool:
-        """Whether the job gives a W in either way."""
-        return "neighbours" in shapes or bool(self.location)
+        """Whether the job gives a W in any way."""
+        return "neighbours" in shapes or "borders" in shapes or bool(self.location)
 
     def check(self, shapes: Shapes, limits: Limits) -> None:
         """W has at most one source, and coordinates are numbers."""
         if "neighbours" in shapes and self.location:
             detail = "Give the role `neighbours` or the columns of coordinates, but not both."
             raise InputError.at("/data/neighbours", detail)
+        self.check_borders(shapes, self.entity)
+        has_other_source = "neighbours" in shapes or self.location
+        if self.contiguity == "rook" and (has_other_source or "borders" not in shapes):
+            detail = "`contiguity` applies only where W comes from the role `borders`."
+            raise InputError.at("/spec/contiguity", detail)
         if self.symmetric and not self.has_neighbours(shapes):
             detail = "`symmetric` needs the role `neighbours`, or coordinates."
             raise InputError.at("/spec/symmetric", detail)

@@ -30,7 +30,7 @@ _BROKEN = (
 
 
 def unpack(content: bytes, reading: Reading) -> bytes:
-    """The file itself. If it is a workbook, which is a zip too, the report gets its format."""
+    """The file itself. A workbook or a shapefile stays a zip, and the report gets its format."""
     try:
         for _ in range(3):
             if content.startswith(b"\x1f\x8b"):
@@ -57,7 +57,13 @@ def _from_zip(content: bytes, reading: Reading) -> bytes:
         return content
     if sorted(names) == ["data.bin", "data.xml"]:
         raise not_read(*GRETL_BINARY)
-    reading.report.member = _choose(names, reading.options.member)
+    # A shapefile is several files, which are chosen together by the name of the .shp.
+    layers = [name for name in names if name.lower().endswith(".shp")]
+    wanted = reading.options.member
+    reading.report.member = _choose(names if wanted else layers or names, wanted)
+    if reading.report.member in layers:
+        reading.report.format = "shapefile"
+        return content
     return _read_within_limit(archive.open(reading.report.member), reading)
 
 

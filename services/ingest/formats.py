@@ -27,6 +27,7 @@ _NOT_READ = {
         "a MATLAB file of version 7.3",
         "In MATLAB, save it with save('data.mat', '-v7'), or export it with writetable",
     ),
+    rb"\0\0\x27\x0a\0{20}": ("one part of a shapefile", "Send a zip that also holds its .dbf"),
     rb"gretl-purebin": GRETL_BINARY,
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": (
         "a SAS file",

@@ -9,6 +9,7 @@ import pyarrow as pa
 from schemas.errors import InputError
 from schemas.names import listing, quoted
 from services.ingest.cells import Grid, texts_of
+from services.ingest.features import geojson_records, is_geojson
 from services.ingest.reading import RawTable, Reading, Values, ambiguous, unreadable
 
 _DEEPEST_RECORD = 8
@@ -20,6 +21,9 @@ def read_json(text: str, reading: Reading) -> RawTable | Grid:
         documents = list(_documents(text))
     except (ValueError, RecursionError) as error:
         raise unreadable(f"The file is not valid JSON: {error}.") from None
+    if len(documents) == 1 and is_geojson(documents[0]):
+        reading.report.format = "geojson"
+        return from_records(geojson_records(documents[0], reading), reading)
     reading.report.format = "json" if len(documents) == 1 else "jsonl"
     return _table(documents[0] if len(documents) == 1 else documents, reading)
 
@@ -32,6 +36,14 @@ def from_lists(columns: Mapping[str, Sequence[Any]], reading: Reading) -> RawTab
         raise InputError(f"The columns differ in length: {found}.", code="ragged_columns")
     reading.require_size(max(lengths, default=0), len(columns))
     return RawTable(list(columns), [column_of(name, values) for name, values in columns.items()])
+
+
+def from_records(given: Sequence[dict[str, Any]], reading: Reading) -> RawTable:
+    """A table given as an object for each row."""
+    records = [dict(_flattened(record, "", _DEEPEST_RECORD)) for record in given]
+    names = dict.fromkeys(name for record in records for name in record)
+    reading.require_size(len(records), len(names))
+    return from_lists({name: [record.get(name) for record in records] for name in names}, reading)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -59,12 +71,7 @@ def _table(document: Any, reading: Reading) -> RawTable | Grid:
     if isinstance(document, dict):
         return _from_object(document, reading)
     if _all(document, dict):
-        records = [dict(_flattened(record, "", _DEEPEST_RECORD)) for record in document]
-        names = dict.fromkeys(name for record in records for name in record)
-        reading.require_size(len(records), len(names))
-        return from_lists(
-            {name: [record.get(name) for record in records] for name in names}, reading
-        )
+        return from_records(document, reading)
     if _all(document, list):
         return Grid.of(document, reading)
     if len(document) == 2 and _all(document[1], dict):  # The World Bank's API puts paging first.

@@ -17,9 +17,10 @@ from services.ingest.columns import type_columns
 from services.ingest.containers import unpack
 from services.ingest.decoding import to_utf8
 from services.ingest.delimited import read_delimited
+from services.ingest.features import shapefile_records
 from services.ingest.formats import binary_format
 from services.ingest.html_tables import read_html
-from services.ingest.json_tables import from_lists, read_json
+from services.ingest.json_tables import from_lists, from_records, read_json
 from services.ingest.layout import find_table
 from services.ingest.order import oldest_first
 from services.ingest.parquet import read_parquet
@@ -29,7 +30,7 @@ from services.ingest.sheets import Sheet, choose_sheet
 from services.ingest.table import TypedTable, release_memory
 from services.ingest.totals import total_rows
 
-_TYPED_FORMATS = ("parquet", "stata", "spss", "r", "gretl", "matlab")
+_TYPED_FORMATS = ("parquet", "stata", "spss", "r", "gretl", "matlab", "geojson", "shapefile")
 _JSON = re.compile(rb'\s*(/[/*][^\n]*\s*)?(\{\s*["}]|\[\s*([\[\]{"]|[-\d][^\]\n]*[,\]]))')
 _MARKUP = re.compile(
     rb"\s*<(\?xml|!|(html|head|body|meta|table|div|style|title|p|h\d)[\s>])", re.IGNORECASE
@@ -85,6 +86,8 @@ def _open(content: bytes, reading: Reading) -> Grid | RawTable:
     kind = reading.report.format = reading.report.format or binary_format(content)
     if kind == "parquet":
         return read_parquet(content, reading)
+    if kind == "shapefile":
+        return from_records(shapefile_records(content, reading), reading)
     if kind:
         return read_natively(content, kind, reading)
     text = _unfenced(to_utf8(content, reading))

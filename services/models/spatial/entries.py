@@ -11,6 +11,7 @@ from services.models.core.contract.vocabulary import inline
 ROLES = {
     "main": Role(description="A row for each entity, or each entity and period, in any order."),
     "neighbours": vocabulary.NEIGHBOURS_ROLE,
+    "borders": vocabulary.BORDERS_ROLE,
 }
 WEIGHTS = (
     "W is matched to the data by label, never by position. An entity that the neighbours lack is "

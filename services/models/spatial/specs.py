@@ -25,8 +25,8 @@ class SpatialSpec(TimeSpec, NeighboursSpec):
         if not self.has_neighbours(shapes):
             raise InputError.at(
                 "/data/neighbours",
-                "A spatial model needs the role `neighbours`, or in the spec `coordinates`, or "
-                "`longitude` and `latitude`.",
+                "A spatial model needs the role `neighbours` or `borders`, or in the spec "
+                "`coordinates`, or `longitude` and `latitude`.",
                 "missing_role",
             )
         super().check(shapes, limits)

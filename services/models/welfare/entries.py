@@ -5,9 +5,18 @@ from typing import Any
 import numpy as np
 
 from schemas.catalogue import Role, TableInfo
-from services.models.core.contract.vocabulary import ESTIMATE, INFERENCE, INTERVAL, inline
+from services.models.core.contract.vocabulary import (
+    BORDERS_ROLE,
+    ESTIMATE,
+    INFERENCE,
+    INTERVAL,
+    OUTLINES,
+    inline,
+)
 
 ROLES = {"main": Role(description="A survey, with a row for each household or person.")}
+MAPPED_ROLES = ROLES | {"borders": BORDERS_ROLE}
+GROUP_OUTLINES = OUTLINES.model_copy(update={"keys": {"group": "A group of `map_by`."}})
 SIZE = {"n_obs": "The rows used.", "population": "The sum of `weight` times `size`."}
 DESIGN = SIZE | {
     "n_strata": "The strata.",

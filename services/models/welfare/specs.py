@@ -5,7 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from schemas.base import Contract
-from schemas.specs.base import Spec
+from schemas.errors import InputError
+from schemas.limits import Limits
+from schemas.specs.base import Shapes, Spec
+from schemas.specs.borders import BordersSpec
 from schemas.specs.fields import Column, Columns, Confidence, Draws, Term
 
 ALL = "all"
@@ -60,6 +63,26 @@ class ScaledSpec(DesignSpec):
         if self.equivalence_scale.startswith("oecd") != bool(self.children):
             raise ValueError("`children` goes with the scales 'oecd' and 'oecd_modified'")
         return self
+
+
+class MappedSpec(BordersSpec, ScaledSpec):
+    """Survey rows, with a grouping that the role `borders` can put on a map."""
+
+    map_by: Column | None = None
+    """The column of `by` whose groups are the regions of `borders`. Default: the first."""
+
+    @property
+    def regions(self) -> str:
+        """That column; "" if there is none."""
+        return self.map_by or next(iter(self.by), "")
+
+    def check(self, shapes: Shapes, limits: Limits) -> None:
+        """A map needs borders, and a grouping for them to outline."""
+        if self.map_by and "borders" not in shapes:
+            raise InputError.at("/spec/map_by", "`map_by` needs the role `borders`.")
+        if "borders" in shapes and self.regions not in self.by:
+            raise InputError.at("/spec/by", "A map needs the column of its regions in `by`.")
+        self.check_borders(shapes, self.regions)
 
 
 def require_size(scale: str, size: str | None) -> None:

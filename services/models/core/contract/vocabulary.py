@@ -83,11 +83,21 @@ DROPPED = {
 }
 
 NEIGHBOURS_ROLE = Role(
-    description="W, unless the spec names coordinates. An edge list has the entity in its first "
+    description="W, in place of coordinates or borders. An edge list has the entity in its first "
     "column, a column `neighbour` (empty for an island) and perhaps `weight`. Any other table is a "
     "matrix, with labels in its first column and its header, in any order; an empty cell is 0. "
     "Labels are compared as text.",
     required=False,
+)
+BORDERS_ROLE = Role(
+    description="The regions' polygons, as a GeoJSON file or a zipped shapefile uploads: a column "
+    "of labels, and `geometry` in WKT. Every region of the data must have a valid one.",
+    required=False,
+)
+OUTLINES = TableInfo(
+    title="Outlines of the regions",
+    keys={"entity": "A region."},
+    columns={"geometry": "With the role `borders`: its polygons in WKT, simplified for maps."},
 )
 NEIGHBOURS = TableInfo(
     title="Spatial weights",

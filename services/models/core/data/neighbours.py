@@ -12,6 +12,7 @@ from schemas.names import find_name, fold, listing, quoted
 from schemas.specs.neighbours import NeighboursSpec
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns
+from services.models.core.data.borders import Borders
 from services.models.core.data.distances import distance_weights
 from services.models.core.data.groups import Groups, column_of
 from services.models.core.data.matrix import Axis, Sheet
@@ -63,7 +64,7 @@ def read_neighbours(
     wanted: Mask | None = None,
     role: str = "neighbours",
 ) -> Neighbours:
-    """The weights before any normalizing, from the table `role` or else from coordinates.
+    """The weights before any normalizing, from the table `role`, coordinates, or else borders.
 
     `entities` groups all the rows of `main`, and `wanted` picks those of its groups that W covers.
     """
@@ -71,6 +72,10 @@ def read_neighbours(
     labels = entities.labels[chosen]
     if role in data:
         matrix = _match(_read_links(data[role], role), labels, role, context)
+    elif not spec.location:
+        borders = Borders(data["borders"], spec.border_label or spec.entity, labels, context)
+        _warn_of_strangers(borders.unused, "borders", context)
+        matrix = borders.contiguity(spec.contiguity)
     else:
         points = [_coordinate(data["main"], name, entities, chosen) for name in spec.location]
         matrix = distance_weights(np.column_stack(points), labels, spec, context)
@@ -183,7 +188,16 @@ def _match(links: _Links, labels: Labels, role: str, context: Context) -> sparse
             "declare an island by a row with an empty `neighbour`.",
             code="unknown_label",
         )
-    if len(strangers):
+    _warn_of_strangers(list(strangers), role, context)
+    sources, targets = places[links.sources], places[links.targets]
+    inside = np.flatnonzero((sources >= 0) & (targets >= 0))
+    once = inside[np.unique((sources * len(labels) + targets)[inside], return_index=True)[1]]
+    cells = links.weights[once], (sources[once], targets[once])
+    return sparse.csr_array(cells, shape=(len(labels), len(labels)))
+
+
+def _warn_of_strangers(strangers: list[str], role: str, context: Context) -> None:
+    if strangers:
         context.warn(
             "neighbours_dropped",
             Message(
@@ -192,11 +206,6 @@ def _match(links: _Links, labels: Labels, role: str, context: Context) -> sparse
                 role=role,
             ),
         )
-    sources, targets = places[links.sources], places[links.targets]
-    inside = np.flatnonzero((sources >= 0) & (targets >= 0))
-    once = inside[np.unique((sources * len(labels) + targets)[inside], return_index=True)[1]]
-    cells = links.weights[once], (sources[once], targets[once])
-    return sparse.csr_array(cells, shape=(len(labels), len(labels)))
 
 
 def _texts(column: pd.Series) -> Labels:

@@ -36,7 +36,10 @@ MODEL = Model(
     spec=ComplexitySpec,
     example=_example,
     report=REPORT,
-    roles={"main": Role(description="A row for each entity and product, and perhaps period.")},
+    roles={
+        "main": Role(description="A row for each entity and product, and perhaps period."),
+        "borders": vocabulary.BORDERS_ROLE,
+    },
     summary={"n_periods": "The periods that have any amount."} | vocabulary.SAMPLE_DATES,
     tables={
         "periods": TableInfo(
@@ -94,6 +97,7 @@ MODEL = Model(
             keys=_TIME | _ENTITY | {"other": "A close entity, or a neighbour in the tree."},
             columns={"proximity": "Shared products over the larger diversity."} | _IN_TREE,
         ),
+        "outlines": vocabulary.OUTLINES,
     },
     figures=[
         Network(

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.figures import Map
 from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid, n_rows
+from services.models.core.data.borders import Borders
 from services.models.core.data.groups import Groups, groups_of
 from services.models.core.data.windows import Window
 from services.models.core.numerics.arrays import Floats, Integers, Labels
@@ -62,7 +64,21 @@ def estimate(data: Data, spec: ComplexitySpec, context: Context) -> Output:
     if not results:
         raise ModelError(f"{quoted(spec.y)} is 0 or blank in every row.")
     dates = {} if window is None else window.dates(rows[values[rows] > 0])
-    return Output({"n_periods": len(results)} | dates, _by_time(results))
+    output = Output({"n_periods": len(results)} | dates, _by_time(results))
+    if "borders" in data:
+        entities = dict.fromkeys(output.tables["entities"]["entity"])
+        borders = Borders(data["borders"], spec.border_label or spec.entity, entities, context)
+        output.tables["outlines"] = borders.outlines()
+        output.figures.append(
+            Map(
+                title="Complexity by region",
+                table="entities",
+                value="eci",
+                facets=["time"],
+                prominence=2,
+            )
+        )
+    return output
 
 
 def _window(data: Data, spec: ComplexitySpec, context: Context) -> Window | None:

@@ -4,12 +4,15 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from schemas.limits import Limits
+from schemas.specs.base import Shapes
+from schemas.specs.borders import BordersSpec
 from schemas.specs.fields import Column, Term, distinct
 from schemas.specs.labels import LabelList
 from schemas.specs.time import TimeSpec
 
 
-class ComplexitySpec(TimeSpec):
+class ComplexitySpec(BordersSpec, TimeSpec):
     """Economic complexity and the product space."""
 
     entity: Column
@@ -41,3 +44,8 @@ class ComplexitySpec(TimeSpec):
         if not self.time and (self.start is not None or self.end is not None):
             raise ValueError("`start` and `end` have no effect without `time`")
         return self
+
+    def check(self, shapes: Shapes, limits: Limits) -> None:
+        """Any borders must name the entities."""
+        super().check(shapes, limits)
+        self.check_borders(shapes, self.entity)

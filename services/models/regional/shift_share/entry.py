@@ -63,6 +63,7 @@ MODEL = Model(
     roles={
         "main": Role(description="A row for each region, sector and period."),
         "neighbours": vocabulary.NEIGHBOURS_ROLE,
+        "borders": vocabulary.BORDERS_ROLE,
     },
     summary={
         "n_entities": "The regions.",
@@ -89,6 +90,7 @@ MODEL = Model(
                 "basic": "e (1 - 1/quotient) if it does, else 0: what serves other regions.",
             },
         ),
+        "outlines": vocabulary.OUTLINES,
     },
     figures=[
         Bars(

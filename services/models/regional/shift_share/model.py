@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from schemas.errors import ModelError
+from schemas.figures import Map
 from schemas.messages import Message
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, grid
+from services.models.core.data.borders import Borders
 from services.models.core.data.groups import column_of
 from services.models.core.data.matrix import Axis
 from services.models.core.data.neighbours import read_neighbours
@@ -39,7 +41,7 @@ def estimate(data: Data, spec: ShiftShareSpec, context: Context) -> Output:
     panel, is_region = _panel(table, _periods(timeline, spec), spec, context)
     _check_bases(panel, context)
     weights = None
-    if "neighbours" in data or spec.location:
+    if "neighbours" in data or "borders" in data or spec.location:
         weights = read_neighbours(data, spec, table.entities, context, wanted=is_region).matrix
     effects = split(panel.regions, panel.nation, weights)
     summary = {
@@ -57,7 +59,16 @@ def estimate(data: Data, spec: ShiftShareSpec, context: Context) -> Output:
         "steps": _steps(panel, effects),
         "location_quotients": _quotients(panel),
     }
-    return Output(summary, tables)
+    if "borders" not in data:
+        return Output(summary, tables)
+    borders = Borders(data["borders"], spec.border_label or spec.entity, panel.entities, context)
+    figure = Map(
+        title="Competitive effect by region",
+        table="entities",
+        value="competitive_rate",
+        prominence=2,
+    )
+    return Output(summary, tables | {"outlines": borders.outlines()}, [figure])
 
 
 def _periods(timeline: Timeline, spec: ShiftShareSpec) -> Integers:

@@ -79,6 +79,7 @@ MODEL = Model(
             },
         ),
         "neighbours": vocabulary.NEIGHBOURS,
+        "outlines": vocabulary.OUTLINES,
     },
     figures=[
         MORAN_SCATTER,

@@ -7,11 +7,12 @@ import numpy as np
 from scipy import special
 
 from schemas.errors import ModelError
-from schemas.figures import Figure
+from schemas.figures import Figure, Map
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
 from services.models.core.contract.subtask import subtask
+from services.models.core.data.borders import Borders
 from services.models.core.data.neighbours import Neighbours, warn_of_islands
 from services.models.core.numerics.arrays import Floats
 from services.models.spatial.autocorrelation import measures
@@ -77,7 +78,35 @@ def estimate(data: Data, spec: AutocorrelationSpec, context: Context) -> Output:
     tables = {"global": stack(overall), "local": stack(local)}
     summary = _headline(overall) | rows.dates(places.inside)
     summary |= {"n_entities": len(given), "n_periods": n_periods, "n_links": given.matrix.nnz}
-    return Output(summary, tables | {"neighbours": whole.neighbours.table()}, [_scatter(overall)])
+    tables["neighbours"], figures = whole.neighbours.table(), [_scatter(overall)]
+    if "borders" in data:
+        column = spec.border_label or spec.entity
+        tables["outlines"] = Borders(data["borders"], column, given.labels, context).outlines()
+        figures += _local_maps(local)
+    return Output(summary, tables, figures)
+
+
+def _local_maps(local: list[Columns]) -> list[Figure]:
+    """The first variable's local Moran statistics in its last period, and any clusters."""
+    latest = [table for table in local if table["variable"][0] == local[0]["variable"][0]][-1]
+    facets = ["variable", "time"]
+    where = {key: [latest[key][0]] for key in facets}
+    moran = Map(
+        title="Local Moran statistics",
+        table="local",
+        where=where,
+        value="moran",
+        facets=facets,
+        prominence=2,
+    )
+    clusters = Map(
+        title="Significant clusters and outliers",
+        table="local",
+        where=where | {"significant": [True]},
+        value="quadrant",
+        facets=facets,
+    )
+    return [moran, clusters] if any(latest["significant"]) else [moran]
 
 
 def _scatter(measured: list[Columns]) -> Figure:

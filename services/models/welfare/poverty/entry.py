@@ -20,13 +20,14 @@ MODEL = Model(
         entries.simulated_survey, **entries.SPENDING, line={"method": "relative"}, **entries.SAMPLED
     ),
     report=REPORT,
-    roles=entries.ROLES,
+    roles=entries.MAPPED_ROLES,
     summary=entries.headline(
         headcount="The whole sample's poverty rate.", gap="Its poverty gap, as a share of the line."
     )
     | entries.DESIGN
     | entries.LINE,
-    tables=entries.measure_tables({"measure": "`headcount`, `gap`, `severity` or `watts`."}),
+    tables=entries.measure_tables({"measure": "`headcount`, `gap`, `severity` or `watts`."})
+    | {"outlines": entries.GROUP_OUTLINES},
     figures=[
         Estimates(
             title="Poverty rate by group",

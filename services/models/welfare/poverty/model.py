@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from schemas.figures import Figure, Map
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output, from_rows
@@ -15,6 +16,7 @@ from services.models.welfare import lines
 from services.models.welfare.design import Design, Domain, breakdowns, domains
 from services.models.welfare.distribution import Distribution
 from services.models.welfare.linearization import Common
+from services.models.welfare.maps import outlines
 from services.models.welfare.poverty.spec import PovertySpec
 from services.models.welfare.rows import refuse_where, scaled, usable_rows, weights
 from services.models.welfare.specs import CalorieLine
@@ -38,6 +40,7 @@ def estimate(data: Data, spec: PovertySpec, context: Context) -> Output:
     y = scaled(sample, spec.y, spec.equivalence_scale, spec.size, spec.children)
     order, design = np.argsort(y), Design(sample, spec, context)
     parts = domains(breakdowns(sample, spec, context), order)
+    regions = outlines(data, spec, parts, context)
     summary: dict[str, Any] = {"n_obs": len(y), "population": w.sum(), **design.summary}
     common = None
     if isinstance(spec.line, str):
@@ -65,8 +68,20 @@ def estimate(data: Data, spec: PovertySpec, context: Context) -> Output:
     tables = {
         "measures": from_rows(_measure_rows(figures, parts, w, y > 0, y < z)),
         "differences": from_rows(differences),
+        "outlines": regions,
     }
-    return Output(summary, tables)
+    return Output(summary, tables, [_map(spec)] if regions else [])
+
+
+def _map(spec: PovertySpec) -> Figure:
+    return Map(
+        title="Poverty rate by region",
+        table="measures",
+        where={"by": [spec.regions], "measure": ["headcount"]},
+        region="group",
+        prominence=2,
+        value="estimate",
+    )
 
 
 def indices(y: Floats, z: Floats | float, w: Floats) -> dict[str, Statistic]:

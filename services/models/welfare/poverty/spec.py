@@ -1,10 +1,10 @@
 """The spec of `welfare.poverty`."""
 
 from schemas.specs.fields import Term
-from services.models.welfare.specs import AnyLine, ScaledSpec
+from services.models.welfare.specs import AnyLine, MappedSpec
 
 
-class PovertySpec(ScaledSpec):
+class PovertySpec(MappedSpec):
     """Poverty by income or spending."""
 
     y: Term
