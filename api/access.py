@@ -9,11 +9,13 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.concurrency import run_in_threadpool
 
+from api.proxies import is_forwarded, public_host
 from schemas.errors import ForbiddenError, TooManyError
 from schemas.names import quoted
 from services.operations import keys
 from services.operations.keys import Caller
 from services.service import Service
+from services.settings import Settings
 
 _bearer = HTTPBearer(auto_error=False, description="A key from `baravard keys create`.")
 
@@ -43,8 +45,9 @@ async def _caller(
     caller = await run_in_threadpool(keys.identify, service, sent or _basic_password(request))
     if caller.is_anonymous and not service.settings.allow_anonymous:
         _require_local_host(request)
+        _require_no_proxy(request, service.settings)
     if caller.is_anonymous or not sent:
-        _require_same_origin(request)
+        _require_same_origin(request, service.settings)
     request.app.state.rate_limit.spend(caller.owner, time.monotonic())
     return caller
 
@@ -80,16 +83,33 @@ def _require_local_host(request: Request) -> None:
         )
 
 
-def _require_same_origin(request: Request) -> None:
+def _require_no_proxy(request: Request, settings: Settings) -> None:
+    """A proxy on this machine makes every caller look local."""
+    if is_forwarded(request, settings):
+        raise ForbiddenError(
+            "Without API keys the service answers nothing that comes through a proxy, or in "
+            "HTTP/1.0 as from nginx. Make a key with `baravard keys create`, or set "
+            "BARAVARD_ALLOW_ANONYMOUS=true if anyone who can connect may do anything.",
+            code="forbidden_host",
+        )
+
+
+def _require_same_origin(request: Request, settings: Settings) -> None:
     """A browser lets any page send a request, and adds a stored password, but names the page."""
     origin = request.headers.get("origin")
+    # No page can set `Sec-Fetch-Site`, and it holds whatever a proxy has made of `Host`.
+    if origin is None or request.headers.get("sec-fetch-site") == "same-origin":
+        return
     try:
-        is_same = origin is None or urlsplit(origin).netloc == request.headers.get("host")
+        is_same = urlsplit(origin).netloc == public_host(request, settings)
     except ValueError:
         is_same = False
-    if not is_same:
-        detail = f"A web page at {quoted(origin)} may not call this service."
-        raise ForbiddenError(detail, code="forbidden_origin")
+    if not (is_same or origin in settings.cors_origins):
+        raise ForbiddenError(
+            f"A web page at {quoted(origin)} may not call this service. If it should, the "
+            "operator can name it in BARAVARD_CORS_ORIGINS.",
+            code="forbidden_origin",
+        )
 
 
 # The owner of the request. Asking for one of these is what puts a route behind the access rules.

@@ -12,7 +12,7 @@ import uvicorn
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from api import openapi
+from api import openapi, proxies
 from api.access import RateLimit
 from api.problems import handle_errors
 from api.rendering import Renderers
@@ -49,6 +49,7 @@ def create_app(service: Service) -> FastAPI:
     app.state.rate_limit = RateLimit(service.limits.max_requests_per_second)
     app.state.renderers = Renderers()
     handle_errors(app)
+    proxies.add_middleware(app, service.settings)
     for module in (
         jobs,
         results,
@@ -90,6 +91,7 @@ def run_api(service: Service, listener: socket.socket) -> None:
         access_log=False,
         server_header=False,
         ws="none",
+        proxy_headers=False,  # They would hide the peer's address from `api.proxies`.
         timeout_keep_alive=75,
         timeout_graceful_shutdown=2,
     )

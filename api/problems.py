@@ -9,6 +9,7 @@ from starlette.requests import ClientDisconnect
 
 from schemas.errors import BaravardError, InputError, UnauthorizedError
 from schemas.names import quoted
+from schemas.paths import rooted
 
 PROBLEM = "application/problem+json"
 
@@ -39,7 +40,8 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def refused(request: Request, error: HTTPException) -> Response:
-        detail = f"{request.method} {quoted(request.url.path)}: {error.detail}. See /docs."
+        detail = f"{request.method} {quoted(request.url.path)}: {error.detail}."
+        detail += f" See {rooted('/docs')}."
         problem = BaravardError(detail, code=HTTPStatus(error.status_code).name.lower())
         problem.status = error.status_code
         response = problem_response(problem)

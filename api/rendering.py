@@ -18,6 +18,7 @@ from typing import Any
 import anyio
 
 from schemas.errors import BaravardError, UnavailableError
+from schemas.paths import current_root, under_root
 
 _PROCESSES = 2
 
@@ -31,7 +32,7 @@ class Renderers:
 
     async def render(self, function: Callable[..., bytes], *arguments: Any) -> bytes:
         """Call a function of ours in one of the processes. Waiting for a turn holds no thread."""
-        job = partial(function, *arguments)
+        job = current_root(), partial(function, *arguments)
         return await anyio.to_thread.run_sync(self._call, job, limiter=self._turns)
 
     def close(self) -> None:
@@ -39,7 +40,7 @@ class Renderers:
         while not self._idle.empty():
             _end(self._idle.get())
 
-    def _call(self, job: Callable[[], bytes]) -> bytes:
+    def _call(self, job: tuple[str, Callable[[], bytes]]) -> bytes:
         process = self._take()
         assert process.stdin and process.stdout  # noqa: PT018
         try:
@@ -75,9 +76,11 @@ def _serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     with contextlib.suppress(EOFError, BrokenPipeError):
-        while job := pickle.load(sys.stdin.buffer):
+        while True:
+            root, job = pickle.load(sys.stdin.buffer)
             try:
-                answer = job()
+                with under_root(root):
+                    answer = job()
             except BaravardError as error:
                 answer = error
             except Exception:  # noqa: BLE001 - the API logs it, and this process carries on.

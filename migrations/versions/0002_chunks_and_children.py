@@ -32,8 +32,9 @@ def upgrade() -> None:
     _add_columns()
     connection = op.get_bind()
     if connection.dialect.name == "postgresql":
-        # Cutting a large table takes a while between two statements.
-        connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+        # Cutting a large table takes a while between two statements, but a migration that is
+        # frozen must still give up its locks in the end.
+        connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '10min'")
     for sha256 in connection.scalars(sa.select(_BLOBS.c.sha256)).all():
         _cut_table(connection, sha256)
     # In place: to rebuild the table, as Alembic does for SQLite, would break its foreign keys.
@@ -125,7 +126,7 @@ def _add_columns() -> None:
 def _cut_table(connection: sa.Connection, sha256: str) -> None:
     """Store one table as chunks, holding no more than a row group of it in memory."""
     this = _BLOBS.c.sha256 == sha256
-    with tempfile.TemporaryFile() as file:
+    with tempfile.SpooledTemporaryFile(_SLICE_BYTES) as file:
         _copy_out(connection, sha256, file)
         parquet = pq.ParquetFile(file)
         for position, (first_row, content) in enumerate(_pieces(parquet)):

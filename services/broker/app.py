@@ -1,5 +1,7 @@
 """Celery's configuration, the same for those who publish and those who consume."""
 
+import os
+import ssl
 from typing import Any
 
 from celery import Celery
@@ -13,7 +15,11 @@ _TIMEOUT_SECONDS = 2
 
 def celery_app(settings: Settings) -> Celery:
     """A Celery application on Redis, or else on the local transport."""
-    app = Celery("baravard", set_as_current=False)
+    # Celery puts these above any configuration, and reads them anew at each use. They are meant
+    # for some other application on the host, as is the one that its fix-up for Django looks for.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        os.environ.pop(name, None)
+    app = Celery("baravard", set_as_current=False, fixups=[])
     app.conf.update(
         task_default_queue=QUEUE,
         task_serializer="json",
@@ -43,8 +49,13 @@ def _transport(settings: Settings) -> dict[str, Any]:
             "broker_transport": "services.broker.local:Transport",
             "broker_transport_options": {"folder": str(settings.data_dir.resolve() / "broker")},
         }
+    url = settings.broker_url.get_secret_value()
+    # Kombu's default is to check nothing. Options in the URL replace these, and then the Redis
+    # client's own defaults hold, which are the same.
+    checks = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return {
-        "broker_url": settings.broker_url.get_secret_value(),
+        "broker_url": url,
+        "broker_use_ssl": checks if url.startswith("rediss") else False,
         "broker_transport_options": {
             "max_retries": 0,
             "socket_timeout": _TIMEOUT_SECONDS,

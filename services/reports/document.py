@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from schemas.messages import Language, Message
+from schemas.paths import rooted
 from services.reports.numbers import is_printed_number
 from services.reports.voice import Voice
 
@@ -29,6 +30,11 @@ class Link:
 
     text: str
     target: str
+
+    @property
+    def href(self) -> str:
+        """The target as a reader must ask for it, who may be behind a proxy."""
+        return rooted(self.target)
 
 
 Text = str | Link

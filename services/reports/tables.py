@@ -8,6 +8,7 @@ from itertools import islice
 from schemas.base import Cell
 from schemas.layouts import MainTable
 from schemas.messages import Message
+from schemas.paths import rooted
 from services.reports import words
 from services.reports.document import Block, Heading, Paragraph, Tabular, Text
 from services.reports.numbers import (
@@ -294,5 +295,5 @@ def _says_nothing(cells: Iterable[Cell]) -> bool:
 
 
 def _where_to_find(source: ResultSource, table: str, voice: Voice) -> str:
-    path = f"/v1/results/{source.head.id}/tables/{table}.csv"
+    path = rooted(f"/v1/results/{source.head.id}/tables/{table}.csv")
     return voice.say(Message("All of it is in the xlsx export and at {path}.", path=path))

@@ -12,6 +12,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 from sqlalchemy import URL, Engine, StaticPool, create_engine, event, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Session
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from schemas.errors import BaravardError, InputError, StorageFullError, UnavailableError
 
@@ -19,6 +20,9 @@ log = logging.getLogger(__name__)
 
 _POSTGRES_DISK_FULL = "53100"
 _POSTGRES_NO_SUCH_TABLE = "42P01"
+_POSTGRES_PAST_A_LIMIT = "54"  # The class of errors such as a value that is too long.
+_OLDEST_SQLITE = (3, 35)  # It brought RETURNING and DROP COLUMN.
+_IDLE_SECONDS = 30
 _LOG_BYTES = 2**23  # Or the log would stay as large as the largest upload.
 _SMALL_BYTES = 2**18
 _FULL = "The database's disk is full. Nothing was stored; free some space."
@@ -53,6 +57,11 @@ class Database:
         self.engine = _sqlite(address) if self.is_sqlite else _postgres(address)
         self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
 
+    @property
+    def is_in_memory(self) -> bool:
+        """Whether it lives in this process, where no other can reach it."""
+        return self.is_sqlite and not self.engine.url.database
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process gets connections of its own to the same database."""
         return _connected, (self.engine.url.render_as_string(hide_password=False),)
@@ -68,6 +77,8 @@ class Database:
             if self.is_sqlite:
                 # A plain BEGIN fails at once, without waiting, if it reads and then finds a writer.
                 session.connection().exec_driver_sql("BEGIN IMMEDIATE")
+            elif session.connection().info["is_behind_pooler"]:
+                session.connection().exec_driver_sql(_limit_idling(for_transaction=True)).close()
             yield session
 
     def ask(
@@ -147,6 +158,8 @@ def _outage(error: Exception) -> BaravardError | None:
         return StorageFullError(_FULL)
     if state == _POSTGRES_NO_SUCH_TABLE or "no such table" in str(cause):
         return UnavailableError("The database has no tables yet. Run `baravard migrate`.")
+    if isinstance(state, str) and state.startswith(_POSTGRES_PAST_A_LIMIT):
+        return None  # The driver calls these operational, but waiting would never help.
     lost = isinstance(error, exc.OperationalError | exc.TimeoutError)
     if lost or getattr(error, "connection_invalidated", False):
         return UnavailableError("The database is not answering. Try again shortly.")
@@ -154,6 +167,14 @@ def _outage(error: Exception) -> BaravardError | None:
 
 
 def _sqlite(address: URL) -> Engine:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        found, needed = (
+            ".".join(map(str, v)) for v in (sqlite3.sqlite_version_info, _OLDEST_SQLITE)
+        )
+        raise UnavailableError(
+            f"This Python has SQLite {found}, and Baravard needs {needed} or later. Use a newer "
+            "build of Python, or a service on PostgreSQL."
+        )
     options = {"timeout": 30, "isolation_level": None, "check_same_thread": False}
     if address.database:
         Path(address.database).parent.mkdir(parents=True, exist_ok=True)
@@ -174,11 +195,32 @@ def _sqlite(address: URL) -> Engine:
 
 
 def _postgres(address: URL) -> Engine:
-    # A frozen process must not hold its locks for ever.
-    options = f"-c idle_in_transaction_session_timeout=30s {address.query.get('options', '')}"
-    return create_engine(
+    engine = create_engine(
         address.set(drivername="postgresql+psycopg"),
-        connect_args={"connect_timeout": 2, "tcp_user_timeout": 10_000, "options": options},
+        connect_args={"connect_timeout": 2, "tcp_user_timeout": 10_000},
         pool_pre_ping=True,
         **_POOL,
+    )
+
+    @event.listens_for(engine, "connect", insert=True)
+    def configure(connection: Any, record: ConnectionPoolEntry) -> None:
+        # A pooler such as PgBouncer greets its client with a process id of its own invention.
+        (serving,) = connection.execute("SELECT pg_backend_pid()").fetchone()
+        record.info["is_behind_pooler"] = serving != connection.info.backend_pid
+        if record.info["is_behind_pooler"]:
+            # Each transaction may get another session, so nothing can be left in one.
+            connection.prepare_threshold = None
+        else:
+            connection.execute(_limit_idling(for_transaction=False))
+        connection.commit()
+
+    return engine
+
+
+def _limit_idling(*, for_transaction: bool) -> str:
+    """SQL that ends a frozen process's hold on its locks, unless a limit is set."""
+    name = "'idle_in_transaction_session_timeout'"
+    return (
+        f"SELECT set_config({name}, '{_IDLE_SECONDS}s', {for_transaction}) "
+        f"WHERE current_setting({name}) = '0'"
     )

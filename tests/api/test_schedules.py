@@ -66,6 +66,11 @@ def test_a_run_points_to_its_diff_against_the_one_before(schedule, local_api):
     assert diff["summary"]["n_obs"] == {"old": 5, "new": 8, "change": 3}
 
 
+def test_a_sixth_cron_field_is_the_second_and_comes_first():
+    noon = datetime(2024, 1, 1, 12, tzinfo=UTC)
+    assert next_tick("*/30 * * * * *", "UTC", noon) == noon + timedelta(seconds=30)
+
+
 def test_many_schedulers_make_one_run(service, local_api):
     schedule = Scheduled(service, local_api, cron="0 * * * *")
     schedule.upload(5)

@@ -1,5 +1,6 @@
 """The compose file's own commands and settings, run against local servers in place of Docker."""
 
+import json
 import re
 import subprocess
 import sys
@@ -18,6 +19,12 @@ def test_only_the_api_is_published_and_nothing_runs_as_root():
     assert published == {"api": ["127.0.0.1:8000:8000"]}
     assert "\nUSER baravard\n" in (ROOT / "Dockerfile").read_text()
     assert SERVICES["postgres"]["environment"]["POSTGRES_PASSWORD"].startswith("${")
+
+
+def test_the_images_default_command_listens_beyond_loopback_but_only_with_a_key(tmp_path):
+    command = json.loads((ROOT / "Dockerfile").read_text().partition("\nCMD ")[2])
+    refusal = " ".join(Stack(tmp_path).cli(*command).stderr.split())
+    assert "Refusing to listen on 0.0.0.0 with no API key" in refusal
 
 
 def test_the_commands_run_a_job(tmp_path, postgres):

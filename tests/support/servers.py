@@ -15,11 +15,13 @@ import redis
 
 from baravard.embedded import free_port
 
+_PATH = os.pathsep.join([os.environ.get("PATH", os.defpath), "/usr/sbin"])
+
 
 def program(name):
     """The path of a program that a test needs. Without it the test is skipped, but not in CI."""
     beside_postgres = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
-    if path := (beside_postgres[-1] if beside_postgres else shutil.which(name)):
+    if path := (beside_postgres[-1] if beside_postgres else shutil.which(name, path=_PATH)):
         return str(path)
     stop = pytest.fail if os.environ.get("CI") else pytest.skip
     return stop(f"{name} is not installed")

@@ -54,7 +54,7 @@ def _environment() -> jinja2.Environment:
 def _text(text: Text, is_rtl: bool) -> Markup:
     """Text, isolated as a whole if it runs against the page."""
     if isinstance(text, Link):
-        return Markup('<a href="{}">{}</a>').format(text.target, _text(text.text, is_rtl))
+        return Markup('<a href="{}">{}</a>').format(text.href, _text(text.text, is_rtl))
     if isinstance(text, Prose):
         code = Markup("<code>{}</code>")
         inner = Markup().join(

@@ -66,7 +66,7 @@ def _cell(cell: Text) -> str:
 
 def _text(text: Text) -> str:
     if isinstance(text, Link):
-        return f"[{_text(text.text)}]({text.target})"
+        return f"[{_text(text.text)}]({text.href})"
     if isinstance(text, Prose):
         parts = (
             f"`{p}`".replace("|", r"\|") if is_code else _escaped(p) for p, is_code in text.parts()
