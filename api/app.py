@@ -27,14 +27,18 @@ from api.routes import (
     schedules,
     webhooks,
 )
+from api.uploading import Uploads
 from api.waiting import Waiter
 from services.models.catalogue import added_names, find_model
 from services.service import Service
 from services.store.base import now
 
 
-def create_app(service: Service) -> FastAPI:
-    """The application. Its documentation page loads nothing from outside."""
+def create_app(service: Service, *, uploads_in_process: bool = False) -> FastAPI:
+    """The application. Its documentation page loads nothing from outside.
+
+    Uploads are read in other processes, unless those could not reach the database.
+    """
     app = FastAPIOffline(
         title="Baravard",
         version=version("baravard"),
@@ -48,6 +52,8 @@ def create_app(service: Service) -> FastAPI:
     app.state.service, app.state.waiter, app.state.started_at = service, Waiter(service), now()
     app.state.rate_limit = RateLimit(service.limits.max_requests_per_second)
     app.state.renderers = Renderers()
+    in_process = uploads_in_process or service.database.is_in_memory
+    app.state.uploads = Uploads(service, in_process=in_process)
     handle_errors(app)
     proxies.add_middleware(app, service.settings)
     for module in (
@@ -76,7 +82,9 @@ def create_app(service: Service) -> FastAPI:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.uploads.start()
     yield
+    app.state.uploads.close()
     app.state.renderers.close()
 
 

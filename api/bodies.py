@@ -1,9 +1,11 @@
 """Request bodies, read within their limits and checked before any route sees them."""
 
+import contextlib
 import io
 import re
-from collections.abc import AsyncGenerator, Callable, Coroutine
-from typing import Any
+import tempfile
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Coroutine
+from typing import IO, Any
 
 import numpy as np
 from fastapi import Request, Response
@@ -13,7 +15,7 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from api.query import check_query, declared_parameters
-from schemas.errors import InputError, MediaTypeError, TooLargeError
+from schemas.errors import InputError, MediaTypeError, StorageFullError, TooLargeError
 from schemas.limits import Limits
 
 _ESCAPE = re.compile(rb"\\.")
@@ -42,23 +44,53 @@ class StrictRoute(APIRoute):
         return checked
 
 
-async def read_upload(request: Request) -> bytes:
+@contextlib.asynccontextmanager
+async def spooled_upload(
+    request: Request, chunks: AsyncGenerator[bytes]
+) -> AsyncIterator[IO[bytes]]:
     """The file that was sent: the body itself, or the field `file` of a form."""
-    chunks = _chunks(request, "max_upload_bytes")
-    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return await _joined(chunks)
+    is_form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+    async with contextlib.AsyncExitStack() as closing:
+        try:
+            if is_form:
+                file = await _file_of_form(request, chunks, closing)
+            else:
+                spool = tempfile.SpooledTemporaryFile(_spool_bytes())  # noqa: SIM115
+                file = UploadFile(spool)  # type: ignore[arg-type]
+                closing.push_async_callback(file.close)
+                async for chunk in chunks:
+                    await file.write(chunk)
+            await file.seek(0)  # This writes out what is buffered.
+        except OSError as error:
+            raise StorageFullError(
+                f"The upload cannot wait in the service's temporary directory: {error.strerror}. "
+                "Nothing was stored; the operator can free some space or set TMPDIR."
+            ) from None
+        yield file.file
+
+
+async def _file_of_form(
+    request: Request, chunks: AsyncGenerator[bytes], closing: contextlib.AsyncExitStack
+) -> UploadFile:
     parser = MultiPartParser(request.headers, chunks, max_files=1)
-    parser.spool_max_size = 0  # In memory however large: it is read whole next, and needs no disk.
+    parser.spool_max_size = _spool_bytes()
     try:
         form = await parser.parse()
     except (MultiPartException, ValueError) as error:
         raise InputError(f"The form cannot be read: {error}", code="unreadable_file") from None
+    closing.push_async_callback(form.close)
+    if not isinstance(file := form.get("file"), UploadFile):
+        raise InputError.at("/file", "The form needs a file in the field `file`.")
+    return file
+
+
+def _spool_bytes() -> int:
+    """How much of a file stays in memory. Zero means all, for a machine with nowhere to write."""
     try:
-        if not isinstance(file := form.get("file"), UploadFile):
-            raise InputError.at("/file", "The form needs a file in the field `file`.")
-        return await file.read()
-    finally:
-        await form.close()
+        tempfile.gettempdir()
+    except FileNotFoundError:
+        return 0
+    return 2**18
 
 
 class _JsonRequest(Request):
@@ -75,10 +107,18 @@ class _JsonRequest(Request):
         return self._document
 
 
-async def _chunks(request: Request, limit: str) -> AsyncGenerator[bytes]:
+def declared_size(request: Request, limit: str) -> int:
+    """The length that a request gives for its body, if any, which must be within the limit."""
+    size = int(request.headers.get("content-length", 0))
+    request.app.state.service.limits.require(limit, size, "bytes", TooLargeError)
+    return size
+
+
+async def body_chunks(request: Request, limit: str) -> AsyncGenerator[bytes]:
+    """A body as it comes, until it passes the limit."""
     limits: Limits = request.app.state.service.limits
+    declared_size(request, limit)
     size = 0
-    limits.require(limit, int(request.headers.get("content-length", 0)), "bytes", TooLargeError)
     async for chunk in request.stream():
         size += len(chunk)
         limits.require(limit, size, "bytes", TooLargeError)
@@ -94,7 +134,7 @@ async def _joined(chunks: AsyncGenerator[bytes]) -> bytes:
 
 
 async def _read_json_bytes(request: Request) -> bytes:
-    content = await _joined(_chunks(request, "max_json_bytes"))
+    content = await _joined(body_chunks(request, "max_json_bytes"))
     kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if not (kind.startswith("application/") and kind.endswith(("/json", "+json"))):
         raise MediaTypeError("Send JSON, with the header `Content-Type: application/json`.")

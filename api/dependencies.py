@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Header, Query, Request
 
 from api.bodies import StrictRoute
 from api.rendering import Renderers
+from api.uploading import Uploads
 from api.waiting import Waiter
 from services.paging import Paging
 from services.service import Service
@@ -37,6 +38,11 @@ async def _renderers(request: Request) -> Renderers:
     return renderers
 
 
+async def _uploads(request: Request) -> Uploads:
+    uploads: Uploads = request.app.state.uploads
+    return uploads
+
+
 async def _paging(
     limit: Annotated[int, Query(ge=1, le=10_000, description="The most items to give.")] = 100,
     cursor: Annotated[
@@ -58,6 +64,7 @@ async def _patience(
 TheService = Annotated[Service, Depends(_service)]
 TheWaiter = Annotated[Waiter, Depends(_waiter)]
 TheRenderers = Annotated[Renderers, Depends(_renderers)]
+TheUploads = Annotated[Uploads, Depends(_uploads)]
 PageWanted = Annotated[Paging, Depends(_paging)]
 Patience = Annotated[float, Depends(_patience)]
 IdempotencyKey = Annotated[

@@ -17,6 +17,8 @@ class Limits(BaseModel):
     """Bytes in an uploaded file."""
     max_unpacked_bytes: PositiveInt = 1024 * MB
     """Bytes in a compressed file once unpacked."""
+    max_upload_memory_bytes: int = Field(8_192 * MB, ge=512 * MB)
+    """Bytes of memory in which one API process has all its uploads read."""
     max_json_bytes: PositiveInt = 64 * MB
     """Bytes in a JSON request, inline tables included."""
     max_json_depth: int = Field(32, ge=8, le=200)

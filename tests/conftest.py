@@ -45,7 +45,8 @@ def service(request, tmp_path):
 @pytest.fixture
 def local_api(service):
     """The API on that service, in this process."""
-    with TestClient(create_app(service), base_url="http://localhost") as client:
+    app = create_app(service, uploads_in_process=True)
+    with TestClient(app, base_url="http://localhost") as client:
         yield client
 
 

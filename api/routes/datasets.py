@@ -1,13 +1,12 @@
 """Datasets."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Path, Query, Request, Response
-from starlette.concurrency import run_in_threadpool
 
 from api.access import Reader, Writer
-from api.bodies import read_upload
-from api.dependencies import PageWanted, TheService, router
+from api.dependencies import PageWanted, TheService, TheUploads, router
 from api.media import TextFormat, WantedLanguage, WantedText, offering, respond
 from schemas.base import Cell, Page
 from schemas.datasets import DATASET_NAME, DatasetVersion, ResultTable, RowPage
@@ -51,14 +50,12 @@ async def upload_dataset(
     options: Options,
     request: Request,
     response: Response,
-    service: TheService,
+    queue: TheUploads,
     owner: Writer,
 ) -> DatasetVersion:
     """Store a file as the dataset's next version. Its format is told from its bytes."""
-    content = await read_upload(request)
-    version, is_new = await run_in_threadpool(
-        uploads.replace, service, owner, name, content, options
-    )
+    work = partial(uploads.replace, owner=owner, name=name, options=options)
+    version, is_new = await queue.receive(work, request)
     response.status_code = 201 if is_new else 200
     return version
 
@@ -69,24 +66,23 @@ async def append_rows(
     options: Options,
     request: Request,
     response: Response,
-    service: TheService,
+    queue: TheUploads,
     owner: Writer,
 ) -> DatasetVersion:
     """Append a file's rows as a new version. With `key`, those that the table has are revised."""
-    content = await read_upload(request)
-    version, is_new = await run_in_threadpool(
-        uploads.append, service, owner, name, content, options
-    )
+    work = partial(uploads.append, owner=owner, name=name, options=options)
+    version, is_new = await queue.receive(work, request)
     response.status_code = 201 if is_new else 200
     return version
 
 
 @routes.post("/{name}/versions", status_code=201, responses=_UPLOAD["responses"])
-def save_table(
-    name: NewName, body: ResultTable, response: Response, service: TheService, owner: Writer
+async def save_table(
+    name: NewName, body: ResultTable, response: Response, queue: TheUploads, owner: Writer
 ) -> DatasetVersion:
     """Store a table of a result, such as that of `data.prepare`, as the dataset's next version."""
-    version, is_new = uploads.save_table(service, owner, name, body)
+    work = partial(uploads.save_table, owner=owner, name=name, source=body)
+    version, is_new = await queue.run(work)
     response.status_code = 201 if is_new else 200
     return version
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, computed_field
 
 from baravard.wire.base import Notice, Reply
+from baravard.wire.paths import rooted
 
 PIPELINE = "pipeline"
 
@@ -47,7 +48,7 @@ class Job(Reply):
     @property
     def diff_url(self) -> str | None:
         """Where to read what moved since that run."""
-        return self.previous_id and f"/v1/results/{self.previous_id}/diff/{self.id}"
+        return self.previous_id and rooted(f"/v1/results/{self.previous_id}/diff/{self.id}")
 
 
 class Batch(Reply):

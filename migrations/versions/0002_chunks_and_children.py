@@ -11,6 +11,8 @@ import pyarrow.parquet as pq
 import sqlalchemy as sa
 from alembic import op
 
+from migrations.column_types import recover_types
+
 revision = "0002"
 down_revision = "0001"
 
@@ -35,6 +37,11 @@ def upgrade() -> None:
         # Cutting a large table takes a while between two statements, but a migration that is
         # frozen must still give up its locks in the end.
         connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '10min'")
+    # What nothing uses was about to be deleted, and may be large.
+    op.execute(
+        "DELETE FROM blobs WHERE sha256 NOT IN "
+        "(SELECT sha256 FROM dataset_versions UNION SELECT sha256 FROM job_inputs)"
+    )
     for sha256 in connection.scalars(sa.select(_BLOBS.c.sha256)).all():
         _cut_table(connection, sha256)
     # In place: to rebuild the table, as Alembic does for SQLite, would break its foreign keys.
@@ -128,7 +135,7 @@ def _cut_table(connection: sa.Connection, sha256: str) -> None:
     this = _BLOBS.c.sha256 == sha256
     with tempfile.SpooledTemporaryFile(_SLICE_BYTES) as file:
         _copy_out(connection, sha256, file)
-        parquet = pq.ParquetFile(file)
+        parquet = pq.ParquetFile(file, pre_buffer=False)
         for position, (first_row, content) in enumerate(_pieces(parquet)):
             piece = hashlib.sha256(content).hexdigest()
             if not connection.scalar(sa.select(_PIECES.c.sha256).filter_by(sha256=piece)):
@@ -151,7 +158,7 @@ def _pieces(parquet: pq.ParquetFile) -> Iterator[tuple[int, bytes]]:
     schema, first_row = parquet.schema_arrow, 0
     n_rows = 1 << (max(_CHUNK_CELLS // len(schema), _FEWEST_ROWS).bit_length() - 1)
     texts = [column.name for column in schema if pa.types.is_string(column.type)]
-    for batch in parquet.iter_batches(n_rows):
+    for batch in parquet.iter_batches(n_rows, use_threads=False):
         sink = io.BytesIO()
         pq.write_table(pa.table(batch), sink, use_dictionary=texts, compression="lz4")
         content = sink.getvalue()
@@ -161,16 +168,14 @@ def _pieces(parquet: pq.ParquetFile) -> Iterator[tuple[int, bytes]]:
 
 
 def _shape(connection: sa.Connection, sha256: str, parquet: pq.ParquetFile) -> dict[str, Any]:
-    """A version has its types. Those of a waiting job's inline table follow from Arrow's."""
+    """A version has its columns' types. Those of a waiting job's own table must be recovered."""
     details = connection.scalar(sa.select(_VERSIONS.c.details).filter_by(sha256=sha256).limit(1))
-    kinds = {"int64": "integer", "double": "number", "bool": "boolean"}
-    guessed = [
-        {"name": c.name, "type": kinds.get(str(c.type), "text")} for c in parquet.schema_arrow
-    ]
-    return {
-        "n_rows": parquet.metadata.num_rows,
-        "columns": details["columns"] if details else guessed,
-    }
+    if details:
+        columns = details["columns"]
+    else:
+        pairs = zip(parquet.schema_arrow.names, recover_types(parquet, sha256), strict=True)
+        columns = [{"name": name, "type": kind} for name, kind in pairs]
+    return {"n_rows": parquet.metadata.num_rows, "columns": columns}
 
 
 def _note_results_of_schedules(connection: sa.Connection) -> None:

@@ -4,13 +4,16 @@ import contextlib
 import logging
 import math
 import time
+from collections import Counter
 
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from schemas.base import Notice
 from schemas.errors import BaravardError, StorageFullError, UnavailableError
+from schemas.paths import under_root
 from services.execution.compute import OUT_OF_MEMORY
+from services.execution.dead_ends import NOT_STORED, UNDECODABLE, fail_damaged_jobs, storable
 from services.execution.outcomes import (
     Bundled,
     Computed,
@@ -46,11 +49,14 @@ class Slot:
         self._process = ModelProcess(service.limits)
         self._has_place = self._is_computing = False
         self._seen = -math.inf
+        self._outage: BaravardError | None = None
+        self._outages_met: Counter[str] = Counter()
 
     def run_jobs(self) -> None:
         """Run jobs until none is waiting. After an outage the sweep rings again."""
         try:
-            with contextlib.suppress(*_OUTAGES):
+            # The root is for the link in a webhook's body, which is written when a job ends.
+            with contextlib.suppress(*_OUTAGES), under_root(self._settings.root_path):
                 job = None if self._pool.is_stopping else self._first_claim()
                 while job:
                     job = self._attempt(job)
@@ -62,9 +68,14 @@ class Slot:
         self._process.end()
 
     def _first_claim(self) -> Claim | None:
-        with self._service.database.write() as session:
-            self._mark_seen(session)
-            return self._claim(session)
+        while True:
+            try:
+                with self._service.database.write() as session:
+                    self._mark_seen(session)
+                    return self._claim(session)
+            except UNDECODABLE:
+                if not fail_damaged_jobs(self._service.database):
+                    raise
 
     def _claim(self, session: Session) -> Claim | None:
         self._pool.leave_place()
@@ -78,10 +89,10 @@ class Slot:
         )
         if not self._process.is_fit:
             self._replace_process()
-        self._is_computing = True
+        self._is_computing, self._outage = True, None
         try:
             self._process.start(job)
-            outcome = self._watch(job)
+            outcome = self._unless_hopeless(job, storable(self._watch(job)))
         except ProcessDiedError:
             outcome = Lost()
         except BaseException:  # This process has been told to exit.
@@ -97,6 +108,17 @@ class Slot:
             with contextlib.suppress(*_OUTAGES):
                 self._service.database.change(self._mark_seen)
         return following
+
+    def _unless_hopeless(self, job: Claim, outcome: Outcome) -> Outcome:
+        """An outage costs a job no attempt. But one that comes in every attempt is its own."""
+        if not (self._outage and isinstance(outcome, HandedBack)):
+            self._outages_met.pop(job.id, None)
+            return outcome
+        self._outages_met[job.id] += 1
+        if self._outages_met[job.id] < max(self._settings.max_attempts, 2):
+            return outcome
+        del self._outages_met[job.id]
+        return Notice(code=self._outage.code, detail=self._outage.detail)
 
     def _watch(self, job: Claim) -> Outcome:
         """Wait for the model, renewing the lease, until it answers or has to be stopped."""
@@ -135,6 +157,8 @@ class Slot:
             run = database.change if request.writes else database.ask
             answer = run(request.query, *request.args, **request.kwargs)
         except BaravardError as error:
+            if isinstance(error, _OUTAGES):
+                self._outage = error
             return error
         except Exception as error:  # The job fails, where it would otherwise come back for ever.
             log.exception("query_failed")
@@ -187,6 +211,13 @@ class Slot:
                 if isinstance(outage, StorageFullError) and isinstance(outcome, _WITH_CONTENT):
                     outcome = Notice(code=outage.code, detail=outage.detail)
                 time.sleep(_RENEW_SECONDS)
+            except Exception:
+                if outcome is NOT_STORED:
+                    raise
+                log.exception("outcome_refused", extra={"job_id": job.id})
+                # The fault may lie in the row of the next job, which is not this one's affair.
+                if not fail_damaged_jobs(self._service.database):
+                    outcome = NOT_STORED
             else:
                 break
         log.info(event, extra={"job_id": job.id, "model": job.model})

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from services.execution.dead_ends import UNDECODABLE, fail_damaged_jobs
 from services.execution.outcomes import past_time_limit, retry_or_fail
 from services.jobs.ending import end_job
 from services.service import Service
@@ -13,7 +14,12 @@ _MOST_RINGS = 64
 def sweep(service: Service, moment: datetime) -> None:
     """Take back the jobs whose leases ran out before `moment`, and ring for all that wait."""
     database, most_seconds = service.database, service.limits.max_job_seconds
-    for job in database.ask(queue.lapsed, moment):
+    try:
+        lapsed = database.ask(queue.lapsed, moment)
+    except UNDECODABLE:
+        fail_damaged_jobs(database)
+        lapsed = database.ask(queue.lapsed, moment)
+    for job in lapsed:
         with database.write() as session:
             family.lock_root(session, job.root_id)
             if queue.lock_if_lapsed(session, job, moment):

@@ -118,7 +118,8 @@ def limited(tmp_path):
     def start(**limits):
         service = Service(Settings(data_dir=tmp_path, **limits))
         migrate(service.database)
-        return service, TestClient(create_app(service), base_url="http://localhost")
+        app = create_app(service, uploads_in_process=True)
+        return service, TestClient(app, base_url="http://localhost")
 
     return start
 

@@ -1,6 +1,7 @@
 """The API behind a real nginx, and called from the pages of other sites."""
 
 import contextlib
+import json
 import re
 import socket
 import threading
@@ -10,12 +11,14 @@ import pytest
 import uvicorn
 from fastapi.testclient import TestClient
 from pydantic import ValidationError
+from sqlalchemy import select
 
 from api.app import create_app, run_api
 from migrations import migrate
 from services.operations import keys
 from services.service import Service
 from services.settings import Settings
+from services.store.tables import DeliveryRow
 from tests.support.gateways import nginx
 from tests.support.jobs import problem, run_queued
 from tests.support.servers import eventually
@@ -107,7 +110,7 @@ def test_only_a_trusted_proxy_can_name_the_public_host(start, behind_nginx, trus
 
 @pytest.mark.parametrize("upstream_path", ["/", ""], ids=["stripped", "kept"])
 def test_every_link_works_under_a_sub_path(start, behind_nginx, upstream_path):
-    service = start(root_path="/econ/", allow_anonymous=True)
+    service = start(root_path="/econ/", allow_anonymous=True, webhook_networks="127.0.0.1")
     api = behind_nginx(service, location="/econ/", upstream_path=upstream_path)
 
     def follow(path):
@@ -115,11 +118,14 @@ def test_every_link_works_under_a_sub_path(start, behind_nginx, upstream_path):
         return api.get(path, headers={"Accept": "text/html"}).raise_for_status()
 
     api.put("/econ/v1/datasets/d", content=CSV).raise_for_status()
-    new = {"name": "s", "job": JOB, "cron": "0 6 * * 1"}
+    new = {"name": "s", "job": JOB | {"callback_url": "http://127.0.0.1:1/"}, "cron": "0 6 * * 1"}
     schedule = api.post("/econ/v1/schedules", json=new).headers["location"]
     runs = [api.post(f"{schedule}/runs").headers["location"] for _ in range(2)]
     run_queued(service)
-    assert follow(runs[1]).json()["status"] == "succeeded"
+    (diff_url,) = {follow(run).json()["diff_url"] for run in runs} - {None}
+    follow(diff_url)
+    bodies = service.database.ask(lambda session: session.scalars(select(DeliveryRow.body)).all())
+    assert {json.loads(body)["data"]["diff_url"] for body in bodies} == {None, diff_url}
     follow(api.post("/econ/v1/jobs", json=JOB).headers["location"])
     follow(api.post("/econ/v1/batches", json={"jobs": [JOB]}).headers["location"])
     assert api.get("/econ/v1/jobs/?limit=1").headers["location"] == "/econ/v1/jobs?limit=1"

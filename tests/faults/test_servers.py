@@ -116,7 +116,8 @@ def test_sqlite_refuses_an_upload_that_only_its_log_has_room_for(tmp_path, monke
         monkeypatch.setattr("shutil.disk_usage", lambda _: usage)
         return api.put("/v1/datasets/megabyte", content=content)
 
-    with TestClient(create_app(service), base_url="http://localhost") as api:
+    app = create_app(service, uploads_in_process=True)
+    with TestClient(app, base_url="http://localhost") as api:
         problem(upload(1.5), 507, "storage_full")
         assert upload(3).status_code == 201
         api.delete("/v1/datasets/megabyte").raise_for_status()
