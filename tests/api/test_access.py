@@ -55,6 +55,8 @@ def test_every_route_keeps_the_access_rules(service, local_api, things):
             body = {"params": {"result": things["result_id"]}}
         if "/rows" in path and method == "POST":
             body = {"content": CSV}
+        if path.endswith("/versions") and method == "POST":
+            body = {"json": {"result": things["result_id"], "table": "coefficients"}}
 
         def call(headers, method=method, url=url, body=body):
             return local_api.request(method, url, headers=headers, **body)
