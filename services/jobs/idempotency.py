@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
+from typing import TypeVar
 
 from pydantic import BaseModel
 from sqlalchemy.exc import IntegrityError
@@ -12,6 +13,8 @@ from schemas.names import quoted
 from services.service import Service
 from services.store.jobs import Keyed, find_by_key
 
+Made = TypeVar("Made")
+
 
 def create_once(
     service: Service,
@@ -19,8 +22,8 @@ def create_once(
     owner: str,
     key: str | None,
     request: BaseModel,
-    create: Callable[[str | None], Keyed],
-) -> Keyed:
+    create: Callable[[str | None], Made],
+) -> Keyed | Made:
     """The row that this key has made, or else a new one from `create(request_hash)`.
 
     A unique index on the owner and the key settles a race between two copies of the request.

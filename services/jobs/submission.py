@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from sqlalchemy import Row
 from sqlalchemy.orm import Session
 
 from schemas.display import Display
@@ -19,7 +20,6 @@ from services.models.pipeline.spec import PipelineSpec
 from services.service import Service
 from services.store import jobs
 from services.store.jobs import NewJob, Pin
-from services.store.tables import JobRow
 from services.webhooks.guard import check_callback
 
 
@@ -86,7 +86,7 @@ def prepare(request: JobRequest, sources: Sources) -> Prepared:
 
 def enqueue(
     service: Service, session: Session, owner: str, new: Sequence[NewJob], **columns: str | None
-) -> list[JobRow]:
+) -> Sequence[Row[Any]]:
     """Add jobs to the caller's transaction. Ring the doorbell once that has been committed."""
     waiting, turn = jobs.backlog(session, owner)
     service.limits.require("max_queued_jobs", waiting + len(new), "waiting jobs", TooManyError)

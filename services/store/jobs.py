@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
-from sqlalchemy import bindparam, func, insert, select
+from sqlalchemy import Insert, Row, bindparam, func, insert, select
 from sqlalchemy.orm import Session
 
 from schemas.jobs import UNFINISHED
 from services.store.base import Base, new_id
 from services.store.blobs import Blob, put_blobs
+from services.store.queue import STATE
 from services.store.tables import BatchRow, InputRow, JobRow, LabelRow, StepRow, UseRow
 
 Keyed = TypeVar("Keyed", JobRow, BatchRow)
@@ -27,7 +29,9 @@ _BACKLOG = select(
     .scalar_subquery(),
     select(func.min(JobRow.turn)).where(_QUEUED).scalar_subquery(),
 )
-_ENDED = select(JobRow).where(
+# Every job passes through these, and plain rows cost less than the ORM's objects.
+_INSERT = insert(JobRow).returning(*STATE, sort_by_parameter_order=True)
+_ENDED = select(*STATE).where(
     JobRow.id.in_(bindparam("ids", expanding=True)), JobRow.status.not_in(UNFINISHED)
 )
 
@@ -57,26 +61,32 @@ def backlog(session: Session, owner: str) -> tuple[int, int]:
     That is the turn after its last waiting job, or else the turn now being served. So an owner with
     one job waits for one job of each other owner, and not for all of theirs.
     """
-    waiting, last, serving = session.execute(_BACKLOG, {"owner": owner}).one()
+    waiting, last, serving = session.connection().execute(_BACKLOG, {"owner": owner}).one()
     return waiting, (serving or 0) if last is None else last + 1
 
 
-def add_jobs(session: Session, new: Sequence[NewJob], turn: int, **columns: Any) -> list[JobRow]:
+def add_jobs(
+    session: Session, new: Sequence[NewJob], turn: int, **columns: Any
+) -> Sequence[Row[Any]]:
     """Store jobs with their labels and their claims on tables and results, from this turn on."""
     put_blobs(session, [blob for job in new for blob in job.blobs])
-    rows = [
-        JobRow(id=new_id(), turn=turn + offset, **job.columns | columns)
+    records = [
+        {"id": new_id(), "turn": turn + offset} | job.columns | columns
         for offset, job in enumerate(new)
     ]
-    session.add_all(rows)
-    session.flush()
+    rows = session.connection().execute(_INSERT, records).all()
     belonging: dict[type[Base], list[dict[str, Any]]] = defaultdict(list)
     for job, row in zip(new, rows, strict=True):
         for table, values in _belongings(job):
             belonging[table].append({"job_id": row.id, **values})
     for table, records in belonging.items():
-        session.connection().execute(insert(table), records)
+        session.connection().execute(_insert(table), records)
     return rows
+
+
+@cache
+def _insert(table: type[Base]) -> Insert:
+    return insert(table)
 
 
 def _belongings(job: NewJob) -> Iterator[tuple[type[Base], dict[str, Any]]]:
@@ -119,9 +129,9 @@ def list_jobs(
     return session.scalars(query.order_by(JobRow.number.desc()).limit(limit)).all()
 
 
-def ended_among(session: Session, ids: Collection[str]) -> Sequence[JobRow]:
+def ended_among(session: Session, ids: Collection[str]) -> Sequence[Row[Any]]:
     """Those of some jobs that have ended."""
-    return session.scalars(_ENDED, {"ids": list(ids)}).all()
+    return session.connection().execute(_ENDED, {"ids": list(ids)}).all()
 
 
 def find_batch(session: Session, owner: str, batch_id: str) -> BatchRow | None:

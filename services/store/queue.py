@@ -87,8 +87,8 @@ _RELEASE = _HELD.values(
     started_at=_unless_parent(JobRow.started_at, None),
 )
 _REQUEST = ("spec", "options")
-_STATE = [column for column in JobRow.__table__.columns if column.name not in _REQUEST]
-_END_HELD, _END_UNFINISHED = _HELD.returning(*_STATE), _UNFINISHED.returning(*_STATE)
+STATE = [column for column in JobRow.__table__.columns if column.name not in _REQUEST]
+_END_HELD, _END_UNFINISHED = _HELD.returning(*STATE), _UNFINISHED.returning(*STATE)
 _FREE_INPUTS = delete(InputRow).where(InputRow.job_id == bindparam("job"))
 _FREE_RESULTS = delete(UseRow).where(UseRow.job_id == bindparam("job"), ~UseRow.is_step)
 _NO_LEASE = {"lease": None, "lease_until": None}
