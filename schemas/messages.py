@@ -45,6 +45,12 @@ class Message(str):
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
         return (self.template,), self.parameters
 
+    def worded(self, text: str) -> Self:
+        """The same message under other English text, such as a model's own words give it."""
+        message = str.__new__(type(self), text)
+        message.template, message.parameters = self.template, self.parameters
+        return message
+
     def to_json(self) -> dict[str, Any]:
         """The form in which it is stored with a result."""
         parameters = {name: _to_json(value) for name, value in self.parameters.items()}

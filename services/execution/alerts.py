@@ -7,7 +7,6 @@ import pandas as pd
 from schemas.errors import ModelError, NotFoundError
 from schemas.messages import Message
 from schemas.names import quoted
-from schemas.results import ResultWarning
 from schemas.schedules import Alert
 from services.execution.envelope import Draft
 from services.execution.task import Task
@@ -23,7 +22,7 @@ def fired_alerts(task: Task, found: Draft) -> list[str]:
     if not (task.options.alerts and task.job.schedule_id):
         return []
     previous_id = task.store.ask(schedules.latest_success, task.job.schedule_id, task.job.number)
-    fired = []
+    fired, failures = [], Context()
     for alert in task.options.alerts:
         context = Context(limits=task.limits)
         try:
@@ -38,8 +37,9 @@ def fired_alerts(task: Task, found: Draft) -> list[str]:
             detail = Message(
                 "The alert {name:quoted} may not work: {cause}", name=alert.name, cause=cause
             )
-            found.head.warnings.append(ResultWarning(code="alert_failed", detail=detail))
+            failures.warn("alert_failed", detail)
             found.head.messages[str(detail)] = detail.to_json()
+    found.head.warnings += failures.warnings
     return fired
 
 

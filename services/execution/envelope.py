@@ -14,6 +14,7 @@ from pydantic_core import to_json
 
 from schemas.datasets import ColumnType
 from schemas.display import Display
+from schemas.pipelines import PIPELINE
 from schemas.results import Provenance, ResultHead, Storage
 from services.datasets.chunks import pack
 from services.execution.outcomes import Computed
@@ -22,6 +23,7 @@ from services.execution.task import Task
 from services.ingest.table import TypedTable
 from services.models.core.contract.output import Columns
 from services.models.runner import ModelResult, Told, stored_messages
+from services.results.telling import model_voice
 from services.store.base import in_pieces
 from services.store.results import CHUNK_ROWS, KEPT, Chunk
 
@@ -39,6 +41,11 @@ class Draft:
 def draft(task: Task, result: ModelResult, told: Told, spec: dict[str, Any] | None = None) -> Draft:
     """A result with all that its envelope says of the job."""
     job = task.job
+    if job.model != PIPELINE:  # Its sentences are in the words of its steps' models already.
+        say = model_voice(job.model).say
+        told = Told(
+            *([text.worded(say(text)) for text in texts] for texts in (told.subject, told.findings))
+        )
     provenance = Provenance(
         data=task.origins,
         seed=job.seed,

@@ -53,7 +53,9 @@ def _of_step(step: str, head: ResultHead, text: str) -> Message:
     stored = head.messages.get(
         text, {"template": text.replace("{", "{{").replace("}", "}}"), "parameters": {}}
     )
-    return Message("{step}: {text}", step=step, text=Message.from_json(stored))
+    return Message("{step}: {text}", step=step, text=Message.from_json(stored)).worded(
+        f"{step}: {text}"
+    )
 
 
 def _borrow(head: ResultHead, step: str, lender: ResultHead) -> None:

@@ -29,8 +29,7 @@ def envelope(
     result: StoredResult, language: Language, display: Display | None
 ) -> bytes | Iterator[bytes]:
     """The whole envelope; in pieces if it is large."""
-    is_pipeline = result.head.model == PIPELINE
-    if language == "en" and not (display or result.head.display.labels or is_pipeline):
+    if language == "en" and not (display or _has_labels(result.head)):
         return result.json()
     source, steps = told(result), steps_of(result, language, display)
     voice = voice_of(source.head, language, display)
@@ -66,6 +65,11 @@ def said_head(source: ResultSource, voice: Voice, steps: list[StepResult]) -> Re
         "figures": [_figure(figure, voices[figure.table][0]) for figure in head.figures],
     }
     return head.model_copy(update=update)
+
+
+def _has_labels(head: ResultHead) -> bool:
+    steps = head.spec["steps"] if head.model == PIPELINE else []
+    return bool(head.display.labels) or any(step["display"] for step in steps)
 
 
 def _voices(head: ResultHead, voice: Voice, steps: list[StepResult]) -> Voices:

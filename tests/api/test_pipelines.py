@@ -268,3 +268,12 @@ def test_the_lineage_of_a_long_chain_stays_short(memory_caller):
     )
     last = memory_caller.api.get(f"/v1/results/{rows(result, 'steps')[-1]['result']}")
     assert 0 < last.text.count(f'"dataset":"{source["dataset"]}"') < 50
+
+
+def test_findings_are_stored_in_the_words_of_their_model(memory_caller):
+    memory_caller.upload("firms", grunfeld())
+    fixed = step("fit", spec=OLS | {"entity": "firm", "time": "year"}, main={"input": "firms"})
+    result = memory_caller.run(pipeline(fixed, firms="firms"))
+    own = memory_caller.get(f"results/{rows(result, 'steps')[0]['result']}")["findings"]
+    assert result["findings"] == [f"fit: {text}" for text in own]
+    assert "Hausman" in " ".join(own)
