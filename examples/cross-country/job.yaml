@@ -27,10 +27,11 @@ spec:
       spec:
         operations:
           - {op: join, role: trade, "on": {code: Country Code, year: year}, how: inner}
-          - {op: where, term: "mean_by(population, code) >= 1"}
+          - {op: where, term: "mean_by(population, code) >= 3"}
           - {op: derive, columns: {income: gdp / population}}
 
     - name: within
+      display: {title: Fixed effects}
       model: panel.regression
       data: &panel {main: {step: panel, table: data}}
       spec: &within
@@ -40,6 +41,7 @@ spec:
         x: ["lag(log(income), 1)", log(investment), log(openness)]
 
     - name: gmm
+      display: {title: GMM}
       model: panel.gmm
       data: *panel
       spec:
@@ -47,15 +49,18 @@ spec:
         time: year
         y: log(income)
         x: [log(investment), log(openness)]
-        collapse: true
+        method: system
+        max_instrument_lag: 3
 
     - name: without_each
+      display: {title: Leaving out each country}
       model: panel.regression
       data: *panel
       spec: *within
       repeat: {leave_out: code, tables: [coefficients]}
 
     - name: test
+      display: {title: Tests on the GMM fit}
       model: fit.test
       data: {fit: {step: gmm}}
       spec:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 rng = np.random.default_rng(1956)
-n_countries, burn_in, years = 60, 15, np.arange(2008, 2020)
+n_countries, burn_in, years = 90, 15, np.arange(2010, 2020)
 shape = n_countries, burn_in + len(years)
 codes = [f"C{number:02}" for number in range(1, n_countries + 1)]
 
-investment = np.exp(rng.normal(3, 0.2, (n_countries, 1)) + rng.normal(0, 0.15, shape))
+investment = np.exp(rng.normal(3, 0.1, (n_countries, 1)) + rng.normal(0, 0.15, shape))
 openness = np.exp(rng.normal(4, 0.3, (n_countries, 1)) + rng.normal(0, 0.15, shape))
-income = rng.normal(3, 0.3, (n_countries, 1)) + rng.normal(0, 0.02, shape)
+income = rng.normal(3, 0.05, (n_countries, 1)) + rng.normal(0, 0.04, shape)
 income += 0.15 * np.log(investment) + 0.05 * np.log(openness)
 for year in range(1, shape[1]):
     income[:, year] += 0.6 * income[:, year - 1]
