@@ -49,3 +49,12 @@ def test_a_new_quarter_brings_a_signed_webhook_and_a_diff(stack):
     output = subprocess.check_output(command, text=True)
     assert output.startswith("Rows: 31 -> 32\n")
     assert output.count(" errors)") == 3
+
+
+@pytest.mark.slow
+def test_a_new_month_leads_the_report_with_the_news_of_the_nowcast(stack):
+    command = [sys.executable, ROOT / "examples/monthly-routine/run.py", stack.url]
+    findings = subprocess.check_output(command, text=True).splitlines()
+    assert "for 1403Q3 moved from" in findings[0]
+    assert all("for 1403-08 came in at" in finding for finding in findings[1:4])
+    assert any("Its lead over no change" in finding for finding in findings)

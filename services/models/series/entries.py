@@ -7,6 +7,7 @@ import numpy as np
 from schemas.catalogue import Role, TableInfo
 from schemas.figures import Figure, History, Lines
 from services.models.core.contract import response_vocabulary, vocabulary
+from services.models.series import forecast_reports
 
 SERIES = Role(description="A row for each period, in any order if `time` is given.")
 VARIABLE = {"variable": "A term of `variables`."}
@@ -65,6 +66,7 @@ SYSTEM_TABLES = {
         | {"value": "The forecast.", "std_error": "With the coefficients taken as known."}
         | vocabulary.BAND,
     ),
+    "forecast_levels": forecast_reports.LEVELS,
     "history": TableInfo(
         title="The periods before the forecast",
         keys=VARIABLE | TIME,

@@ -3,16 +3,19 @@
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
-from services.models.core.contract.output import Columns, grid
+from services.models.core.contract.output import Columns, grid, stack
+from services.models.core.data.windows import Window
 from services.models.core.estimation import responses
 from services.models.core.estimation.dynamics import Dynamics
 from services.models.core.estimation.inference import critical_value
+from services.models.core.estimation.linear import factor_of
 from services.models.core.numerics.arrays import Floats
+from services.models.series.forecasts import history, normal_levels
 from services.models.series.kernels import autoregress
+from services.models.series.levels import Levels
 from services.models.series.system import System, lagged
-
-_LEAST_HISTORY = 24
 
 
 def lag_matrices(coefficients: Floats) -> Floats:
@@ -59,10 +62,28 @@ def forecast_table(
     }
 
 
+def levels_table(
+    dynamics: Dynamics, forecast: Columns, window: Window, last_row: int, confidence: float
+) -> Columns:
+    """The table `forecast_levels`, for the variables that are logarithms, changes or growth."""
+    if not forecast:
+        return {}
+    values = np.reshape(forecast["value"], (len(dynamics.names), -1))
+    steps = values.shape[1]
+    moves = responses.moving_average(dynamics.lags, steps, factor_of(dynamics.covariance))[:steps]
+    tables = {}
+    for j, name in enumerate(dynamics.names):
+        if (levels := Levels.of(name, window, last_row)) and levels.name not in tables:
+            # A shock in one step moves the errors of that step and of all later ones.
+            blocks = (linalg.toeplitz(path, np.zeros(steps)) for path in moves[:, j].T)
+            times = list(forecast["time"][:steps])
+            tables[levels.name] = normal_levels(levels, times, values[j], blocks, confidence)
+    return stack(tables.values())
+
+
 def history_table(system: System, steps: int) -> Columns:
     """The table `history`: enough of the past to draw a forecast of so many steps after it."""
     if not steps:
         return {}
-    shown = slice(-max(_LEAST_HISTORY, 4 * steps), None)
-    keys = grid(variable=system.names, time=system.times[shown])
-    return keys | {"value": system.y[shown].T.ravel()}
+    series = zip(system.names, system.y.T, strict=True)
+    return stack(history(name, system.times, values, steps) for name, values in series)

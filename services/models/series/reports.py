@@ -12,7 +12,6 @@ from services.models.core.contract.findings import verdict, with_interval
 from services.models.core.contract.report import ResultView
 
 _BAND = ("value", "lower", "upper")
-_MOST_FORECASTS = 3
 
 WORDS = {
     "autocorrelation_lm": "autocorrelation LM",
@@ -22,7 +21,6 @@ WORDS = {
     "portmanteau": "portmanteau",
     "season": "season of the year",
 }
-FORECASTS = MainTable(table="forecast", columns=["time", "value", "std_error", "lower", "upper"])
 RESPONSES = [
     MainTable(
         table="response_summary",
@@ -45,17 +43,6 @@ def identification(view: ResultView) -> Message:
         "short_run": Message("Shocks are identified by short-run restrictions (SVAR)."),
         "long_run": Message("Shocks are identified by long-run restrictions (Blanchard–Quah)."),
     }[view.spec.identification]
-
-
-def forecasts(view: ResultView) -> Iterator[Message]:
-    """The last step of the forecast, for the last few variables."""
-    for row in view.rows("forecast", horizon=view.spec.forecast)[-_MOST_FORECASTS:]:
-        yield Message(
-            "The forecast of {variable:label} for {time:period} is {value}.",
-            variable=row["variable"],
-            time=str(row.get("time", f"+{row['horizon']}")),
-            value=with_interval(row, view.spec.confidence, columns=_BAND),
-        )
 
 
 def responses(view: ResultView, shocks: Sequence[str], response: str) -> Iterator[Message]:

@@ -40,6 +40,7 @@ MODEL = Model(
         **entries.CRITERIA,
         "stable": "Whether every root lies inside the unit circle.",
         "spectral_radius": "The largest modulus among the roots.",
+        "spillover_index": "The mean of `from_others`.",
         "converged": "For `short_run`, whether the best of 24 starts is a regular maximum.",
     },
     tables={
@@ -48,6 +49,20 @@ MODEL = Model(
             title="Tests that the pair's effects are equal, lag by lag",
             keys=entries.EQUATION,
             columns=entries.WALD,
+        ),
+        "spillover": TableInfo(
+            title="Spillovers",
+            keys={"response": "What is forecast.", "shock": "The source."},
+            columns={"share": "The shock's share in `fevd` at `horizon`."},
+        ),
+        "spillover_summary": TableInfo(
+            title="Spillovers given and received",
+            keys=entries.VARIABLE,
+            columns={
+                "from_others": "The share of its forecast error variance that is not its own.",
+                "to_others": "The sum of its shock's shares in the other variables.",
+                "net": "`to_others` less `from_others`.",
+            },
         ),
         "structural": _STRUCTURAL,
         "historical_decomposition": TableInfo(
@@ -111,6 +126,8 @@ MODEL = Model(
         "Amisano and Giannini (1997), Topics in Structural VAR Econometrics, Springer.",
         "Blanchard and Quah (1989), The dynamic effects of aggregate demand and supply "
         "disturbances, American Economic Review 79.",
+        "Diebold and Yilmaz (2012), Better to give than to receive: predictive directional "
+        "measurement of volatility spillovers, International Journal of Forecasting 28.",
         "Kilian and Vigfusson (2011), Are the responses of the U.S. economy asymmetric in energy "
         "price increases and decreases?, Quantitative Economics 2.",
         entries.LUTKEPOHL,

@@ -18,11 +18,12 @@ from services.models.core.estimation.inference import (
     run_tests,
 )
 from services.models.series.decisions import decided
-from services.models.series.paths import forecast_table, history_table, solve_many
+from services.models.series.paths import forecast_table, history_table, levels_table, solve_many
 from services.models.series.residual_tests import residual_tests
 from services.models.series.var.reduced import block_wald
 from services.models.series.var.scenario import Scenario
 from services.models.series.var.spec import VarSpec
+from services.models.series.var.spillover import spillover_tables
 
 
 def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
@@ -42,6 +43,9 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
         "history": history_table(system, spec.forecast),
         "historical_decomposition": _decomposition(model, context),
     }
+    tables["forecast_levels"] = levels_table(
+        model.dynamics, tables["forecast"], model.source.window, system.rows[-1], spec.confidence
+    )
     with subtask(context, "", 0, 2 if spec.compare else 1) as own:
         tables |= model.dynamics.tables(spec, model.draws(own))
     if spec.compare:
@@ -54,6 +58,9 @@ def estimate(data: Data, spec: VarSpec, context: Context) -> Output:
         "stable": model.dynamics.spectral_radius < 1,
         "spectral_radius": model.dynamics.spectral_radius,
     }
+    if spec.spillover:
+        summary["spillover_index"], spillovers = spillover_tables(model.dynamics, spec.horizon)
+        tables |= spillovers
     converged = {"converged": model.short_run.converged} if model.short_run else {}
     return Output(summary | converged, tables, kept=equations.kept())
 

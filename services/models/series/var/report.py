@@ -6,7 +6,7 @@ from schemas.layouts import Layout, MainTable
 from schemas.messages import Message
 from services.models.core.contract.findings import rejects, verdict
 from services.models.core.contract.report import Report, ResultView
-from services.models.series import reports
+from services.models.series import forecast_reports, reports
 
 
 def _subject(view: ResultView) -> Iterator[Message]:
@@ -23,9 +23,10 @@ def _findings(view: ResultView) -> Iterator[Message]:
     places = spec.positions("asymmetry", spec.asymmetry or spec.variables[:1])
     shocks = [spec.variables[place] for place in places]
     response = next((name for name in reversed(spec.variables) if name not in shocks), shocks[0])
-    yield from reports.forecasts(view)
+    yield from forecast_reports.findings(view, view.spec.forecast)
     yield from reports.responses(view, shocks, response)
     yield from reports.variance_shares(view, response)
+    yield from _spillovers(view)
     yield from _asymmetry(view, shocks)
     yield from _comparison(view)
     yield from verdict(
@@ -41,6 +42,16 @@ def _findings(view: ResultView) -> Iterator[Message]:
         significance=spec.significance,
     )
     yield from reports.autocorrelation(view)
+
+
+def _spillovers(view: ResultView) -> Iterator[Message]:
+    if view.summary.get("spillover_index") is not None:
+        yield Message(
+            "On average, {index:pct} of a variable's forecast error variance comes from the other "
+            "variables. The largest net source of spillovers is {variable:label}.",
+            index=view.summary["spillover_index"],
+            variable=max(view.rows("spillover_summary"), key=lambda row: row["net"])["variable"],
+        )
 
 
 def _asymmetry(view: ResultView, pair: list[str]) -> Iterator[Message]:
@@ -74,7 +85,9 @@ REPORT = Report(
     findings=_findings,
     layout=Layout(
         main_tables=[
-            reports.FORECASTS,
+            *forecast_reports.MAIN_TABLES,
+            MainTable(table="spillover", columns=["share"], pivot="shock"),
+            MainTable(table="spillover_summary"),
             *reports.RESPONSES,
             MainTable(table="asymmetry"),
             MainTable(
@@ -92,13 +105,18 @@ REPORT = Report(
             "block_exogeneity": "block exogeneity",
             "compared_duration": "compared duration",
             "damped": "damped",
+            "from_others": "from others",
             "impact": "impact",
             "long_run": "long run",
             "matrix": "matrix",
+            "net": "net",
             "overidentification": "over-identification",
             "peak_ratio": "ratio of peaks",
             "size_ratio": "ratio of cumulative sizes",
+            "spillover_index": "spillover index",
+            "to_others": "to others",
         },
         coded=["test", "matrix"],
+        percent=["from_others", "to_others", "net", "spillover_index"],
     ),
 )

@@ -58,6 +58,8 @@ class VarSpec(SystemSpec):
     """The same for B. Default: a free diagonal."""
     asymmetry: Annotated[Terms, Field(min_length=2, max_length=2)] | None = None
     """Two variables, such as `pos(..)` and `neg(..)` of one change, to test for equal effects."""
+    spillover: bool = False
+    """Give Diebold and Yilmaz's spillover table, from the variance shares at `horizon`."""
     compare: Comparison | None = None
     """A second scenario, run on the role `compared` if there is one and else on `main`."""
 
@@ -97,6 +99,8 @@ class VarSpec(SystemSpec):
         self.positions("asymmetry", self.asymmetry or [])
         if self.asymmetry and len(self.variables) < 3:
             raise ValueError("`asymmetry` needs a third variable, on which the pair acts")
+        if self.spillover and (not self.horizon or len(self.variables) < 2):
+            raise ValueError("`spillover` needs two variables, and a `horizon` of at least 1")
         self._check_structure()
         if self.compare:
             second = self.compared()

@@ -21,7 +21,7 @@ from services.models.core.numerics.arrays import Floats
 from services.models.series.bootstrap import bootstrap
 from services.models.series.decisions import decided
 from services.models.series.equations import Equations
-from services.models.series.paths import forecast_table, history_table, lag_part
+from services.models.series.paths import forecast_table, history_table, lag_part, levels_table
 from services.models.series.regularity import require_regular
 from services.models.series.residual_tests import residual_tests
 from services.models.series.selection import choose_order
@@ -55,6 +55,9 @@ def estimate(data: Data, spec: VecmSpec, context: Context) -> Output:
         "forecast": _forecast(model, source, dynamics),
         "history": history_table(system, spec.forecast),
     }
+    tables["forecast_levels"] = levels_table(
+        dynamics, tables["forecast"], source.window, system.rows[-1], spec.confidence
+    )
     if spec.policy:
         simulation = policy.Simulation(source.window, system, spec, spec.policy)
         drift = system.y[p:] - lag_part(model.lags, system.y) - equations.residuals

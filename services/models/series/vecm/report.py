@@ -6,7 +6,7 @@ from schemas.layouts import Layout, MainTable
 from schemas.messages import Message
 from services.models.core.contract.findings import rejects, verdict
 from services.models.core.contract.report import Report, ResultView
-from services.models.series import reports
+from services.models.series import forecast_reports, reports
 
 _MOST_INSTRUMENTS = 3
 
@@ -29,7 +29,7 @@ def _subject(view: ResultView) -> Iterator[Message]:
 def _findings(view: ResultView) -> Iterator[Message]:
     names = view.spec.variables
     yield from _policy(view)
-    yield from reports.forecasts(view)
+    yield from forecast_reports.findings(view, view.spec.forecast)
     yield from _rank(view)
     yield from _relation(view)
     yield from _adjustment(view)
@@ -129,7 +129,7 @@ REPORT = Report(
     layout=Layout(
         main_tables=[
             MainTable(table="policy_response", pivot="response", split=["instrument"]),
-            reports.FORECASTS,
+            *forecast_reports.MAIN_TABLES,
             MainTable(
                 table="rank_test",
                 columns=["trace", "trace_p_value", "max_eigenvalue", "max_eigenvalue_p_value"],

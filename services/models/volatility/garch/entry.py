@@ -9,6 +9,7 @@ from services.models.volatility.garch.report import REPORT
 from services.models.volatility.garch.spec import GarchSpec
 
 _BREAKS = Markers(table="breaks", x="time", label="Break")
+_LEVEL = {"level": "A tail probability of `risk_levels`."}
 
 MODEL = Model(
     name="volatility.garch",
@@ -58,6 +59,27 @@ MODEL = Model(
             columns=vocabulary.FORECAST_TIME
             | {"mean": "The expected return.", "variance": "The expected h."},
         ),
+        "risk": TableInfo(
+            title="Value at risk",
+            keys=_LEVEL | entries.TIME,
+            columns={
+                "value_at_risk": "Minus the return's quantile at `level`, given its past.",
+                "expected_shortfall": "Minus its mean below that quantile.",
+                "exceeded": "Whether the observed return fell below minus `value_at_risk`.",
+            },
+        ),
+        "risk_summary": TableInfo(
+            title="Risk in the next period",
+            keys=_LEVEL,
+            columns={
+                "n_exceedances": "In the sample.",
+                "value_at_risk": "For the next period. Regressors need the role `future`.",
+                "expected_shortfall": "For the same period.",
+            },
+        ),
+        "risk_tests": vocabulary.extend(vocabulary.TESTS, keys=_LEVEL).model_copy(
+            update={"title": "Tests of the value at risk"}
+        ),
     },
     report=REPORT,
     figures=[
@@ -84,6 +106,7 @@ MODEL = Model(
             history=History(table="series", y="variance"),
             prominence=1,
         ),
+        Lines(title="Value at risk", table="risk", x="time", y=["value_at_risk"], series=["level"]),
     ],
     warnings=entries.WARNINGS
     | entries.RAGGED
@@ -111,12 +134,15 @@ MODEL = Model(
         "maxima, of which the highest is returned.",
         "`ljung_box` has `ar` + `ma` fewer degrees of freedom than lags. Errors default to the "
         "sandwich, where Stata's default is `opg`.",
+        "Value at risk and expected shortfall are positive for a loss. They use parameters fitted "
+        "on the whole sample, so their tests are kinder than a backtest would be.",
     ],
     references=[
         "Baillie, Bollerslev and Mikkelsen (1996), Fractionally integrated generalized "
         "autoregressive conditional heteroskedasticity, Journal of Econometrics 74.",
         "Bollerslev (1986), Generalized autoregressive conditional heteroskedasticity, Journal of "
         "Econometrics 31.",
+        "Christoffersen (1998), Evaluating interval forecasts, International Economic Review 39.",
         "Fiorentini, Calzolari and Panattoni (1996), Analytic derivatives and the computation of "
         "GARCH estimates, Journal of Applied Econometrics 11.",
         "Hansen (1994), Autoregressive conditional density estimation, International Economic "

@@ -120,9 +120,16 @@ class GarchFit:
         spec = self.spec
         return serial_tests(self.standardized, spec.test_lags, context, spec.ar + spec.ma)
 
-    def forecast(self, future: Named, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def lower_tail(self, probability: float) -> tuple[float, float]:
+        """The fitted law's quantile q of the standardized error, and E[z; z < q]."""
+        shape = self._parameters[self.likelihood.parts[-1]]
+        return LAWS[self.spec.distribution].lower_tail(probability, shape)
+
+    def forecast(
+        self, steps: int, future: Named, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
         """The expected y and h, given the regressors' next values."""
-        spec, ones = self.spec, np.ones(self.spec.forecast)
+        spec, ones = self.spec, np.ones(steps)
         mean, intercept, own, _ = (self._parameters[part] for part in self.likelihood.parts)
         sizes = int(spec.deterministic == "constant"), spec.ar, len(spec.x)
         constant, ar, slopes, ma = np.split(mean, np.cumsum(sizes))

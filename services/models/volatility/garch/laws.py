@@ -27,6 +27,11 @@ class Normal:
         """Random values."""
         return rng.normal(size=size)
 
+    def lower_tail(self, probability: float, shape: Floats) -> tuple[float, float]:
+        """The quantile q at this probability, and E[z; z < q]."""
+        quantile = float(special.ndtri(probability))
+        return quantile, -float(np.exp(-(quantile**2) / 2) / np.sqrt(2 * np.pi))
+
 
 class Student(Normal):
     """Student's t with `nu` degrees of freedom, rescaled."""
@@ -52,6 +57,13 @@ class Student(Normal):
     def draw(self, rng: np.random.Generator, size: int, shape: Floats) -> Floats:
         """Random values."""
         return np.asarray(rng.standard_t(shape[0], size) * np.sqrt(1 - 2 / shape[0]))
+
+    def lower_tail(self, probability: float, shape: Floats) -> tuple[float, float]:
+        """As for the normal law: E[z; z < q] = -f(q) (nu - 2 + q^2)/(nu - 1), for the density f."""
+        nu = shape[0]
+        quantile = float(special.stdtrit(nu, probability) * np.sqrt(1 - 2 / nu))
+        density = np.exp(Student.log_density(self, np.array([quantile]), shape)[0][0])
+        return quantile, float(-density * (nu - 2 + quantile**2) / (nu - 1))
 
 
 class SkewedStudent(Student):
@@ -89,6 +101,17 @@ class SkewedStudent(Student):
         (a, b), skew = _location_and_scale(shape)[0], shape[1]
         sides = np.where(rng.random(size) < (1 - skew) / 2, skew - 1, skew + 1)
         return np.asarray((sides * abs(super().draw(rng, size, shape)) - a) / b)
+
+    def lower_tail(self, probability: float, shape: Floats) -> tuple[float, float]:
+        """As for the t law, of which b z + a is a stretched half on each side of the mode."""
+        (a, b), skew = _location_and_scale(shape)[0], shape[1]
+        if probability < (1 - skew) / 2:
+            quantile, below = super().lower_tail(probability / (1 - skew), shape)
+            quantile, below = quantile * (1 - skew), below * (1 - skew) ** 2
+        else:
+            quantile, above = super().lower_tail((1 - probability) / (1 + skew), shape)
+            quantile, below = -quantile * (1 + skew), a + above * (1 + skew) ** 2
+        return (quantile - a) / b, (below - a * probability) / b
 
 
 LAWS = {"normal": Normal(), "t": Student(), "skew_t": SkewedStudent()}

@@ -16,6 +16,7 @@ from services.models.core.estimation.kept import keep_estimates
 from services.models.core.numerics.arrays import Floats
 from services.models.volatility.breaks import icss, jumps
 from services.models.volatility.garch.fit import GarchFit
+from services.models.volatility.garch.risk import risk_tables
 from services.models.volatility.garch.spec import GarchSpec
 from services.models.volatility.inference import warn_if_unstable, warn_of_search
 from services.models.volatility.returns import Returns, read_returns, warn_if_few, window_of
@@ -27,6 +28,7 @@ def estimate(data: Data, spec: GarchSpec, context: Context) -> Output:
     spec, terms = _expanded(window, spec)
     returns = read_returns(window, spec, [spec.y], context, regressors=terms, lags=spec.ar)
     y, times, tables, n_jumps = returns.values[0], returns.times, {}, 0
+    observed = y[spec.ar :]
     warn_if_few(len(y), context)
     if spec.jumps == "filter":
         found = jumps.find(y, spec, context)
@@ -60,6 +62,10 @@ def estimate(data: Data, spec: GarchSpec, context: Context) -> Output:
     elif spec.forecast:
         future = _future(window, data["future"], terms, spec) if terms else {}
         tables["forecast"] = _forecast(fit, future, returns, context)
+    if spec.risk_levels:
+        tables |= risk_tables(
+            fit, observed, times[spec.ar :], _next(fit, tables, terms, context), context
+        )
     return Output(summary, tables, kept=keep_estimates(fit.estimates, equation=fit.equations))
 
 
@@ -90,7 +96,7 @@ def _breaks(y: Floats, returns: Returns, spec: GarchSpec, context: Context) -> l
 def _forecast(
     fit: GarchFit, future: dict[str, Floats], returns: Returns, context: Context
 ) -> Columns:
-    mean, variance = fit.forecast(future, context.rng)
+    mean, variance = fit.forecast(fit.spec.forecast, future, context.rng)
     if (variance <= 0).any():
         context.warn("no_forecast", Message("The future regressors make the variance negative."))
         return {}
@@ -100,6 +106,18 @@ def _forecast(
         "mean": mean,
         "variance": variance,
     }
+
+
+def _next(
+    fit: GarchFit, tables: dict[str, Columns], terms: dict[str, Node], context: Context
+) -> tuple[float, float]:
+    """The next period's mean and variance; NaN if they need regressors that were not given."""
+    if forecast := tables.get("forecast"):
+        return forecast["mean"][0], forecast["variance"][0]
+    if terms:
+        return np.nan, np.nan
+    mean, variance = fit.forecast(1, {}, context.rng)
+    return mean[0], variance[0]
 
 
 def _future(

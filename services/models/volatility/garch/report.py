@@ -22,6 +22,7 @@ def _findings(view: ResultView) -> Iterator[Message]:
     yield from _persistence(view)
     yield from _shocks(view)
     yield from _forecast(view)
+    yield from _risk(view)
     if rows := view.rows("breaks"):
         yield Message(
             "The variance is allowed to shift after {times:period}.", times=reports.times(rows)
@@ -101,6 +102,24 @@ def _forecast(view: ResultView) -> Iterator[Message]:
         )
 
 
+def _risk(view: ResultView) -> Iterator[Message]:
+    for row in view.rows("risk_summary")[:2]:
+        if row["value_at_risk"] is not None:
+            yield Message(
+                "In the next period there is a {level:level} chance of losing more than {loss}, "
+                "and such a loss would average {shortfall}.",
+                level=row["level"],
+                loss=row["value_at_risk"],
+                shortfall=row["expected_shortfall"],
+            )
+        yield from verdict(
+            view.row("risk_tests", level=row["level"], test="christoffersen"),
+            rejected=Message(
+                "the {level:level} value at risk has been an unreliable guide", level=row["level"]
+            ),
+        )
+
+
 REPORT = Report(
     subject=_subject,
     findings=_findings,
@@ -108,19 +127,29 @@ REPORT = Report(
         main_tables=[
             MainTable(table="coefficients"),
             MainTable(table="tests", columns=["statistic", "p_value", "null_hypothesis"]),
+            MainTable(table="risk_summary"),
+            MainTable(table="risk_tests", columns=["statistic", "p_value", "null_hypothesis"]),
             MainTable(table="forecast"),
         ],
         words=reports.ONE_SERIES_WORDS
         | {
+            "christoffersen": "Christoffersen",
+            "exceeded": "exceeded",
+            "expected_shortfall": "expected shortfall",
             "figarch": "FIGARCH",
             "fourth_moment": "fourth-moment condition",
             "half_life": "half-life",
+            "independence": "independence",
+            "kupiec": "Kupiec",
+            "level": "tail probability",
             "n_breaks": "breaks",
+            "n_exceedances": "exceedances",
             "normal": "normal",
             "skew_t": "skewed t",
             "standardized": "standardized residual",
             "t": "Student's t",
             "unconditional_variance": "unconditional variance",
+            "value_at_risk": "value at risk",
         },
         coded=["test", "equation"],
     ),

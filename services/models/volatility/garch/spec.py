@@ -2,14 +2,16 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from schemas.errors import InputError
 from schemas.limits import Limits
 from schemas.specs.base import Shapes
-from schemas.specs.fields import Horizon, Terms
+from schemas.specs.fields import Horizon, Terms, distinct
 from schemas.specs.idle import refuse_changes
 from services.models.volatility.specs import BreakTest, Covariance, OneSeriesSpec, Order, Times
+
+TailProbability = Annotated[float, Field(ge=1e-6, le=0.5)]
 
 
 class GarchSpec(OneSeriesSpec):
@@ -41,6 +43,10 @@ class GarchSpec(OneSeriesSpec):
     """The sandwich, minus the inverse Hessian, or the inverse of the score products."""
     forecast: Horizon = 10
     """Steps to forecast. Regressors need the role `future`."""
+    risk_levels: Annotated[
+        list[TailProbability], Field(max_length=20), AfterValidator(distinct)
+    ] = []
+    """Tail probabilities, such as 0.01, at which to give value at risk and expected shortfall."""
 
     def check(self, shapes: Shapes, limits: Limits) -> None:
         """Refuse a role `future` that would not be used, or is too short."""

@@ -1,0 +1,1 @@
+"""`series.accuracy`: the track record of forecasts."""

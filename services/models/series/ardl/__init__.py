@@ -1,0 +1,1 @@
+"""`series.ardl`: autoregressive distributed lags, with the bounds test."""

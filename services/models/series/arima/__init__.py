@@ -1,0 +1,1 @@
+"""`series.arima`: regression with seasonal ARIMA errors."""

@@ -1,0 +1,1 @@
+"""`series.bvar`: a Bayesian VAR with the Minnesota prior."""

@@ -1,0 +1,1 @@
+"""`series.disaggregate`: years split into quarters or months."""

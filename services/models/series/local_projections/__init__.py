@@ -1,0 +1,1 @@
+"""`series.local_projections`: impulse responses from a regression at each horizon."""

@@ -1,0 +1,1 @@
+"""`series.regression`: least squares, breaks and cointegrating regressions for one series."""

@@ -1,0 +1,1 @@
+"""`series.seasonal`: seasonal adjustment by STL or X-11."""
