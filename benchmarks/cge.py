@@ -20,7 +20,6 @@ from scipy.optimize import root
 from benchmarks.harness import Line, faster, job, measure
 from services.models.cge.solver import Parameters, System
 from services.models.cge.standard import model as standard
-from services.models.cge.standard.shocks import shocked
 from services.models.cge.standard.spec import StandardSpec
 from services.models.cge.two_region import model as two_region
 from services.models.cge.two_region.spec import TwoRegionSpec
@@ -43,7 +42,7 @@ def lines() -> Iterator[Line]:
     """The report."""
     sam, policy = labelled(standard_sam(70)), StandardSpec.model_validate(FREE_TRADE)
     nation, _ = standard.calibrate({"sam": sam}, policy, Context())
-    parameters = shocked(nation.benchmark, policy.scenarios[0], nation.sets)
+    parameters = nation.benchmark | {"tariff": 0 * nation.benchmark["tariff"]}
     yield compare("70 sectors", "cge.standard", FREE_TRADE, sam, nation, parameters)
     sam, hub = labelled(two_region_sam(20)), TwoRegionSpec.model_validate(HUB)
     regions, _ = two_region.calibrate({"sam": sam}, hub, Context())

@@ -1,10 +1,10 @@
-"""What the entries of the two general equilibrium models have in common."""
+"""What the entries of the general equilibrium models have in common."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from schemas.catalogue import TableInfo
-from schemas.figures import Bars, Figure
+from schemas.figures import Bars, Figure, Lines
 from services.models.cge.specs import BASELINE
 from services.models.core.contract import vocabulary
 
@@ -49,6 +49,13 @@ CONVENTIONS = [
 ]
 RUTHERFORD = (
     "Rutherford (2002), Lecture Notes on Constant Elasticity Functions, University of Colorado."
+)
+GDP_PATH = Lines(
+    title="Real GDP, per cent from the baseline",
+    table="macro",
+    x="period",
+    y=["real_gdp_change_pct"],
+    series=["scenario"],
 )
 
 

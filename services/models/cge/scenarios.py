@@ -1,6 +1,6 @@
-"""Running a model's scenarios, and the checks and measures that both models report."""
+"""Running a model's scenarios, and the checks and measures that all models report."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Protocol
@@ -52,15 +52,32 @@ def solve_scenarios(
     economy: Calibrated, scenarios: Mapping[str, Parameters], context: Context
 ) -> dict[str, Solution]:
     """The baseline and then each scenario. One that has no equilibrium fails the job."""
+    return {name: path[0] for name, path in solve_paths(economy, scenarios, context).items()}
+
+
+def solve_paths(
+    economy: Calibrated,
+    scenarios: Mapping[str, Parameters],
+    context: Context,
+    periods: int = 1,
+    advance: Callable[[Solution], Parameters] | None = None,
+) -> dict[str, list[Solution]]:
+    """Likewise for several periods. `advance` gives the parameters that follow an equilibrium."""
     solver, experiments = Solver(economy), {BASELINE: economy.benchmark, **scenarios}
     names = list(experiments)
     batches = np.array_split(np.arange(len(names)), min(len(names), _MOST_PARTS))
 
+    def parameters(name: str, last: Solution | None) -> Parameters:
+        return advance(last) if advance and last else experiments[name]
+
     def solve_batch(index: int, part: Context) -> Arrays:
         found = []
         for name in (names[place] for place in batches[index]):
-            found.append(_solve(name, experiments[name], economy, solver))
-            part.progress(len(found) / (len(batches[index]) + 1))
+            last = None
+            for _ in range(periods):
+                last = _solve(name, parameters(name, last), last, economy, solver)
+                found.append(last)
+                part.progress(len(found) / (periods * len(batches[index]) + 1))
         return {
             "points": np.array([solution.point for solution in found]),
             "residuals": np.array([solution.residual for solution in found]),
@@ -69,14 +86,18 @@ def solve_scenarios(
     parts = context.parts(len(batches), solve_batch)
     points = np.concatenate([part["points"] for part in parts])
     errors = np.concatenate([part["residuals"] for part in parts])
-    return {
-        name: Solution(solver.system.variables(point), experiments[name], float(error), point)
-        for name, point, error in zip(names, points, errors, strict=True)
-    }
+    paths: dict[str, list[Solution]] = {name: [] for name in names}
+    for place, (point, error) in enumerate(zip(points, errors, strict=True)):
+        name = names[place // periods]
+        given = parameters(name, paths[name][-1] if paths[name] else None)
+        paths[name].append(Solution(solver.system.variables(point), given, float(error), point))
+    return paths
 
 
-def _solve(name: str, parameters: Parameters, economy: Calibrated, solver: Solver) -> Solution:
-    solution = solver.solve(parameters)
+def _solve(
+    name: str, parameters: Parameters, start: Solution | None, economy: Calibrated, solver: Solver
+) -> Solution:
+    solution = solver.solve(parameters, start)
     if solution is None:
         raise ModelError(
             f"No solution was found for the scenario {quoted(name)}, even in small steps. "

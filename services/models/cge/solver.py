@@ -114,13 +114,14 @@ class Solver:
     def __init__(self, economy: Economy) -> None:
         self.system = System(economy)
 
-    def solve(self, shocked: Parameters) -> Solution | None:
-        """Walk from the benchmark's parameters to these; None if the way is lost."""
-        benchmark, point = self.system.economy.benchmark, np.zeros(self.system.size)
+    def solve(self, shocked: Parameters, start: Solution | None = None) -> Solution | None:
+        """Walk to these parameters from `start` or the benchmark; None if the way is lost."""
+        origin = start.parameters if start else self.system.economy.benchmark
+        point = start.point if start else np.zeros(self.system.size)
         reached, step = 0.0, 1.0
         for _ in range(_MAX_STEPS):
             share = min(1.0, reached + step)
-            found = self._newton(point, _between(benchmark, shocked, share))
+            found = self._newton(point, _between(origin, shocked, share))
             if found is None:
                 step = (share - reached) / 2
                 if step < _SMALLEST_STEP:

@@ -1,8 +1,8 @@
-"""What the specs of the two general equilibrium models share."""
+"""What the specs of the general equilibrium models share."""
 
-from typing import Annotated, TypeVar
+from typing import Annotated, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from schemas.base import Contract
 from schemas.specs.base import Spec
@@ -12,6 +12,25 @@ from schemas.specs.labels import Label, LabelList
 BASELINE = "baseline"
 
 Elasticity = Annotated[float, Field(ge=0, le=1_000)]
+
+
+class Change(Contract):
+    """What the shocks of all models have. Each model says which parameters there are."""
+
+    parameter: str
+    accounts: LabelList | None = None
+    set: float | None = None
+    """The new value."""
+    multiply: float | None = None
+    """A factor on the value so far."""
+    add: float | None = None
+    """An addition to it."""
+
+    @model_validator(mode="after")
+    def _require_one_change(self) -> Self:
+        if [self.set, self.multiply, self.add].count(None) != 2:
+            raise ValueError("A shock needs exactly one of `set`, `multiply` and `add`")
+        return self
 
 
 class Scenario(Contract):

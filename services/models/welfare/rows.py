@@ -61,22 +61,27 @@ def weights(sample: Sample, spec: WeightedSpec) -> Floats:
 def scaled(
     sample: Sample, term: str, scale: str, size: str | None, children: str | None = None
 ) -> Floats:
-    """An amount over the household's needs. `weights` has refused a negative size.
+    """An amount over the household's needs."""
+    amounts = sample.values(term)
+    require_usual_size(amounts, term)
+    return amounts if scale == "none" else amounts / needs(sample, scale, size, children)
+
+
+def needs(sample: Sample, scale: str, size: str | None, children: str | None = None) -> Floats:
+    """Each household's equivalence scale. `weights` has refused a negative size.
 
     With n persons of whom c are children, the needs are n, sqrt(n), or on the OECD scales
     1 + a (n - c - 1) + b c (Hagenaars, de Vos and Zaidi 1994).
     """
-    amounts = sample.values(term)
-    require_usual_size(amounts, term)
     if scale == "none" or size is None:
-        return amounts
+        return np.ones(len(sample))
     persons = sample.values(size)
     if children is None:
-        return amounts / (persons if scale == "per_capita" else np.sqrt(persons))
+        return persons if scale == "per_capita" else np.sqrt(persons)
     young = sample.values(children)
     refuse_where(sample, (young < 0) | (young > persons), children, "is negative or above `size`")
     adult, child = _OECD[scale]
-    return amounts / (1 + adult * (persons - young - 1) + child * young)
+    return 1 + adult * (persons - young - 1) + child * young
 
 
 def refuse_where(sample: Sample, is_bad: Mask, term: str, fault: str) -> None:

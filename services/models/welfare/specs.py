@@ -125,7 +125,7 @@ _BY_KIND = Discriminator(
     _kind_of_line,
     custom_error_type="invalid_line",
     custom_error_message="A line is a number or an object whose `method` is 'relative' or "
-    "'calorie'. Only welfare.poverty also takes a term",
+    "'calorie'. Only welfare.poverty and welfare.incidence also take a term",
 )
 _CommonLine = (
     Annotated[Positive, Tag("number line")]

@@ -4,11 +4,11 @@ import numpy as np
 
 from services.models.cge import entries, scenarios
 from services.models.cge.sam import Sam
+from services.models.cge.shocks import shocked
 from services.models.cge.solver import Solution
 from services.models.cge.specs import BASELINE
 from services.models.cge.standard.accounts import find_sets, flows
 from services.models.cge.standard.economy import StandardEconomy
-from services.models.cge.standard.shocks import shocked
 from services.models.cge.standard.spec import StandardSpec
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Output
@@ -38,7 +38,15 @@ def estimate(data: Data, spec: StandardSpec, context: Context) -> Output:
     """Replicate the benchmark, and solve each scenario."""
     economy, sam = calibrate(data, spec, context)
     sets = economy.sets
-    experiments = {s.name: shocked(economy.benchmark, s, sets) for s in spec.scenarios}
+    owners = dict.fromkeys(economy.benchmark, sets.sectors)
+    owners |= {
+        "endowment": sets.factors,
+        "direct_tax": sets.households,
+        "transfer": sets.households,
+    }
+    experiments = {
+        s.name: shocked(economy.benchmark, s.name, s.shocks, owners) for s in spec.scenarios
+    }
     solutions = scenarios.solve_scenarios(economy, experiments, context)
     baseline = Report(economy, solutions[BASELINE], None)
     reports = {name: Report(economy, solution, baseline) for name, solution in solutions.items()}

@@ -8,7 +8,7 @@ from schemas.base import Contract
 from schemas.names import find_name, fold, unknown
 from schemas.specs.fields import distinct
 from schemas.specs.labels import Label, LabelList
-from services.models.cge.specs import Elasticity, SamSpec, Scenario, distinct_names
+from services.models.cge.specs import Change, Elasticity, SamSpec, Scenario, distinct_names
 
 BySector = Elasticity | dict[Label, Elasticity]
 
@@ -42,7 +42,7 @@ class Accounts(Contract):
         return self
 
 
-class Shock(Contract):
+class Shock(Change):
     """A change to one parameter, by exactly one of `set`, `multiply` and `add`."""
 
     parameter: Literal[
@@ -59,17 +59,9 @@ class Shock(Contract):
     """Taxes are rates. World prices and productivity start at 1, the others at the SAM's value."""
     accounts: LabelList | None = Field(None, min_length=1)
     """The sectors, factors or households that it hits. Default: all."""
-    set: float | None = None
-    """The new value."""
-    multiply: float | None = None
-    """A factor on the value so far."""
-    add: float | None = None
-    """An addition to it."""
 
     @model_validator(mode="after")
-    def _require_one_change(self) -> Self:
-        if [self.set, self.multiply, self.add].count(None) != 2:
-            raise ValueError("A shock needs exactly one of `set`, `multiply` and `add`")
+    def _refuse_idle_accounts(self) -> Self:
         if self.parameter == "foreign_saving" and self.accounts:
             raise ValueError("'foreign_saving' is one number, so it takes no `accounts`")
         return self

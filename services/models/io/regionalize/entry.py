@@ -22,8 +22,9 @@ MODEL = Model(
     name="io.regionalize",
     title="Regional input-output tables",
     description="A region's table from the nation's and a few regional accounts, by location "
-    "quotients or by commodity balances with cross-hauling (CHARM). The two-region methods also "
-    "give a table that `io.leontief` reads and a SAM that `cge.two_region` reads.",
+    "quotients or by commodity balances with cross-hauling (CHARM). Every method gives a "
+    "table that `io.leontief` reads, and the two-region methods a SAM that "
+    "`cge.two_region` reads.",
     spec=RegionalizeSpec,
     example=_example,
     report=REPORT,
@@ -79,13 +80,15 @@ MODEL = Model(
             },
         ),
         "table": TableInfo(
-            title="Two-region table",
+            title="Regional input-output table",
             keys={
-                "row": "`region:<sector>`, `rest:<sector>`, `imported_inputs`, `taxes`, "
-                "`value_added` and `output`."
+                "row": "The sectors, `imported_inputs`, `taxes`, `value_added` and `output`. With "
+                "two regions, the sectors are `region:<sector>` and `rest:<sector>`."
             },
             columns={},
-            further_columns="Both areas' sectors and domestic final demand, and `exports`.",
+            further_columns="The sectors and `final_demand`, which is all output that they do not "
+            "use, sales to other regions included. With two regions: both areas' sectors and "
+            "domestic final demand, and `exports`.",
         ),
         "sam": TableInfo(
             title="Two-region SAM",
@@ -126,7 +129,8 @@ MODEL = Model(
     ],
     warnings=entries.WARNINGS
     | {
-        "negative_cells": "The nation less the region leaves negative flows.",
+        "negative_cells": "The nation less the region leaves negative flows, or the region's "
+        "sectors use more of a product than it makes.",
         "account_name_clash": "A sector has the name of an account, so `sam` is left out.",
     },
     conventions=[

@@ -7,6 +7,7 @@ import numpy as np
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output
+from services.models.core.data.matrix import wide
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.ratios import ratio
 from services.models.io.effects import pairs
@@ -92,7 +93,32 @@ def estimate(data: Data, spec: RegionalizeSpec, context: Context) -> Output:
     )
     sectors = _sectors(table, region, local, technology)
     tables = {"sectors": sectors, "matrices": matrices, **local.tables}
+    if "table" not in tables:
+        tables["table"] = _own_table(table, region, local, context)
     return Output(summary, tables, labels=table.names)
+
+
+def _own_table(table: IoTable, region: Region, local: Local, context: Context) -> Columns:
+    """One region's domestic table. Final demand and imported inputs close its rows and columns."""
+    output, taxes = region.output, table.amount("taxes") * region.input_share
+    imported = output - local.flows.sum(axis=0) - taxes - local.value_added
+    demand = output - local.flows.sum(axis=1)
+    if short := table.sectors.where(demand < -ROUNDING * output.sum()):
+        detail = Message(
+            "The region's sectors are estimated to use more of {sectors:quoted} than it makes, so "
+            "final demand is negative there.",
+            sectors=short,
+        )
+        context.warn("negative_cells", detail)
+    beneath = {
+        "imported_inputs": imported,
+        "taxes": taxes,
+        "value_added": local.value_added,
+        "output": output,
+    }
+    cells = np.vstack([local.flows, *beneath.values()])
+    cells = np.column_stack([cells, np.append(demand, [np.nan] * len(beneath))])
+    return wide("row", [*table.sectors, *beneath], [*table.sectors, "final_demand"], cells)
 
 
 def _by_quotients(table: IoTable, region: Region, spec: RegionalizeSpec) -> Local:

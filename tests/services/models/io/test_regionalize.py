@@ -150,3 +150,19 @@ def test_a_region_that_uses_more_inputs_than_the_nation_warns():
     region = regional_accounts(table).assign(technology=[1, 1, 12, 1, 1])
     result = regionalize(table, region, method="charm_two_region", technology="given")
     assert "'s2'" in result.warnings["negative_cells"]
+
+
+@pytest.mark.parametrize("method", METHODS[:4])
+def test_leontief_finds_the_regions_multipliers_in_its_table(method):
+    table = national_table()
+    result = regionalize(table, regional_accounts(table), method=method)
+    rows = ["imported_inputs", "taxes", "value_added", "output"]
+    read = analyse(
+        "io.leontief", {"layout": dict(zip(rows, rows, strict=True))}, main=result["table"]
+    )
+    assert "unbalanced_table" not in read.warnings
+    close(
+        read["multipliers"].effect.xs("output", level="measure"),
+        result["sectors"].output_multiplier,
+    )
+    close(result["table"].loc["value_added", S], result["sectors"].value_added)

@@ -1,0 +1,1 @@
+"""`cge.national`: a national model with activities, commodities, margins and all usual taxes."""

@@ -1,0 +1,1 @@
+"""`welfare.incidence`: who loses from a change in prices, and what compensation does."""
