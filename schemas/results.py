@@ -6,6 +6,7 @@ from pydantic import Field
 
 from baravard.wire.results import DataOrigin as DataOrigin
 from baravard.wire.results import Provenance as Provenance
+from baravard.wire.results import ResultWarning as ResultWarning
 from schemas.base import Cell, Notice, Reply
 from schemas.display import Display
 from schemas.figures import Figure
@@ -26,13 +27,6 @@ class Table(TableHead):
     """A tidy table. A number that is not finite is null."""
 
     rows: list[dict[str, Cell]]
-
-
-class ResultWarning(Notice):
-    """Why a result may mislead."""
-
-    routine: bool = False
-    """Whether it only notes what the method always does, such as losing a row to a lag."""
 
 
 class _Envelope(Reply):

@@ -79,9 +79,10 @@ def print_table(
 
 
 def print_warnings(notices: Iterable["Notice"]) -> None:
-    """Print warnings on standard error."""
+    """Print warnings on standard error, and routine ones as notes."""
     for notice in notices:
-        say(f"Warning: {notice.detail}", err=True)
+        kind = "Note" if getattr(notice, "routine", False) else "Warning"
+        say(f"{kind}: {notice.detail}", err=True)
 
 
 def print_jobs(jobs: Sequence["Job"], as_json: bool) -> None:

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from baravard.client.errors import ClientError
-from baravard.wire.base import Cell, Notice
+from baravard.wire.base import Cell
 from baravard.wire.jobs import PIPELINE
 from baravard.wire.names import listing, unknown
-from baravard.wire.results import Provenance
+from baravard.wire.results import Provenance, ResultWarning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,7 +72,7 @@ class Result:
         self.subject: list[str] = envelope.get("subject", [])
         self.findings: list[str] = envelope.get("findings", [])
         self.summary: dict[str, Cell] = envelope["summary"]
-        self.warnings = [Notice.model_validate(notice) for notice in envelope["warnings"]]
+        self.warnings = [ResultWarning.model_validate(one) for one in envelope["warnings"]]
         self.provenance = Provenance.model_validate(envelope["provenance"])
 
     def __repr__(self) -> str:

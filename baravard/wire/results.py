@@ -1,8 +1,8 @@
-"""Where a result came from."""
+"""Where a result came from, and its warnings."""
 
 from pydantic import Field
 
-from baravard.wire.base import Reply
+from baravard.wire.base import Notice, Reply
 
 
 def _is_absent(value: object) -> bool:
@@ -40,3 +40,10 @@ class Provenance(Reply):
     seed: int
     versions: dict[str, str]
     compute_seconds: float
+
+
+class ResultWarning(Notice):
+    """Why a result may mislead."""
+
+    routine: bool = False
+    """Whether it only notes what the method always does, such as losing a row to a lag."""

@@ -124,6 +124,14 @@ def test_a_result_that_cannot_be_written_is_printed_since_nothing_keeps_it(folde
     assert f"{reference().params['value']:.4f}" in done.stdout
 
 
+def test_a_row_lost_to_a_lag_is_only_a_note(folder, command):
+    spec = "{entity: firm, time: year, y: inv, x: [lag(value)]}"
+    (folder / "job.yaml").write_text(f"model: {MODEL}\nspec: {spec}")
+    said = CliRunner().invoke(app, "run job.yaml -d firms.csv -o result.json").stderr
+    assert "Note: 10 of 200 rows were dropped" in said
+    assert "Warning: With only 10 clusters" in said
+
+
 def test_one_file_holds_a_pipeline_with_its_files(command, folder):
     (folder / "job.yaml").write_text(PIPELINE)
     (folder / "outcome.txt").write_text("inv")
