@@ -17,6 +17,10 @@ from services.models.core.contract.entry import Model
 _SCHEMAS = "#/components/schemas/"
 _JSON_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string", type(None): "null"}
 _BYTES = {"type": "string", "format": "binary"}
+_MALFORMED = {
+    "description": "The HTTP server could not read the request, as when its URL is over 64 kB.",
+    "content": {"text/plain": {"schema": {"type": "string"}}},
+}
 
 
 def complete(document: dict[str, Any]) -> None:
@@ -65,6 +69,7 @@ def _declare_problems(document: dict[str, Any], problem: dict[str, Any]) -> None
         for operation in path.values():
             operation["responses"].pop("422", None)
             operation["responses"] |= {
+                "400": _MALFORMED,
                 "4XX": {"description": "Refused; `code` and `detail` say why.", "content": content},
                 "5XX": {"description": "Unavailable for now.", "content": content},
             }
@@ -115,6 +120,10 @@ def _fields(schema: dict[str, Any]) -> Iterator[dict[str, Any]]:
 def _simplify(field: dict[str, Any]) -> None:
     """Say the same of a field in a form that a typed language can hold."""
     field.pop("title", None)  # It repeats the name, and would make all alternatives one class.
+    for alternative in field.get("anyOf", []):
+        # On a constant that does not match, generated code fails before it tries the next form.
+        if "const" in alternative:
+            alternative["enum"] = [alternative.pop("const")]
     kinds = dict.fromkeys(type(choice) for choice in field.get("enum", []))
     if len(kinds) > 1:
         choices = field.pop("enum")
