@@ -41,21 +41,23 @@ class Line:
     met: bool | None = None
 
 
-def measure(work: Callable[[], Any], repeats: int = 3) -> Timing:
+def measure(work: Callable[[], Any], repeats: int = 3, *, processor: bool = False) -> Timing:
     """Time `work` in a forked process, so that its peak memory is its own.
 
     The peak includes the libraries and data that the process was born with. The best of several
-    runs leaves out a peer's imports and compiling.
+    runs leaves out a peer's imports and compiling. With `processor`, the clock is the process's
+    own processor time, which other work on the machine disturbs less.
     """
+    clock = time.process_time if processor else time.perf_counter
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
 
     def child() -> None:
         best = np.inf
         for _ in range(repeats):
-            started = time.perf_counter()
+            started = clock()
             answer = work()
-            best = min(best, time.perf_counter() - started)
+            best = min(best, clock() - started)
         sender.send(Timing(best, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, answer))
 
     process = context.Process(target=child)
@@ -66,9 +68,11 @@ def measure(work: Callable[[], Any], repeats: int = 3) -> Timing:
     return timing
 
 
-def in_turn(*works: Callable[[], Any], rounds: int = 3, repeats: int = 2) -> list[Timing]:
+def in_turn(
+    *works: Callable[[], Any], rounds: int = 3, repeats: int = 2, processor: bool = False
+) -> list[Timing]:
     """The best timing of each, taken by turns so that a slow spell of the machine falls on all."""
-    turns = [[measure(work, repeats) for work in works] for _ in range(rounds)]
+    turns = [[measure(work, repeats, processor=processor) for work in works] for _ in range(rounds)]
     return [min(own, key=lambda timing: timing.seconds) for own in zip(*turns, strict=True)]
 
 

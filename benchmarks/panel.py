@@ -1,13 +1,11 @@
-"""Panel regression and dynamic GMM.
+"""Dynamic GMM.
 
-Both run on simulated panels, and the estimates and their errors must equal the peers'. Baravard's
+It runs on a simulated panel, and the estimates and their errors must equal the peers'. Baravard's
 time is for its whole result, with every test and table.
 
-- System GMM has two steps, Windmeijer's errors, all lags of y and of one endogenous regressor as
-  instruments, and one exogenous regressor. gretl (the Debian package) is timed by its own stopwatch
-  round `dpanel`, without its start-up or the reading of the data.
-- The fixed-effects regression has three slopes and sets of 50,000, 1,000 and 20 levels, with errors
-  clustered by the first. Baravard also gives the effects, their exact rank and their F tests.
+System GMM has two steps, Windmeijer's errors, all lags of y and of one endogenous regressor as
+instruments, and one exogenous regressor. gretl (the Debian package) is timed by its own stopwatch
+round `dpanel`, without its start-up or the reading of the data.
 """
 
 import contextlib
@@ -20,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Line, Timing, faster, job, measure, within_memory
+from benchmarks.harness import Line, Timing, faster, job, measure
 from services.models.runner import ModelResult
 
 GRETL = """
@@ -39,7 +37,6 @@ printf "answer %20.12g", ($coeff[{1,3,4}] | $stderr[{1,3,4}])'
 def lines() -> Iterator[Line]:
     """The report."""
     yield system_gmm()
-    yield from fixed_effects()
 
 
 def slopes(findings: ModelResult) -> list[float]:
@@ -89,26 +86,3 @@ def pydynpd(panel: pd.DataFrame) -> list[float]:
         fit = regression.abond("y L1.y w k | gmm(y w, 2:.) iv(k)", panel.copy(), ["firm", "year"])
     table = fit.models[0].regression_table[:3]
     return [*table.coefficient, *table.std_err]
-
-
-def fixed_effects() -> Iterator[Line]:
-    """Three sets of effects on a million rows."""
-    rng, n = np.random.default_rng(0), 1_000_000
-    levels = {"a": 50_000, "b": 1_000, "c": 20}
-    table = pd.DataFrame({name: rng.integers(size, size=n) for name, size in levels.items()})
-    effects = sum(rng.normal(size=size)[table[name]] for name, size in levels.items())
-    for name in ("x1", "x2", "x3"):
-        table[name] = rng.normal(size=n) + 0.3 * effects
-    table["y"] = table.x1 - 0.5 * table.x2 + 0.2 * table.x3 + effects + rng.normal(size=n)
-
-    def pyfixest() -> list[float]:
-        from pyfixest import feols
-
-        fit = feols("y ~ x1 + x2 + x3 | a + b + c", table, vcov={"CRV1": "a"})
-        return [*fit.coef(), *fit.se()]
-
-    spec = {"y": "y", "x": ["x1", "x2", "x3"], "effects": [*levels], "cluster": "a"}
-    regression = job("panel.regression", spec, main=table)
-    ours, task = measure(lambda: slopes(regression())), "Three-way fixed effects, 1M rows"
-    yield faster(task, ours, {"pyfixest": measure(pyfixest)}, 1)
-    yield within_memory(task, ours, 1_024)

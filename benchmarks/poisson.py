@@ -2,21 +2,22 @@
 
 The data are simulated flows from 131 origins to 196 destinations in 26 years, 667,576 rows of which
 about a third are 0, with three slopes and errors clustered by pair. The estimates and their errors
-must equal those of pyfixest's `fepois`, which runs with its defaults but for the small-sample
-factor. Baravard's time is for its whole result, including the exact search for separation and the
-effects.
+must equal those of `fepois` in R's fixest, which runs with its defaults but for the small-sample
+factor. The figures are processor time on one thread. Baravard's is for its whole result, including
+the exact search for separation and the effects.
 """
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Line, faster, job, measure
+from benchmarks.fixest import against_fixest
+from benchmarks.harness import Line, faster, job
 from benchmarks.panel import slopes
 
 SPEC = {"origin": "i", "destination": "j", "time": "t", "y": "y", "x": ["x1", "x2", "x3"]}
+FEPOIS = "fepois(y ~ x1 + x2 + x3 | {}, table, cluster = ~pair, ssc = ssc(K.adj = FALSE))"
 
 
 def flows(origins: int = 131) -> pd.DataFrame:
@@ -32,15 +33,6 @@ def flows(origins: int = 131) -> pd.DataFrame:
     return pd.DataFrame(columns | {"pair": i * 196 + j})
 
 
-def pyfixest(table: pd.DataFrame, effects: str) -> list[float]:
-    """The same fit by pyfixest."""
-    from pyfixest import fepois, ssc
-
-    formula = f"y ~ x1 + x2 + x3 | {effects}"
-    fit = fepois(formula, table, vcov={"CRV1": "pair"}, ssc=ssc(k_adj=False))
-    return [*fit.coef(), *fit.se()]
-
-
 def lines() -> Iterator[Line]:
     """The report."""
     table = flows()
@@ -50,7 +42,6 @@ def lines() -> Iterator[Line]:
         ("PPML with origin-year, destination-year and pair effects", ["it", "jt", "pair"]),
     ):
         ours = job("panel.poisson", SPEC | {"effects": effects}, main=table)
-        peer = measure(partial(pyfixest, table, " + ".join(effects)), 2)
-        yield faster(
-            task, measure(lambda ours=ours: slopes(ours()), 2), {"pyfixest": peer}, 1.5, 1e-5
-        )
+        call = FEPOIS.format(" + ".join(effects))
+        timing, peer = against_fixest(lambda ours=ours: slopes(ours()), call, table)
+        yield faster(task, timing, {"fixest": peer}, 1.5, 1e-5)

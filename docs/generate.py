@@ -95,7 +95,8 @@ def performance() -> Document:
     method = Prose(
         "`make benchmarks` runs them all. Each figure is a ratio to a peer in the same run, with "
         "equal answers checked and one thread for each side. The peers beyond Python are Debian's "
-        "`gretl`, `dynare`, `octave` and `r-cran-survey`. Each page has its figures and its method."
+        "`gretl`, `dynare`, `octave` and `r-cran-survey`, and conda-forge's `r-fixest`. Each page "
+        "has its figures and its method."
     )
     table = Tabular(["Benchmark", "Targets met", "Missed"], rows, frozenset({1, 2}))
     return Document("Performance", "", [Paragraph(method), table])

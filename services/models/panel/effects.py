@@ -17,7 +17,13 @@ def effects_table(
     names: Sequence[str | list[str]], absorber: Absorber, remainder: Floats, context: Context
 ) -> Columns:
     """The effect of each level in `remainder`, which is what the slopes leave of the outcome."""
-    sets = absorber.sets
+    return tabulate_effects(names, absorber, absorber.effects(remainder), context)
+
+
+def tabulate_effects(
+    names: Sequence[str | list[str]], absorber: Absorber, effects: list[Floats], context: Context
+) -> Columns:
+    """The same table, from effects that are already known."""
     if not are_unique(absorber):
         context.warn(
             "effects_not_unique",
@@ -28,7 +34,7 @@ def effects_table(
         )
     return stack(
         keyed({"level": groups.labels, "estimate": estimates}, effect=set_name(name))
-        for name, groups, estimates in zip(names, sets, absorber.effects(remainder), strict=True)
+        for name, groups, estimates in zip(names, absorber.sets, effects, strict=True)
     )
 
 

@@ -17,29 +17,31 @@ def descriptives(variables: Iterable[tuple[str, Floats]]) -> Columns:
 
 def sample_descriptives(sample: Sample, terms: Mapping[str, Node]) -> Columns:
     """The table `sample_descriptives`: the same figures on the rows that were fitted."""
-    return descriptives(
-        (name, sample.rows.evaluate(tree)[sample.used]) for name, tree in terms.items()
-    )
+    rows = slice(None) if sample.used.all() else sample.used
+    return descriptives((name, sample.rows.evaluate(tree)[rows]) for name, tree in terms.items())
 
 
 def _describe(values: Floats) -> dict[str, float]:
-    known = values[np.isfinite(values)]
+    known = np.asarray(values[np.isfinite(values)], float)  # A copy, which is worked on in place.
     if not len(known):
         return {"n_obs": 0}
+    n, mean, least, greatest = len(known), known.mean(), known.min(), known.max()
+    median = _median(known)
+    known -= mean
     return {
-        "n_obs": len(known),
-        "mean": known.mean(),
-        "median": _median(known),
-        "std_dev": known.std(ddof=1) if len(known) > 1 else np.nan,
-        "min": known.min(),
-        "max": known.max(),
+        "n_obs": n,
+        "mean": mean,
+        "median": median,
+        "std_dev": np.sqrt(known @ known / (n - 1)) if n > 1 else np.nan,
+        "min": least,
+        "max": greatest,
     }
 
 
 def _median(values: Floats) -> float:
-    """NumPy's median selects twice and looks for NaN; one selection is several times faster."""
+    """NumPy's median selects twice and looks for NaN; one selection, in place, is far faster."""
     middle = len(values) // 2
-    parted = np.partition(values, middle)
+    values.partition(middle)
     return float(
-        parted[middle] if len(values) % 2 else (parted[:middle].max() + parted[middle]) / 2
+        values[middle] if len(values) % 2 else (values[:middle].max() + values[middle]) / 2
     )

@@ -13,7 +13,7 @@ from services.models.core.numerics.arrays import Floats, Integers
 from services.models.core.numerics.compiled import inlined, kernel
 
 EXACT_RANK_LEVELS = 5_000
-_ROWS_A_LEVEL = 30
+_ROWS_A_LEVEL = 20
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ import numpy as np
 
 from schemas.errors import ModelError
 from services.models.core.estimation.absorb import Absorber
-from services.models.core.estimation.linear import LeastSquares, least_squares
+from services.models.core.estimation.linear import LeastSquares
+from services.models.core.estimation.tall import reduced_fit
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.halving import halve_step
 
@@ -113,9 +114,9 @@ def _regress(
     if not np.isfinite(weights @ target**2):
         raise _not_converged("the fitted values left the range of numbers")
     if data.effects:
-        effects = data.effects.reweighted(weights)
-        x = effects.demean(x, min(np.sqrt(tolerance), _ROUGH))
-        within = effects.demean(target, tolerance)
+        tolerances = [min(np.sqrt(tolerance), _ROUGH)] * x.shape[1] + [tolerance]
+        both = data.effects.reweighted(weights).project([*x.T, target], tolerances).residuals
+        x, within = both[:, :-1], both[:, -1]
     slopes = _weighted_fit(x, within, weights).coefficients
     return x, slopes, target - within + x @ slopes
 
@@ -124,13 +125,12 @@ def _sandwich_parts(data: Counts, x: Floats, mean: Floats) -> tuple[Floats, Floa
     """The root of the bread, and the scores at the maximum."""
     weights = data.weights * mean
     x = data.effects.reweighted(weights).demean(x, _FINE) if data.effects else x
-    root = _weighted_fit(x, np.zeros(len(x)), weights).root
+    root = _weighted_fit(x, data.y / mean - 1, weights).root
     return root, x * (data.weights * (data.y - mean))[:, None]
 
 
 def _weighted_fit(x: Floats, target: Floats, weights: Floats) -> LeastSquares:
-    roots = np.sqrt(weights)
-    solution = least_squares(x * roots[:, None], target * roots)
+    solution = reduced_fit(x, target, weights=weights)
     if not solution.kept.all():
         raise _not_converged("the regressors are collinear in the rows that carry the weight")
     return solution

@@ -10,7 +10,6 @@ from schemas.errors import ModelError
 from schemas.messages import Message
 from schemas.specs.fields import set_name
 from services.models.core.contract.output import Columns
-from services.models.core.estimation.absorb import Absorber
 from services.models.core.estimation.inference import (
     HypothesisTest,
     NotApplicableError,
@@ -28,7 +27,9 @@ def tests(problem: Regression) -> Columns:
     chosen: dict[str, Callable[[], HypothesisTest]] = {"wald": partial(_wald, problem)}
     if spec.method in ("fixed", "random"):
         null = Message("The effects are all equal")
-        chosen["limer_f"] = partial(specification.effects_f, problem.pooled, problem.within, null)
+        chosen["limer_f"] = partial(
+            specification.effects_f, problem.pooled.solution, 0, problem.within, null
+        )
         if spec.has_entity_effects_only() and not spec.weight:
             chosen |= _random_effects_tests(problem)
     if spec.entity and spec.time and spec.method != "between":
@@ -57,12 +58,12 @@ def _wald(problem: Regression) -> HypothesisTest:
 
 
 def _without_set(problem: Regression, index: int) -> HypothesisTest:
-    others = [groups for position, groups in enumerate(problem.effects.sets) if position != index]
-    data = problem.data
-    restricted = fits.fixed(data, Absorber(others, data.weights)) if others else problem.pooled
-    return specification.effects_f(
-        restricted, problem.within, Message("The set's effects are all equal")
-    )
+    null = Message("The set's effects are all equal")
+    if len(problem.effects.sets) == 1:
+        return specification.effects_f(problem.pooled.solution, 0, problem.within, null)
+    others = problem.effects.without(index)
+    restricted = fits.restricted(problem.data, others, problem.within)
+    return specification.effects_f(restricted, problem.rank_of(others.sets), problem.within, null)
 
 
 def _pesaran_cd(problem: Regression) -> HypothesisTest:

@@ -1,20 +1,19 @@
 """The five estimators. Each transforms the data and ends in one least-squares regression."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from schemas.errors import ModelError
 from services.models.core.data.groups import Groups
-from services.models.core.estimation.absorb import Absorber
-from services.models.core.estimation.linear import (
-    COLLINEAR,
-    LeastSquares,
-    column_norms,
-    least_squares,
-)
+from services.models.core.estimation.absorb import TOLERANCE, Absorber, Projection
+from services.models.core.estimation.linear import COLLINEAR, LeastSquares, column_norms
 from services.models.core.estimation.perfect_fit import is_rounding_noise
+from services.models.core.estimation.tall import reduced_fit, tall_least_squares
 from services.models.core.numerics.arrays import Floats, Integers, Mask
+
+_ROUGH, _CLEAR = 1e-8, 100  # Their product, squared, is the relative error in a sum of squares.
 
 
 @dataclass(frozen=True)
@@ -29,17 +28,32 @@ class Variables:
         """Rows times the roots of their weights."""
         return values if self.weights is None else (values.T * np.sqrt(self.weights)).T
 
-    @property
+    @cached_property
+    def x_sizes(self) -> Floats:
+        """The length of each weighted regressor."""
+        return column_norms(self.weigh(self.x))
+
+    @cached_property
     def y_size(self) -> float:
         """The length of the weighted y."""
         return float(np.linalg.norm(self.weigh(self.y)))
+
+    @cached_property
+    def variation(self) -> float:
+        """The weighted sum of squares of y about its mean."""
+        deviations = self.weigh(self.y - np.average(self.y, weights=self.weights))
+        return float(deviations @ deviations)
+
+    def total_squares(self, *, centred: bool) -> float:
+        """The variation of y against which R² is measured."""
+        return self.variation if centred else self.y_size**2
 
     def design(self, intercept: bool) -> Floats:
         """The regressors, after a column of ones if there is an intercept."""
         if not intercept:
             return self.x
-        design = np.ones((len(self.y), self.x.shape[1] + 1), order="F")
-        design[:, 1:] = self.x
+        design = np.empty((len(self.y), self.x.shape[1] + 1), order="F")
+        design[:, 0], design[:, 1:] = 1, self.x
         return design
 
 
@@ -58,6 +72,8 @@ class Fit:
     effects_rank: int = 0
     rows: Integers | slice = field(default_factory=lambda: slice(None))
     """For each row of the regression, the row of the data that gives its entity and period."""
+    projection: Projection | None = None
+    """The fixed effects in each regressor, and last in y."""
 
     @property
     def rank(self) -> int:
@@ -107,16 +123,41 @@ class RandomFit:
 def pooled(data: Variables, intercept: bool) -> Fit:
     """Least squares on the rows as they are."""
     y, x = data.weigh(data.y), data.weigh(data.design(intercept))
-    return Fit(y, x, least_squares(x, y), _total_squares(data, centred=intercept), data.y_size)
+    return Fit(y, x, tall_least_squares(x, y), data.total_squares(centred=intercept), data.y_size)
 
 
 def fixed(data: Variables, effects: Absorber) -> Fit:
     """Least squares on data freed of the effects, which by Frisch, Waugh and Lovell is the same."""
-    y, x = data.weigh(effects.demean(data.y)), data.weigh(effects.demean(data.x))
-    norms = column_norms(data.weigh(data.x))
-    absorbed = column_norms(x) <= COLLINEAR * norms
-    tss = _total_squares(data, centred=True)
-    return Fit(y, x, least_squares(x, y, norms), tss, data.y_size, absorbed, effects.rank.value)
+    projection = effects.project([*data.x.T, data.y])
+    within = data.weigh(projection.residuals)
+    x, y = within[:, :-1], within[:, -1]
+    return Fit(
+        y,
+        x,
+        tall_least_squares(x, y, data.x_sizes),
+        data.variation,
+        data.y_size,
+        absorbed=column_norms(x) <= COLLINEAR * data.x_sizes,
+        effects_rank=effects.rank.value,
+        projection=projection,
+    )
+
+
+def restricted(data: Variables, effects: Absorber, full: Fit) -> LeastSquares:
+    """The sum of squares and the terms kept when only some of the sets of `full` are absorbed.
+
+    An error in the effects enters a sum of squares squared, so they are needed less exactly. That
+    holds unless a regressor may be absorbed, or the fit explains nearly everything.
+    """
+    size = float(np.linalg.norm(data.x_sizes * full.padded_coefficients)) + data.y_size
+    is_clear = (
+        full.solution.kept.all()
+        and np.linalg.norm(data.x_sizes[:, None] * full.solution.root) < _CLEAR
+        and size < _CLEAR * np.sqrt(full.solution.ssr)
+    )
+    tolerance = _ROUGH if is_clear else TOLERANCE
+    within = effects.project([*data.x.T, data.y], tolerance).residuals
+    return reduced_fit(within[:, :-1], within[:, -1], data.x_sizes, data.weights)
 
 
 def between(data: Variables, entities: Groups, intercept: bool) -> Fit:
@@ -161,11 +202,6 @@ def random(data: Variables, entities: Groups, within: Fit, intercept: bool) -> R
     design = data.design(intercept)
     y = data.y - (theta * entities.means(data.y))[entities.codes]
     x = design - (theta[:, None] * entities.means(design))[entities.codes]
-    tss = _total_squares(Variables(y, x), centred=intercept)
-    fit = Fit(y, x, least_squares(x, y), tss, data.y_size)
+    tss = Variables(y, x).total_squares(centred=intercept)
+    fit = Fit(y, x, tall_least_squares(x, y), tss, data.y_size)
     return RandomFit(fit, error_variance, float(entity_variance))
-
-
-def _total_squares(data: Variables, *, centred: bool) -> float:
-    deviations = data.weigh(data.y - np.average(data.y, weights=data.weights) * centred)
-    return float(deviations @ deviations)

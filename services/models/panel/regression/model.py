@@ -17,7 +17,7 @@ from services.models.core.estimation.equation import Equation, Trend, equation_o
 from services.models.core.estimation.kept import keep_estimates
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.curves import Curves
-from services.models.panel.effects import are_unique, effects_table, kept_effects
+from services.models.panel.effects import are_unique, kept_effects, tabulate_effects
 from services.models.panel.regression import diagnostics
 from services.models.panel.regression.problem import Regression
 from services.models.panel.regression.spec import TREND, RegressionSpec
@@ -122,13 +122,12 @@ def _squared_correlation(one: Floats, other: Floats) -> float:
 
 
 def _effect_tables(problem: Regression) -> dict[str, Columns]:
-    spec, context = problem.spec, problem.context
-    if spec.method not in ("fixed", "random"):
-        return {}
-    data = problem.data
-    remainder = data.y - data.design(problem.intercept) @ problem.fit.padded_coefficients
+    spec, context, data, fit = problem.spec, problem.context, problem.data, problem.fit
     if spec.method == "random":
+        remainder = data.y - data.design(problem.intercept) @ fit.padded_coefficients
         return {"effects": _predicted_effects(problem, remainder)}
+    if fit.projection is None:
+        return {}
     if not problem.effects.rank.exact:
         context.warn(
             "approximate_df",
@@ -137,8 +136,9 @@ def _effect_tables(problem: Regression) -> dict[str, Columns]:
                 "bound is used, so the errors may be slightly too large."
             ),
         )
+    effects = fit.projection.effects_in(np.append(-fit.padded_coefficients, 1))
     return {
-        "effects": effects_table(spec.effects or [], problem.effects, remainder, context),
+        "effects": tabulate_effects(spec.effects or [], problem.effects, effects, context),
         "effect_tests": diagnostics.effect_tests(problem),
     }
 

@@ -21,6 +21,7 @@ from services.models.core.estimation.effects_rank import dummy_rank
 from services.models.core.estimation.inference import Estimates
 from services.models.core.estimation.perfect_fit import warn_of_perfect_fit
 from services.models.core.numerics.arrays import Floats, Integers
+from services.models.panel.effects import are_unique
 from services.models.panel.regression import fits
 from services.models.panel.regression.spec import TREND, RegressionSpec
 
@@ -30,6 +31,7 @@ class Regression:
 
     def __init__(self, spec: RegressionSpec, sample: Sample, context: Context) -> None:
         self.spec, self.sample, self.context = spec, sample, context
+        self._sets: dict[str | tuple[str, ...], Groups] = {}
         self.terms = sample.expand(spec.x)
         self.intercept = spec.intercept and spec.method != "fixed"
         if self.intercept:
@@ -58,7 +60,7 @@ class Regression:
     @cached_property
     def effects(self) -> Absorber:
         """The sets that `fixed` absorbs; for `random`, the entity."""
-        sets = [self.sample.groups(effect) for effect in self.spec.effects or []]
+        sets = [self._groups(effect) for effect in self.spec.effects or []]
         return Absorber(sets or [self.entities], self.data.weights)
 
     @cached_property
@@ -115,7 +117,7 @@ class Regression:
     @cached_property
     def clusters(self) -> list[Groups]:
         """The sets of clusters, over the rows of the regression."""
-        sets = [self.sample.groups(columns) for columns in self.spec.cluster or []]
+        sets = [self._groups(columns) for columns in self.spec.cluster or []]
         if self.spec.method == "between" and not all(map(self.entities.is_nested_in, sets)):
             raise ModelError("The method 'between' needs each entity to lie within one cluster.")
         return [self.in_fit(groups) for groups in sets]
@@ -163,6 +165,22 @@ class Regression:
         """Groups of the rows used, as groups of the regression's rows."""
         return groups if isinstance(self.fit.rows, slice) else groups.take(self.fit.rows)
 
+    def rank_of(self, sets: list[Groups]) -> int:
+        """The rank of the dummies of some of the sets of effects."""
+        whole = self.effects.rank
+        if len(sets) == len(self.effects.sets):
+            return whole.value
+        if whole.exact and are_unique(self.effects):  # Then they share the constant, and no more.
+            return 1 + sum(len(groups) - 1 for groups in sets)
+        return dummy_rank(sets).value
+
+    def _groups(self, columns: str | list[str]) -> Groups:
+        """The groups of the rows used. A set of effects often serves as the clusters too."""
+        key = columns if isinstance(columns, str) else tuple(columns)
+        if key not in self._sets:
+            self._sets[key] = self.sample.groups(columns)
+        return self._sets[key]
+
     def _covariance_factor(self) -> Floats:
         root = self.fit.solution.root
         match self.spec.covariance:
@@ -179,9 +197,12 @@ class Regression:
         if self.spec.method != "fixed":
             return self.fit.rank
         sets = self.effects.sets
-        free = [groups for groups in sets if not any(map(groups.is_nested_in, self.clusters))]
-        rank = self.effects.rank if len(free) == len(sets) else dummy_rank(free)
-        return len(self.fit.solution.coefficients) + rank.value
+        free = [
+            groups
+            for groups in sets
+            if not any(groups is outer or groups.is_nested_in(outer) for outer in self.clusters)
+        ]
+        return len(self.fit.solution.coefficients) + self.rank_of(free)
 
     def _previous_rows(self) -> Integers:
         used = self.sample.used

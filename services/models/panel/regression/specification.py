@@ -13,7 +13,7 @@ from services.models.core.estimation.inference import (
     nested_f_test,
     normal_test,
 )
-from services.models.core.estimation.linear import column_norms, least_squares
+from services.models.core.estimation.linear import LeastSquares, column_norms, least_squares
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.regression.fits import Fit, RandomFit
 
@@ -22,10 +22,10 @@ _UNCORRELATED = Message("The entity effects are uncorrelated with the regressors
 _NEGLIGIBLE = 1e-9
 
 
-def effects_f(restricted: Fit, full: Fit, null: str) -> HypothesisTest:
+def effects_f(restricted: LeastSquares, effects_rank: int, full: Fit, null: str) -> HypothesisTest:
     """The classical F for the effects that `restricted` lacks, on the difference in rank."""
-    df = full.rank - restricted.rank
-    return nested_f_test(restricted.solution.ssr, full.solution.ssr, df, full.df_residual, null)
+    df = full.rank - len(restricted.coefficients) - effects_rank
+    return nested_f_test(restricted.ssr, full.solution.ssr, df, full.df_residual, null)
 
 
 def hausman(within: Fit, random: RandomFit) -> HypothesisTest:
