@@ -109,8 +109,10 @@ def _mentions(value: object, pointer: str) -> Iterator[tuple[str, str]]:
         yield from _mentions(dict(value), pointer)
     elif isinstance(value, dict):
         for key, item in value.items():
-            yield from _mentions(key, pointer + pointer_to(key))
-            yield from _mentions(item, pointer + pointer_to(key))
+            if isinstance(key, TermText | ColumnName):
+                yield pointer + pointer_to(key), key
+            if item is not None and not isinstance(item, int | float):
+                yield from _mentions(item, pointer + pointer_to(key))
     elif isinstance(value, list | tuple):
         for position, item in enumerate(value):
             yield from _mentions(item, f"{pointer}/{position}")

@@ -22,7 +22,8 @@ def sample_descriptives(sample: Sample, terms: Mapping[str, Node]) -> Columns:
 
 
 def _describe(values: Floats) -> dict[str, float]:
-    known = np.asarray(values[np.isfinite(values)], float)  # A copy, which is worked on in place.
+    finite = np.isfinite(values)
+    known = np.array(values if finite.all() else values[finite], float)  # Worked on in place.
     if not len(known):
         return {"n_obs": 0}
     n, mean, least, greatest = len(known), known.mean(), known.min(), known.max()

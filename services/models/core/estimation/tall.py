@@ -31,13 +31,18 @@ def reduced_fit(
     x: Floats, y: Floats, norms: Floats | None = None, weights: Floats | None = None
 ) -> LeastSquares:
     """The fit on R in place of the rows. Of its residuals, only the sum of squares has meaning."""
-    triangle = _cholesky_factor(x, y, weights) if len(y) >= FEWEST_ROWS else None
-    if triangle is None:
-        if weights is not None:
-            roots = np.sqrt(weights)
-            x, y = x * roots[:, None], y * roots
-        triangle = triangular_factor(x, y)
+    triangle = tall_factor(x, y, weights)
     return least_squares(triangle[:, :-1], triangle[:, -1], norms)
+
+
+def tall_factor(x: Floats, y: Floats, weights: Floats | None = None) -> Floats:
+    """The R of the weighted [X y], up to the signs of its rows."""
+    if len(y) >= FEWEST_ROWS and (triangle := _cholesky_factor(x, y, weights)) is not None:
+        return triangle
+    if weights is None:
+        return triangular_factor(x, y)
+    roots = np.sqrt(weights)
+    return triangular_factor(x * roots[:, None], y * roots)
 
 
 def _cholesky_factor(x: Floats, y: Floats, weights: Floats | None) -> Floats | None:

@@ -15,10 +15,10 @@ from services.models.core.estimation.linear import (
     column_norms,
     conditioning_basis,
     independent_columns,
-    least_squares,
     triangular_factor,
 )
 from services.models.core.estimation.perfect_fit import is_rounding_noise
+from services.models.core.estimation.tall import reduced_fit, tall_factor
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.gmm.equations import Equations, differences
 from services.models.panel.gmm.estimator import Gmm
@@ -84,7 +84,7 @@ class DynamicPanel:
         )
         y, x = equations.stack(self._outcome), self._matrix(names)
         flat = x.reshape(-1, len(names))
-        plain = least_squares(flat, y.ravel(), np.zeros(len(names)))
+        plain = reduced_fit(flat, y.ravel(), np.zeros(len(names)))
         basis = plain.root
         gmm = Gmm(y, (flat @ basis).reshape(x.shape), instruments, equations)
         levels = self._outcome[self.grid.complete]
@@ -174,7 +174,8 @@ def _well_conditioned(columns: list[Floats]) -> list[Floats]:
     """
     if len(columns) < 2:
         return columns
-    triangle = triangular_factor(*(column.ravel() for column in columns))
+    flat = np.array([column.ravel() for column in columns])
+    triangle = tall_factor(flat[:-1].T, flat[-1])
     kept = independent_columns(triangle)
     basis = conditioning_basis(triangle[:, kept])
     if basis is None:

@@ -108,6 +108,8 @@ class Regression:
     @cached_property
     def dropped_terms(self) -> dict[str, str]:
         """The reason for each term that has no coefficient."""
+        if self.fit.solution.kept.all():
+            return {}
         absorbed = set(np.flatnonzero(self.fit.absorbed))
         return {
             self.names[position]: "absorbed" if position in absorbed else "collinear"
