@@ -4,7 +4,8 @@ import numpy as np
 from scipy import fft
 
 from services.models.core.numerics.arrays import Floats
-from services.models.volatility.garch.recursion import History, Inputs, Recursion
+from services.models.core.numerics.compiled import kernel
+from services.models.volatility.garch.recursion import History, Inputs, Pullback, Recursion
 from services.models.volatility.kernels import recur
 
 # As (phi, d, beta). The likelihood often has further peaks near d = 1 and near phi = beta = 1.
@@ -28,19 +29,8 @@ class Figarch(Recursion):
         With delta_k the weights of 1 - (1 - L)^d, lambda_k = beta lambda_(k-1) + delta_k - phi
         delta_(k-1), from lambda_0 = delta_0 = -1.
         """
-        (phi, d, beta), k = self._full(own), np.arange(1.0, (length or self._length) + 1)
-        # delta_k = d (1 - d) c_k for k > 1: without the factors that can be 0, logs are safe.
-        c = np.cumprod(np.concatenate([[0.5], (k[2:] - 1 - d) / k[2:]]))
-        log_slope = np.cumsum(np.concatenate([[0], -1 / (k[2:] - 1 - d)]))
-        delta = np.concatenate([[-1, d], d * (1 - d) * c])
-        by_d = np.concatenate([[0, 1], c * (1 - 2 * d + d * (1 - d) * log_slope)])
-        stack = np.zeros((4, len(delta)))
-        stack[0, 0] = -1
-        stack[:3, 1:] = delta[1:] - phi * delta[:-1], -delta[:-1], by_d[1:] - phi * by_d[:-1]
-        recur(stack[:3], np.array([beta]))
-        stack[3, 1:] = stack[0, :-1]
-        recur(stack[3:], np.array([beta]))
-        return stack[np.concatenate([[True], self._kept]), 1:]
+        stack = _weights(*self._full(own), length or self._length)
+        return stack if self._kept.all() else stack[np.append(True, self._kept)]
 
     def starts(self, variance: float) -> list[list[float]]:
         """Those of a spread of points that keep the weights positive."""
@@ -59,7 +49,7 @@ class Figarch(Recursion):
         that falls below 0 in that stretch is still there at its end.
         """
         phi, d, _ = self._full(own)
-        last = int(np.clip((1 + d) / max(1 - phi, 1e-12), 2, self._length))
+        last = int(min(max((1 + d) / max(1 - phi, 1e-12), 2), self._length))
         stack = self.weights(own, last)[:, [0, 1, -1]]
         return stack[0], stack[1:].T
 
@@ -76,6 +66,29 @@ class Figarch(Recursion):
         stack[:m] += sums[:m]
         stack[-len(own) :] += sums[m:]
         return np.asarray(stack)
+
+    def variances(self, own: Floats, inputs: Inputs) -> tuple[Floats, Pullback]:
+        """A gradient needs only sums over t, so it is two correlations with the slopes by h."""
+        n, length, beta = len(inputs.intercept), self._length, self._full(own)[2]
+        weights, squares = self.weights(own), inputs.squares(length)
+        size = fft.next_fast_len(n + length, real=True)
+        both = np.zeros((2, size))
+        both[0, : length + n], both[1, :length] = squares[0], weights[0]
+        spectra = fft.rfft(both)
+        level = inputs.intercept / (1 - beta)
+        h = level + fft.irfft(spectra[0] * spectra[1], size)[length - 1 :][:n]
+
+        def pull_back(by_h: Floats) -> Floats:
+            placed = np.zeros(size)
+            placed[length - 1 :][:n] = by_h
+            by_weights, by_squares = fft.irfft(fft.rfft(placed) * spectra.conj(), size)
+            by_own = weights[1:] @ by_weights[:length]
+            if self._kept[2]:
+                by_own[-1] += level @ by_h / (1 - beta)
+            by_mean = squares[1:] @ by_squares[: length + n]
+            return np.concatenate([by_mean, inputs.design @ by_h / (1 - beta), by_own])
+
+        return h, pull_back
 
     def forecast(
         self, own: Floats, past: History, intercepts: Floats, rng: np.random.Generator
@@ -94,3 +107,22 @@ class Figarch(Recursion):
         full = np.zeros(3)
         full[self._kept] = own
         return full
+
+
+@kernel("f8[:, ::1](f8, f8, f8, i8)")
+def _weights(phi: float, d: float, beta: float, length: int) -> Floats:
+    """The rows lambda and its slopes by phi, d and beta, with delta_k = delta_(k-1) (k-1-d)/k."""
+    stack = np.empty((4, length))
+    delta, delta_by_d = -1.0, 0.0
+    weight, by_phi, by_d, by_beta = -1.0, 0.0, 0.0, 0.0
+    for k in range(length):
+        share = 1 / (k + 1)
+        following = delta * ((k - d) * share)
+        following_by_d = delta_by_d * ((k - d) * share) - delta * share
+        by_beta = beta * by_beta + weight
+        weight = beta * weight + (following - phi * delta)
+        by_phi = beta * by_phi - delta
+        by_d = beta * by_d + (following_by_d - phi * delta_by_d)
+        stack[0, k], stack[1, k], stack[2, k], stack[3, k] = weight, by_phi, by_d, by_beta
+        delta, delta_by_d = following, following_by_d
+    return stack

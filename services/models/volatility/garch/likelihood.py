@@ -61,14 +61,19 @@ class Likelihood:
 
     def evaluate(self, point: Floats, signs: Floats | None = None) -> tuple[float, Floats]:
         """The log likelihood and its gradient."""
-        value, (de, by_e), (dh, by_h), by_shape = self._chain(point, signs)
-        gradient = np.concatenate([dh @ by_h, by_shape.sum(axis=1)])
+        inputs = self._inputs(point, signs)
+        h, pull_back = self.recursion.variances(point[self.parts[2]], inputs)
+        value, by_e, by_h, by_shape = self._density(point, inputs.errors[0], h)
+        de, gradient = inputs.errors[1:], np.concatenate([pull_back(by_h), by_shape.sum(axis=1)])
         gradient[: len(de)] += de @ by_e
         return value, gradient
 
     def scored(self, point: Floats) -> tuple[float, Floats]:
         """The log likelihood and each observation's gradient (k, n)."""
-        value, (de, by_e), (dh, by_h), by_shape = self._chain(point, None)
+        inputs = self._inputs(point, None)
+        stack = self.recursion.path(point[self.parts[2]], inputs)
+        value, by_e, by_h, by_shape = self._density(point, inputs.errors[0], stack[0])
+        de, dh = inputs.errors[1:], stack[1:]
         scores = np.empty((len(point), len(by_h)))
         np.multiply(dh, by_h, out=scores[: len(dh)])
         scores[len(dh) :] = by_shape
@@ -119,19 +124,15 @@ class Likelihood:
             errors, initial, _combined(point[self.parts[1]], self.design), self.design, signs
         )
 
-    def _chain(
-        self, point: Floats, signs: Floats | None
-    ) -> tuple[float, tuple[Floats, Floats], tuple[Floats, Floats], Floats]:
-        """The value; for e and for h, its derivatives and the likelihood's by it; the shape's."""
-        inputs = self._inputs(point, signs)
-        stack = self.recursion.path(point[self.parts[2]], inputs)
-        precision = 1 / stack[0]
+    def _density(self, point: Floats, e: Floats, h: Floats) -> tuple[float, Floats, Floats, Floats]:
+        """The log likelihood, and its slopes by each e, by each h and by the law's shape."""
+        precision = 1 / h
         shrink = np.sqrt(precision)
-        z = inputs.errors[0] * shrink
+        z = e * shrink
         values, by_z, by_shape = self.law.log_density(z, point[self.parts[3]])
         value = values.sum() + np.log(shrink).sum()
         by_h = (1 + z * by_z) * precision * -0.5
-        return value, (inputs.errors[1:], by_z * shrink), (stack[1:], by_h), by_shape
+        return value, by_z * shrink, by_h, by_shape
 
 
 def _combined(weights: Floats, rows: Floats) -> Floats:

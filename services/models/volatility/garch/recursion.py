@@ -1,12 +1,16 @@
 """What every recursion of the variance offers to the likelihood."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from services.models.core.numerics.arrays import Floats
 from services.models.volatility.garch.laws import Normal
+
+Pullback = Callable[[Floats], Floats]
+"""From a function's slopes by each h (n), its gradient by the parameters of `Recursion.path`."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,11 @@ class Recursion(ABC):
         self, own: Floats, past: History, intercepts: Floats, rng: np.random.Generator
     ) -> Floats:
         """The expected h in the periods that have these intercepts."""
+
+    def variances(self, own: Floats, inputs: Inputs) -> tuple[Floats, Pullback]:
+        """The h alone, for a gradient that does not need each observation's share."""
+        stack = self.path(own, inputs)
+        return stack[0], lambda by_h: stack[1:] @ by_h
 
     def slack(self, own: Floats) -> tuple[Floats, Floats]:
         """What may not be negative beyond the bounds, and its Jacobian."""
