@@ -14,11 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from services.models.core.numerics.arrays import Floats
+from services.models.core.numerics.chandrasekhar import low_rank_likelihood
 from services.models.core.numerics.compiled import inlined, kernel
 
 _SETTLED = 1e-12  # Once no variance moves by more than this share, the gains are reused.
 _KNOWN = 1e-13  # An observation left with less than this share of its variance holds no news.
 _DOUBLINGS = 64
+MANY_STATES = 48  # From here on, Chandrasekhar's recursions are faster.
 _LOG_2PI = math.log(2 * math.pi)
 
 
@@ -53,7 +55,30 @@ def log_likelihood(model: StateSpace, data: Floats, presample: int = 0) -> float
     The first `presample` periods are filtered but not counted. Data that the model holds to be
     impossible give minus infinity.
     """
+    if len(model.transition) >= MANY_STATES and _has_low_rank(model, data):
+        value = low_rank_likelihood(
+            data,
+            presample,
+            model.transition,
+            model.design,
+            model.noise_variances,
+            model.start_mean,
+            model.start_covariance,
+        )
+        if not math.isnan(value):
+            return value
     return _run(model, data, presample, 1)[0]
+
+
+def _has_low_rank(model: StateSpace, data: Floats) -> bool:
+    """Whether a few complete series, with a fixed design, start from the stationary covariance."""
+    transition, start = model.transition, model.start_covariance
+    if model.design.ndim == 3 or 4 * data.shape[1] > len(start) or not np.isfinite(data).all():
+        return False
+    change = transition @ start @ transition.T + model.state_covariance - start
+    variances = np.abs(np.diag(start))
+    sizes = np.sqrt(variances + 1e-18 * variances.max())
+    return bool((np.abs(change) <= 1e-13 * np.outer(sizes, sizes)).all())
 
 
 def smooth(model: StateSpace, data: Floats) -> Smoothed:

@@ -45,6 +45,36 @@ def test_it_agrees_with_statsmodels_when_values_are_missing(varying):
         np.testing.assert_allclose(got, expected, atol=1e-8)
 
 
+def large_model(noise=0.1):
+    rng, m = np.random.default_rng(5), kalman.MANY_STATES
+    transition, root = rng.normal(size=(m, m)), rng.normal(size=(m, 5))
+    transition *= 0.98 / abs(np.linalg.eigvals(transition)).max()
+    start = kalman.stationary_covariance(transition, root @ root.T)
+    design, noises = rng.normal(size=(3, m)), np.array([0, noise, 0.0])
+    model = kalman.StateSpace(transition, root @ root.T, design, noises, rng.normal(size=m), start)
+    return model, 30 * rng.normal(size=(400, 3))
+
+
+def test_the_low_rank_recursions_give_the_full_filter_s_likelihood(monkeypatch):
+    model, data = large_model()
+    full = [kalman._run(model, data, presample, 1)[0] for presample in (0, 7)]
+    monkeypatch.setattr(kalman, "_run", None)
+    found = [kalman.log_likelihood(model, data, presample) for presample in (0, 7)]
+    assert found == pytest.approx(full, rel=1e-11)
+
+
+@pytest.mark.parametrize("obstacle", ["gap", "start", "repeated series"])
+def test_a_large_model_takes_the_full_filter_where_it_must(obstacle):
+    model, data = large_model(noise=0)
+    if obstacle == "gap":
+        data[9, 1] = np.nan
+    elif obstacle == "start":
+        model.start_covariance *= 1.001
+    else:
+        model.design[1], data[:, 1] = model.design[0], data[:, 0]
+    assert kalman.log_likelihood(model, data) == kalman._run(model, data, 0, 1)[0]
+
+
 def test_a_repeated_series_adds_nothing_and_a_contradiction_is_impossible():
     one = np.ones((1, 1))
     single = kalman.StateSpace(one / 2, one, one, np.zeros(1), np.zeros(1), one)
