@@ -2,7 +2,7 @@
 
 The data are daily returns of the S&P 500 and the NASDAQ, 1999-2018, from the `arch` package.
 Baravard's time is for its whole result: several starts, the checks of convergence, robust errors,
-tests and forecasts. The likelihoods must be equal, or for FIGARCH at least the peer's.
+tests and forecasts. The likelihoods must be equal. [FIGARCH against `arch`](figarch.md) has a page.
 
 - `arch` makes one start, and is timed for its fit and robust errors on all 5,030 returns.
 - The baseline for BEKK and DCC is written here: a Python loop over the first pairs of returns with
@@ -11,7 +11,6 @@ tests and forecasts. The likelihoods must be equal, or for FIGARCH at least the 
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -35,14 +34,10 @@ JOBS = {
 
 def lines() -> Iterator[Line]:
     """The report."""
-    prices = pd.DataFrame({"sp500": sp500.load()["Close"], "nasdaq": nasdaq.load()["Close"]})
-    returns = (100 * np.log(prices).diff()[1:]).reset_index(drop=True)
-    garch, figarch, bekk, dcc = JOBS
+    returns = daily_returns()
+    garch, _, bekk, dcc = JOBS
     fit, peer = in_turn(ours(garch, returns), lambda: arch(returns, dist="t"), repeats=9)
     yield faster(garch, fit, {"arch": peer}, 3)
-    fit, peer = in_turn(ours(figarch, returns), lambda: arch(returns, vol="FIGARCH"))
-    np.testing.assert_array_less(peer.answer - 1e-4, fit.answer)
-    yield faster(figarch, fit, {"arch": replace(peer, answer=max(peer.answer, fit.answer))}, 1)
     for task, plain, n in ((bekk, plain_bekk, 500), (dcc, plain_dcc, 500), (dcc, plain_dcc, 2_500)):
         errors = (returns[:n] - returns[:n].mean()).to_numpy()
         peers = {"plain NumPy": measure(partial(plain, errors), 1)}
@@ -50,6 +45,12 @@ def lines() -> Iterator[Line]:
     tables = [pd.concat([returns[:2_500]] * n, ignore_index=True) for n in (1, 10)]
     for task in JOBS:
         yield scaling(f"{task}, 25,000 returns", *in_turn(*(ours(task, t) for t in tables)))
+
+
+def daily_returns() -> pd.DataFrame:
+    """Both indices, in per cent."""
+    prices = pd.DataFrame({"sp500": sp500.load()["Close"], "nasdaq": nasdaq.load()["Close"]})
+    return (100 * np.log(prices).diff()[1:]).reset_index(drop=True)
 
 
 def ours(task: str, returns: pd.DataFrame) -> Callable[[], float]:

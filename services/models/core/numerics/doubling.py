@@ -17,6 +17,7 @@ from services.models.core.numerics.arrays import Floats
 _DOUBLINGS = 13  # So every root that passes lies at least 1e-4 from the unit circle.
 _WORST_CONDITION = 1e6
 _RESIDUAL = 1e-12
+_EXPLODED = 1e8
 
 
 def stable_rule(now: Floats, ahead: Floats, n_states: int) -> Floats | None:
@@ -37,6 +38,8 @@ def stable_rule(now: Floats, ahead: Floats, n_states: int) -> Floats | None:
         carry, pull = carry @ carry + reached[:, s], pull + reached[:, f]
         rule, discount = rule + start[:, s], start[:, f]
         sizes = np.linalg.norm(carry), np.linalg.norm(discount)
+        if not sum(sizes) < _EXPLODED:
+            return None
         if max(sizes) < 0.1 and sizes[0] * sizes[1] < 1e-15:
             return rule if _holds(step, rule) else None
     return None

@@ -23,14 +23,15 @@ class Figarch(Recursion):
         self.names = ["phi1"] * q + ["d"] + ["beta1"] * p
         self.bounds = [(0, 1)] * (q + 1) + [(0, 1 - 1e-6)] * p
 
-    def weights(self, own: Floats, length: int | None = None) -> Floats:
+    def weights(self, own: Floats) -> Floats:
         """The stack of lambda_1.., by phi, d and beta.
 
         With delta_k the weights of 1 - (1 - L)^d, lambda_k = beta lambda_(k-1) + delta_k - phi
         delta_(k-1), from lambda_0 = delta_0 = -1.
         """
-        stack = _weights(*self._full(own), length or self._length)
-        return stack if self._kept.all() else stack[np.append(True, self._kept)]
+        phi, d, beta = self._full(own).tolist()
+        stack = _weights(phi, d, beta, self._length)
+        return stack if len(own) == 3 else stack[np.append(True, self._kept)]
 
     def starts(self, variance: float) -> list[list[float]]:
         """Those of a spread of points that keep the weights positive."""
@@ -48,10 +49,10 @@ class Figarch(Recursion):
         From lag 2 to (1 + d)/(1 - phi) the forcing is negative and then positive, so a weight
         that falls below 0 in that stretch is still there at its end.
         """
-        phi, d, _ = self._full(own)
+        phi, d, beta = self._full(own).tolist()
         last = int(min(max((1 + d) / max(1 - phi, 1e-12), 2), self._length))
-        stack = self.weights(own, last)[:, [0, 1, -1]]
-        return stack[0], stack[1:].T
+        stack = _weights(phi, d, beta, last).take([0, 1, -1], axis=1)
+        return stack[0], stack[1:][self._kept].T
 
     def path(self, own: Floats, inputs: Inputs) -> Floats:
         """The sums are convolutions, so by FFT their cost hardly depends on the truncation."""
@@ -104,6 +105,8 @@ class Figarch(Recursion):
         return {"d": self._full(own)[1]}
 
     def _full(self, own: Floats) -> Floats:
+        if len(own) == 3:
+            return own
         full = np.zeros(3)
         full[self._kept] = own
         return full
