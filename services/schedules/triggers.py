@@ -82,4 +82,4 @@ def _start(service: Service, session: Session, schedule: ScheduleRow, trigger: T
         end_job(session, job.id, None, "failed", Notice(code=error.code, detail=error.detail))
     schedule.has_new_data = False
     log.info("run_started", extra={"job_id": job.id, **marks})
-    return job.id
+    return str(job.id)

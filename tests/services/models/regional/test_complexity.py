@@ -145,5 +145,5 @@ def test_the_findings_are_of_the_last_period():
 def test_a_ring_of_entities_has_no_one_ranking():
     # By symmetry its second and third eigenvalues are equal, and above 0.
     ring = np.eye(6) + np.roll(np.eye(6), 1, axis=1)
-    assert "" in run(MODEL, SPEC, long(ring)).warnings
-    assert "" not in run(MODEL, SPEC, world()).warnings
+    assert "eigenvalue_tied" in run(MODEL, SPEC, long(ring)).warnings
+    assert "eigenvalue_tied" not in run(MODEL, SPEC, world()).warnings
