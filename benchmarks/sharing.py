@@ -1,7 +1,7 @@
 """One job over many workers, on PostgreSQL and Redis.
 
-- The long job is a bootstrap of a VAR's responses, on a worker with one place and on one with two.
-  Both must give the same numbers.
+- The long job is a bootstrap of the responses of a VAR(4) in three series of 3,000 periods, on a
+  worker with one place and on one with two. Both must give the same numbers.
 - Coordination is measured with parts that only sleep, so that two cores can stand for sixteen: four
   workers with four places each share 960 parts of half a second. Efficiency is the parts' time over
   16 times the job's, from submission to result.
@@ -11,14 +11,16 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from benchmarks.harness import Line, Timing
 from benchmarks.stacks import TRIAL, distributed
-from services.models.catalogue import find_model
 from tests.support.servers import eventually
 from tests.support.stack import Stack
 
 HOSTS, PLACES, PARTS, PART_SECONDS = 4, 4, 960, 0.5
-DRAWS = 400_000
+DRAWS = 50_000
 
 
 def lines() -> Iterator[Line]:
@@ -36,12 +38,14 @@ def run(stack: Stack, request: dict[str, Any]) -> Timing:
 
 def two_workers() -> Line:
     """A long job on one place and on two."""
-    request = find_model("series.var").info().example
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(3_000, 3)), columns=[*"abc"])
+    spec = {"variables": [*"abc"], "lags": 4}
     timings = []
     for places in (1, 2):
         with distributed(workers=places) as (stack, _):
-            run(stack, request)
-            timings.append(run(stack, request | {"spec": request["spec"] | {"bootstrap": DRAWS}}))
+            request = {"model": "series.var", "data": {"main": stack.api.upload(frame)}}
+            run(stack, request | {"spec": spec})
+            timings.append(run(stack, request | {"spec": spec | {"bootstrap": DRAWS}}))
     one, two = timings
     assert one.answer == two.answer
     ratio, task = one.seconds / two.seconds, f"{DRAWS:,} bootstrap draws on two workers"

@@ -53,7 +53,7 @@ class _Stage(Generic[Item]):
     number: int
     count: int
     codec: Codec[Item]
-    todo: deque[int]
+    unbegun: deque[int]
     setup_seconds: float
     started: float = field(default_factory=time.perf_counter)
     computed: dict[int, Item] = field(default_factory=dict)
@@ -62,7 +62,7 @@ class _Stage(Generic[Item]):
 
     def next_index(self) -> int | None:
         with self.lock:
-            return self.todo.popleft() if self.todo else None
+            return self.unbegun.popleft() if self.unbegun else None
 
     def encoded(self) -> Parts:
         return {(self.number, i): self.codec.encode(item) for i, item in self.computed.items()}
@@ -85,9 +85,11 @@ class Sharing:
         # The bundles first: one that has ended by now has its parts in the store.
         pending = self._pending(number)
         done = self._stored(number, count, codec)
-        todo = deque(index for index in range(count) if index not in done and index not in pending)
+        unbegun = deque(
+            index for index in range(count) if index not in done and index not in pending
+        )
         setup_seconds = entered - self._task.started - self._seconds_in_parts
-        stage = _Stage(number, count, codec, todo, setup_seconds)
+        stage = _Stage(number, count, codec, unbegun, setup_seconds)
         self._compute(stage, compute)
         is_waiting = stage.is_shared or bool(pending)
         if is_waiting or time.perf_counter() - stage.started > _WORTH_KEEPING_SECONDS:
@@ -133,7 +135,7 @@ class Sharing:
     def _compute(self, stage: _Stage[Item], compute: Callable[[int], Item]) -> None:
         finished = threading.Event()
         watcher = threading.Thread(target=self._watch, args=(stage, finished), daemon=True)
-        may_share = len(stage.todo) > 1 and not (self._bundle or self._is_alone)
+        may_share = len(stage.unbegun) > 1 and not (self._bundle or self._is_alone)
         index = stage.next_index()
         if may_share:
             watcher.start()
@@ -164,7 +166,7 @@ class Sharing:
         except BaravardError as error:
             log.warning("parts_not_shared", extra={"job_id": job.id, "cause": error.code})
         if stage.is_shared:
-            stage.todo.clear()
+            stage.unbegun.clear()
             self._unsaved = {}
 
 
@@ -172,13 +174,13 @@ def _bundles(stage: _Stage[Item]) -> list[Bundle]:
     """The parts that are not begun, in bundles; none if the queue would cost more than it saves."""
     seconds_a_part = (time.perf_counter() - stage.started) / max(len(stage.computed), 1)
     least_seconds = max(_BUNDLE_SECONDS, stage.setup_seconds / _SETUP_SHARE)
-    todo = list(stage.todo)
-    if seconds_a_part * len(todo) < least_seconds or todo[-1] - todo[0] >= len(todo):
+    unbegun = list(stage.unbegun)
+    if seconds_a_part * len(unbegun) < least_seconds or unbegun[-1] - unbegun[0] >= len(unbegun):
         return []
-    size = max(math.ceil(least_seconds / seconds_a_part), math.ceil(len(todo) / _MOST_BUNDLES))
-    firsts = range(todo[0], todo[-1] + 1, size)
+    size = max(math.ceil(least_seconds / seconds_a_part), math.ceil(len(unbegun) / _MOST_BUNDLES))
+    firsts = range(unbegun[0], unbegun[-1] + 1, size)
     return [
-        Bundle(stage=stage.number, count=stage.count, first=i, stop=min(i + size, todo[-1] + 1))
+        Bundle(stage=stage.number, count=stage.count, first=i, stop=min(i + size, unbegun[-1] + 1))
         for i in firsts
     ]
 
