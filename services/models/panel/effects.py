@@ -38,6 +38,18 @@ def tabulate_effects(
     )
 
 
+def warn_if_rank_is_bound(absorber: Absorber, context: Context) -> None:
+    """Say so if the degrees of freedom rest on an upper bound of the effects' rank."""
+    if not absorber.rank.exact:
+        context.warn(
+            "approximate_df",
+            Message(
+                "The effects have too many levels for their exact rank to be found. An upper "
+                "bound is used, so the errors may be slightly too large."
+            ),
+        )
+
+
 def are_unique(absorber: Absorber) -> bool:
     """Whether the effects are determined, once each later set starts from 0."""
     return absorber.rank.value >= sum(map(len, absorber.sets)) - (len(absorber.sets) - 1)

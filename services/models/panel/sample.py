@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from schemas.terms import parse_term
 from services.models.core.contract.context import Context, Data
 from services.models.core.data.design import Sample
@@ -30,17 +28,3 @@ def complete_rows(window: Window, spec: EffectsSpec, further_terms: Iterable[str
     if spec.weight:
         sample.require_weight(spec.weight)
     return sample
-
-
-def drop_singletons(sample: Sample, effects: Iterable[str | list[str]]) -> int:
-    """Drop rows that are alone in a level until none is, as in Correia (2015), and count them."""
-    sets = [sample.rows.groups(effect) for effect in effects]
-    total, lost = 0, None
-    while lost != 0:
-        lost = 0
-        for groups in sets:
-            alone = np.bincount(groups.codes[sample.used], minlength=len(groups)) == 1
-            if alone.any():
-                lost += sample.drop(alone[groups.codes], "singleton")
-        total += lost
-    return total

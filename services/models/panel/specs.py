@@ -1,6 +1,6 @@
 """Fields that several panel models share."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,7 +10,7 @@ from schemas.errors import InputError
 from schemas.limits import Limits
 from schemas.names import quoted
 from schemas.specs.base import Shapes
-from schemas.specs.fields import Column, ColumnSet, ColumnSets, Confidence, Term, Terms
+from schemas.specs.fields import Column, ColumnSet, ColumnSets, Confidence, Lags, Term, Terms
 from schemas.specs.time import TimeSpec
 from schemas.terms import parse_term, walk
 
@@ -116,3 +116,24 @@ class EffectsSpec(TimeSpec):
             detail = "The role `countries` needs `origin` and `destination` in the spec."
             raise InputError.at("/spec/origin", detail)
         limits.require("max_cells", shapes["main"].n_rows * len(self.x), "cells of regressors")
+
+
+class LinearSpec(EffectsSpec):
+    """A linear equation with absorbed effects, and the choice of its standard errors."""
+
+    covariance: Literal["cluster", "robust", "classical", "driscoll_kraay"] | None = None
+    """Default: `cluster` if there is an entity or a cluster, else `robust`."""
+    bandwidth: Lags | None = None
+    """Lags of the Driscoll-Kraay kernel. Default: floor(4 (T/100)^(2/9))."""
+
+    def settle_covariance(self) -> None:
+        """Fill in `covariance` and `cluster`, and refuse the options that do not go with them."""
+        self.covariance = self.covariance or (
+            "cluster" if self.entity or self.cluster else "robust"
+        )
+        self.settle_cluster(clustered=self.covariance == "cluster")
+        if self.covariance != "driscoll_kraay":
+            if self.bandwidth is not None:
+                raise ValueError("`bandwidth` applies only to the covariance 'driscoll_kraay'")
+        elif not self.time:
+            raise ValueError("'driscoll_kraay' needs `time`")

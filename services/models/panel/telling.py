@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from schemas.layouts import MainTable
 from schemas.messages import Message
 from schemas.specs.fields import set_name
-from services.models.core.contract.findings import coefficients, with_interval
+from services.models.core.contract.findings import coefficients, standard_errors, with_interval
 from services.models.core.contract.report import ResultView
 
 MOST_TOLD = 4
@@ -33,15 +33,9 @@ INSTRUMENT_WORDS = {
 def effects_and_errors(view: ResultView) -> Iterator[Message]:
     """What a model with an `EffectsSpec` absorbed, and how its errors are clustered."""
     spec = view.spec
-    if spec.effects and getattr(spec, "method", "fixed") == "fixed":
+    if spec.effects and getattr(spec, "method", None) != "random":
         yield Message("Fixed effects: {sets:label}.", sets=list(map(set_name, spec.effects)))
-    if spec.cluster:
-        sets = list(map(set_name, spec.cluster))
-        yield Message("Standard errors are clustered by {sets:label}.", sets=sets)
-    elif spec.covariance == "robust":
-        yield Message("Standard errors are robust to heteroskedasticity.")
-    elif spec.covariance == "driscoll_kraay":
-        yield Message("Standard errors are those of Driscoll and Kraay.")
+    yield from standard_errors(spec.covariance, list(map(set_name, spec.cluster or [])))
 
 
 def slopes(view: ResultView) -> Iterator[Message]:

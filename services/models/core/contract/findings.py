@@ -66,6 +66,16 @@ def coefficients(rows: Sequence[Row], confidence: float, most: int = 4) -> Itera
         )
 
 
+def standard_errors(covariance: str | None, clusters: Sequence[str]) -> Iterator[Message]:
+    """How the standard errors were computed, unless they are the classical ones."""
+    if clusters:
+        yield Message("Standard errors are clustered by {sets:label}.", sets=clusters)
+    elif covariance == "robust":
+        yield Message("Standard errors are robust to heteroskedasticity.")
+    elif covariance == "driscoll_kraay":
+        yield Message("Standard errors are those of Driscoll and Kraay.")
+
+
 def rejects(row: Row | None, significance: float = SIGNIFICANCE) -> bool | None:
     """Whether a row of `tests` rejects its null hypothesis; None if it has no p-value."""
     if row is None or row.get("p_value") is None:

@@ -52,8 +52,16 @@ class Sample:
             self._causes.setdefault(reason, {}).update(dict.fromkeys(filter(None, [cause])))
         return lost
 
-    def require(self, terms: Iterable[str], sets: Iterable[str | Sequence[str]] = ()) -> None:
-        """Drop the rows in which a term or a column is missing, then those not finite."""
+    def require(
+        self,
+        terms: Iterable[str],
+        sets: Iterable[str | Sequence[str]] = (),
+        among: Mask | bool = True,
+    ) -> None:
+        """Drop the rows in which a term or a column is missing, then those not finite.
+
+        The terms are needed only `among` some of the table's rows, if those are given.
+        """
         values = {term: self.rows.evaluate(self._any_level(parse_term(term))) for term in terms}
         reaches = [self._reach, *(reach(parse_term(term)) for term in values)]
         self._reach = max(back for back, _ in reaches), max(ahead for _, ahead in reaches)
@@ -62,7 +70,7 @@ class Sample:
             self.drop(self.rows.groups(columns).codes < 0, "missing", name)
         for reason, is_bad in (("missing", np.isnan), ("not_finite", np.isinf)):
             for term, column in values.items():
-                self.drop(is_bad(column), reason, term)
+                self.drop(is_bad(column) & among, reason, term)
 
     def require_weight(self, term: str) -> None:
         """Drop the rows whose weight is missing or 0, and refuse a negative weight."""
@@ -75,6 +83,17 @@ class Sample:
                 f"{len(negative):,} of the rows, the first being {self.rows.describe(negative[0])}."
             )
         self.drop(weights == 0, "zero_weight", term)
+
+    def require_indicator(self, term: str) -> Mask:
+        """The table's rows in which a term is 1. Refuses a row in use where it is not 0 or 1."""
+        values = self.rows.values(term)
+        other = np.flatnonzero(self.used & (values != 0) & (values != 1))
+        if other.size:
+            raise ModelError(
+                f"{quoted(term)} must be 0 or 1, and is {values[other[0]]:g} for "
+                f"{self.rows.describe(other[0])}. A comparison such as x > 0 gives such a term."
+            )
+        return np.asarray(values == 1)
 
     def values(self, term: str) -> Floats:
         """A term in the rows used."""

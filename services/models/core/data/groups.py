@@ -91,6 +91,17 @@ class Groups:
         """The means by group, shaped like `sums`."""
         return (self.sums(values).T / self.counts).T
 
+    def find(self, label: object, kind: str) -> int:
+        """The group that a spec names, as a number or as text. Refuses one that is not there."""
+        is_whole = isinstance(label, float) and label.is_integer()
+        names = [str(own) for own in self.labels]
+        spellings = [str(label), f"{label:.0f}" if is_whole else f"{label}.0"]
+        for name in spellings:
+            found = name if name in names else find_name(name, names)
+            if found is not None:
+                return names.index(found)
+        raise ModelError(unknown(kind, str(label), names))
+
     def is_nested_in(self, other: "Groups") -> bool:
         """Whether all rows of a group always share their group in `other`."""
         outer = np.empty(len(self), np.int64)

@@ -11,12 +11,12 @@ from schemas.terms import Node, Number
 from services.models.core.contract.context import Context
 from services.models.core.data.design import CONST, Sample
 from services.models.core.data.groups import Groups
+from services.models.core.data.singletons import drop_singletons
 from services.models.core.estimation.absorb import Absorber
 from services.models.core.estimation.collinearity import dependent_columns
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.poisson.separation import PositiveRows
 from services.models.panel.poisson.spec import PoissonSpec
-from services.models.panel.sample import drop_singletons
 
 
 def select(

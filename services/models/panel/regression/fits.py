@@ -105,11 +105,6 @@ class Fit:
         padded[self.solution.kept] = self.solution.coefficients
         return padded
 
-    def scores(self) -> Floats:
-        """Each row's x times its residual."""
-        kept = self.solution.kept
-        return (self.x if kept.all() else self.x[:, kept]) * self.solution.residuals[:, None]
-
 
 @dataclass(frozen=True)
 class RandomFit:

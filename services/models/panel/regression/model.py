@@ -12,16 +12,17 @@ from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, stack
 from services.models.core.data.describe import descriptives, sample_descriptives
 from services.models.core.data.design import CONST, Sample, report_dropped_terms
+from services.models.core.data.singletons import drop_singletons
 from services.models.core.data.windows import Window
 from services.models.core.estimation.equation import Equation, Trend, equation_of
 from services.models.core.estimation.kept import keep_estimates
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.curves import Curves
-from services.models.panel.effects import are_unique, kept_effects, tabulate_effects
+from services.models.panel.effects import are_unique, kept_effects, tabulate_effects, warn_if_rank_is_bound
 from services.models.panel.regression import diagnostics
 from services.models.panel.regression.problem import Regression
 from services.models.panel.regression.spec import TREND, RegressionSpec
-from services.models.panel.sample import complete_rows, drop_singletons, window_of
+from services.models.panel.sample import complete_rows, window_of
 
 
 def estimate(data: Data, spec: RegressionSpec, context: Context) -> Output:
@@ -128,14 +129,7 @@ def _effect_tables(problem: Regression) -> dict[str, Columns]:
         return {"effects": _predicted_effects(problem, remainder)}
     if fit.projection is None:
         return {}
-    if not problem.effects.rank.exact:
-        context.warn(
-            "approximate_df",
-            Message(
-                "The effects have too many levels for their exact rank to be found. An upper "
-                "bound is used, so the errors may be slightly too large."
-            ),
-        )
+    warn_if_rank_is_bound(problem.effects, context)
     effects = fit.projection.effects_in(np.append(-fit.padded_coefficients, 1))
     return {
         "effects": tabulate_effects(spec.effects or [], problem.effects, effects, context),

@@ -11,17 +11,12 @@ from services.models.core.data.design import CONST, Sample
 from services.models.core.data.groups import Groups
 from services.models.core.estimation.absorb import Absorber
 from services.models.core.estimation.covariance import (
-    cluster_factor,
-    count_clusters,
-    hac_factor,
-    robust_factor,
     usual_bandwidth,
 )
-from services.models.core.estimation.effects_rank import dummy_rank
 from services.models.core.estimation.inference import Estimates
+from services.models.core.estimation.linear_errors import LinearErrors
 from services.models.core.estimation.perfect_fit import warn_of_perfect_fit
-from services.models.core.numerics.arrays import Floats, Integers
-from services.models.panel.effects import are_unique
+from services.models.core.numerics.arrays import Integers
 from services.models.panel.regression import fits
 from services.models.panel.regression.spec import TREND, RegressionSpec
 
@@ -128,12 +123,14 @@ class Regression:
     def estimates(self) -> Estimates:
         """The coefficients with the covariance that the spec asks for."""
         names = [name for name in self.names if name not in self.dropped_terms]
-        factor, df = self.small_sample
-        values = self.fit.solution.coefficients
+        solution, df = self.fit.solution, self.small_sample[1]
+        values = solution.coefficients
         if self.is_perfect:
             warn_of_perfect_fit(self.context, self.spec.y)
             return Estimates.without_errors(names, values, df)
-        return Estimates.from_factor(names, values, np.sqrt(factor) * self._covariance_factor(), df)
+        x = self.fit.x if solution.kept.all() else self.fit.x[:, solution.kept]
+        factor = self.errors.factor(solution.root, x, solution.residuals, len(values))
+        return Estimates.from_factor(names, values, factor, df)
 
     @cached_property
     def is_perfect(self) -> bool:
@@ -141,21 +138,23 @@ class Regression:
         return self.fit.is_perfect or (self.spec.method == "random" and self.within.is_perfect)
 
     @cached_property
+    def errors(self) -> LinearErrors:
+        """The covariance that the spec asks for, on the rows of the regression."""
+        by_period = self.spec.covariance == "driscoll_kraay"
+        return LinearErrors(
+            str(self.spec.covariance),
+            len(self.fit.y),
+            self.context,
+            effects=self.effects if self.spec.method == "fixed" else None,
+            clusters=self.clusters,
+            periods=self.in_fit(self.periods) if by_period else None,
+            bandwidth=self.bandwidth if by_period else 0,
+        )
+
+    @cached_property
     def small_sample(self) -> tuple[float, int]:
         """The factor on the covariance, and the degrees of freedom of t and F."""
-        n, df_residual = len(self.fit.y), self.fit.df_residual
-        match self.spec.covariance:
-            case "classical":
-                return 1.0, df_residual
-            case "robust":
-                return n / df_residual, df_residual
-            case "cluster":
-                count, df = count_clusters(self.clusters, self.context), n - self._unnested_rank()
-            case _:
-                count, df = len(self.in_fit(self.periods)), df_residual
-        if count < 2:
-            raise ModelError("Driscoll-Kraay errors need several periods.", code="too_few_rows")
-        return count / (count - 1) * (n - 1) / df, count - 1
+        return self.errors.small_sample(len(self.fit.solution.coefficients))
 
     @cached_property
     def bandwidth(self) -> int:
@@ -167,44 +166,12 @@ class Regression:
         """Groups of the rows used, as groups of the regression's rows."""
         return groups if isinstance(self.fit.rows, slice) else groups.take(self.fit.rows)
 
-    def rank_of(self, sets: list[Groups]) -> int:
-        """The rank of the dummies of some of the sets of effects."""
-        whole = self.effects.rank
-        if len(sets) == len(self.effects.sets):
-            return whole.value
-        if whole.exact and are_unique(self.effects):  # Then they share the constant, and no more.
-            return 1 + sum(len(groups) - 1 for groups in sets)
-        return dummy_rank(sets).value
-
     def _groups(self, columns: str | list[str]) -> Groups:
         """The groups of the rows used. A set of effects often serves as the clusters too."""
         key = columns if isinstance(columns, str) else tuple(columns)
         if key not in self._sets:
             self._sets[key] = self.sample.groups(columns)
         return self._sets[key]
-
-    def _covariance_factor(self) -> Floats:
-        root = self.fit.solution.root
-        match self.spec.covariance:
-            case "classical":
-                return np.asarray(np.sqrt(self.fit.error_variance) * root)
-            case "robust":
-                return robust_factor(root, self.fit.scores())
-            case "cluster":
-                return cluster_factor(root, self.fit.scores(), self.clusters, self.context)
-        return hac_factor(root, self.in_fit(self.periods).sums(self.fit.scores()), self.bandwidth)
-
-    def _unnested_rank(self) -> int:
-        """K', which leaves out effects nested in a cluster: those cost no degrees of freedom."""
-        if self.spec.method != "fixed":
-            return self.fit.rank
-        sets = self.effects.sets
-        free = [
-            groups
-            for groups in sets
-            if not any(groups is outer or groups.is_nested_in(outer) for outer in self.clusters)
-        ]
-        return len(self.fit.solution.coefficients) + self.rank_of(free)
 
     def _previous_rows(self) -> Integers:
         used = self.sample.used

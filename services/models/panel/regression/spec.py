@@ -4,21 +4,17 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from schemas.specs.fields import Columns, Lags, columns_of
-from services.models.panel.specs import EffectsSpec, MarginalEffect, check_marginal_effects
+from schemas.specs.fields import Columns, columns_of
+from services.models.panel.specs import LinearSpec, MarginalEffect, check_marginal_effects
 
 TREND = "trend"
 
 
-class RegressionSpec(EffectsSpec):
+class RegressionSpec(LinearSpec):
     """A linear regression on a panel, a cross-section or a single series."""
 
     method: Literal["fixed", "random", "pooled", "between", "first_difference"] | None = None
     """Default: `fixed` if there is an entity or an effect, else `pooled`."""
-    covariance: Literal["cluster", "robust", "classical", "driscoll_kraay"] | None = None
-    """Default: `cluster` if there is an entity or a cluster, else `robust`."""
-    bandwidth: Lags | None = None
-    """Lags of the Driscoll-Kraay kernel. Default: floor(4 (T/100)^(2/9))."""
     intercept: bool = True
     """Include `const`. The method `fixed` never has one."""
     deterministic: Literal["none", "constant", "trend"] | None = None
@@ -33,7 +29,9 @@ class RegressionSpec(EffectsSpec):
     def _settle(self) -> Self:
         self._settle_deterministic()
         self._settle_method()
-        self._settle_covariance()
+        self.settle_covariance()
+        if self.covariance == "driscoll_kraay" and self.method == "between":
+            raise ValueError("'driscoll_kraay' needs `time`, and a method other than 'between'")
         check_marginal_effects(self.marginal_effects, self.x)
         has_terms = self.x or self.deterministic == "trend"
         if not has_terms and (self.method == "fixed" or not self.intercept):
@@ -66,17 +64,6 @@ class RegressionSpec(EffectsSpec):
             raise ValueError("`weight` applies only to the methods 'pooled' and 'fixed'")
         if self.effects and not (self.method == "random" and self.has_entity_effects_only()):
             raise ValueError("Only the method 'fixed' absorbs `effects`; use C() for dummies")
-
-    def _settle_covariance(self) -> None:
-        self.covariance = self.covariance or (
-            "cluster" if self.entity or self.cluster else "robust"
-        )
-        self.settle_cluster(clustered=self.covariance == "cluster")
-        if self.covariance != "driscoll_kraay":
-            if self.bandwidth is not None:
-                raise ValueError("`bandwidth` applies only to the covariance 'driscoll_kraay'")
-        elif not self.time or self.method == "between":
-            raise ValueError("'driscoll_kraay' needs `time`, and a method other than 'between'")
 
     def has_entity_effects_only(self) -> bool:
         """Whether the effects are the entity's and no others."""

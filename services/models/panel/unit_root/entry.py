@@ -21,7 +21,9 @@ def _example() -> dict[str, Any]:
 
 
 _KEYS = {"variable": "A term.", "difference": "0 for its level, 1 for its first difference."}
-_TEST = {"test": "`llc`, `ips`, `fisher_adf`, `choi_adf`, `fisher_pp`, `choi_pp` or `hadri`."}
+_TEST = {
+    "test": "`llc`, `ips`, `fisher_adf`, `choi_adf`, `fisher_pp`, `choi_pp`, `hadri` or `cips`."
+}
 
 MODEL = Model(
     name="panel.unit_root",
@@ -29,8 +31,8 @@ MODEL = Model(
     description="The tests of Levin, Lin and Chu (LLC), of Im, Pesaran and Shin (IPS), the Fisher "
     "and Choi combinations of ADF and Phillips-Perron tests, and Hadri's test, whose null is "
     "stationarity. A rejection of unit roots shows only that some entities are stationary. LLC "
-    "rejects too often in samples of ordinary length, most with a trend. All take the entities as "
-    "independent.",
+    "rejects too often in samples of ordinary length, most with a trend. These take the entities "
+    "as independent; Pesaran's CIPS allows for a shock that they share.",
     spec=UnitRootSpec,
     example=_example,
     report=REPORT,
@@ -41,7 +43,12 @@ MODEL = Model(
             title="Unit-root tests",
             keys=_KEYS | _TEST,
             columns={k: v for k, v in vocabulary.TEST.items() if k != "df_denominator"}
-            | {"n_entities": "The entities tested."},
+            | {
+                "n_entities": "The entities tested.",
+                "critical_1": "CIPS, which has no p-value, rejects at 1% below this value.",
+                "critical_5": "The same at 5%.",
+                "critical_10": "The same at 10%.",
+            },
         ),
         "integration": TableInfo(
             title="Order of integration",
@@ -58,6 +65,7 @@ MODEL = Model(
                 "adf_p_value": "Its asymptotic p-value.",
                 "pp": "Phillips and Perron's Z_t.",
                 "kpss": "The KPSS statistic; null without a constant.",
+                "cadf": "For CIPS, the t-ratio of the ADF regression with the period means.",
             },
         ),
     },
@@ -94,6 +102,8 @@ MODEL = Model(
         "A t-ratio beyond the range of MacKinnon's polynomials is held at its end, so no p-value "
         "is exactly 0 or 1.",
         "Hadri's test gives each entity its own Bartlett long-run variance.",
+        "CIPS needs a balanced panel. It is the mean of the `cadf`, not truncated. Its critical "
+        "values are those of Pesaran (2007), table II, linear in N and T and held at the ends.",
     ],
     references=[
         "MacKinnon (1994), Approximate asymptotic distribution functions for unit-root and "
@@ -108,5 +118,7 @@ MODEL = Model(
         "properties, Journal of Econometrics 108.",
         "Im, Pesaran and Shin (2003), Testing for unit roots in heterogeneous panels, Journal of "
         "Econometrics 115.",
+        "Pesaran (2007), A simple panel unit root test in the presence of cross-section "
+        "dependence, Journal of Applied Econometrics 22.",
     ],
 )

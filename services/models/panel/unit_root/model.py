@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -26,9 +25,9 @@ from services.models.panel.series import (
     unbroken_runs,
     warn_of_lost,
 )
-from services.models.panel.unit_root import pooled
+from services.models.panel.unit_root import cips, pooled
 from services.models.panel.unit_root.entities import entity_statistics
-from services.models.panel.unit_root.spec import Test, UnitRootSpec
+from services.models.panel.unit_root.spec import USUAL_TESTS, UnitRootSpec
 
 _UNUSABLE = Message("constant, fitted exactly, or shorter than 2 lags + 7 periods")
 
@@ -40,6 +39,14 @@ class _Tested:
     keys: dict[str, str | int]
     entities: pd.DataFrame
     results: dict[str, HypothesisTest]
+    critical: dict[float, float]
+    """The critical values of CIPS by significance, if it was run."""
+
+    def is_stationary(self, test: str, significance: float) -> bool:
+        result = self.results[test]
+        if test == "cips":
+            return result.statistic < self.critical[significance]
+        return (result.p_value < significance) != (test == "hadri")
 
 
 def estimate(data: Data, spec: UnitRootSpec, context: Context) -> Output:
@@ -85,17 +92,25 @@ def _test(
     what = Message("{variable:quoted}", variable=variable)
     if difference:
         what = Message("the difference of {what}", what=what)
-    entities = entity_statistics(
-        unbroken_runs(table, np.isfinite(values) & table.inside, what, context), values, spec
-    )
+    known = np.isfinite(values) & table.inside
+    entities = entity_statistics(unbroken_runs(table, known, what, context), values, spec)
     if len(entities):
         why = Message(
             "Left out of the tests of {what}, being {unusable}", what=what, unusable=_UNUSABLE
         )
         warn_of_lost(table, entities.entity.to_numpy(), why, context)
     results: dict[str, HypothesisTest] = {}
-    for test in spec.tests or get_args(Test):
+    critical: dict[float, float] = {}
+    for test in spec.tests or USUAL_TESTS:
         try:
+            if test == "cips" and len(entities):
+                y = cips.balanced(table, values, known, what)[
+                    np.isin(entities_inside(table), entities.entity)
+                ]
+                entities["cadf"] = cips.cadf(y, spec.deterministic, int(spec.lags))
+                results[test] = cips.cips(entities.cadf.to_numpy())
+                critical = cips.critical_values(y.shape, spec.deterministic, context)
+                continue
             results |= _run(test, entities, spec.deterministic)
         except NotApplicableError as reason:
             if spec.tests and not difference:
@@ -110,7 +125,7 @@ def _test(
                     reason=reason.args[0],
                 ),
             )
-    return _Tested({"variable": variable, "difference": difference}, entities, results)
+    return _Tested({"variable": variable, "difference": difference}, entities, results, critical)
 
 
 def _run(test: str, entities: pd.DataFrame, deterministic: str) -> dict[str, HypothesisTest]:
@@ -132,8 +147,7 @@ def _integration(found: list[_Tested], significance: float) -> Iterator[dict[str
         stationary = (
             difference
             for difference, one in enumerate(found)
-            if test in one.results
-            and (one.results[test].p_value < significance) != (test == "hadri")
+            if test in one.results and one.is_stationary(test, significance)
         )
         yield {"variable": found[0].keys["variable"], "test": test, "order": next(stationary, None)}
 
@@ -168,11 +182,14 @@ def _warn_of_size(tested: list[_Tested], spec: UnitRootSpec, context: Context) -
 
 
 def _results_table(one: _Tested) -> Columns:
-    return tabulate_tests(one.results) | {"n_entities": [len(one.entities)] * len(one.results)}
+    table = tabulate_tests(one.results) | {"n_entities": [len(one.entities)] * len(one.results)}
+    for level, value in one.critical.items():
+        table[cips.COLUMNS[level]] = [value if test == "cips" else None for test in one.results]
+    return table
 
 
 def _entity_table(one: _Tested, spec: UnitRootSpec) -> Columns:
     p_values = special.ndtr(pooled.normal_scores(one.entities.adf, spec.deterministic))
     table = one.entities.assign(adf_p_value=p_values)
-    names = ("entity", "n_obs", "lags", "adf", "adf_p_value", "pp", "kpss")
-    return {name: table[name].to_numpy() for name in names}
+    names = ("entity", "n_obs", "lags", "adf", "adf_p_value", "pp", "kpss", "cadf")
+    return {name: table[name].to_numpy() for name in names if name in table}

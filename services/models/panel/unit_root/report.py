@@ -7,7 +7,7 @@ from schemas.messages import Message
 from services.models.core.contract.report import Report, ResultView
 
 _MOST_VARIABLES = 8
-_PREFERRED = ("ips", "fisher_adf", "fisher_pp", "llc", "hadri")
+_PREFERRED = ("cips", "ips", "fisher_adf", "fisher_pp", "llc", "hadri")
 
 
 def _subject(view: ResultView) -> Iterator[Message]:
@@ -51,26 +51,33 @@ def _by_one_test(view: ResultView, variable: str, test: str, order: int | None) 
             **about,
         )
     about["test"] = test
+    about["p"] = Message("{p:p}", p=level["p_value"])
+    if test == "cips":
+        about["p"] = Message(
+            "{statistic} against a critical value of {critical}",
+            statistic=level["statistic"],
+            critical=level[f"critical_{round(100 * view.spec.significance)}"],
+        )
     if order == 0:
         return Message(
-            "The {test:word} test rejects a unit root in {variable:label} ({p:p}), so it is "
+            "The {test:word} test rejects a unit root in {variable:label} ({p}), so it is "
             "stationary in at least some entities.",
             **about,
         )
     if order == 1:
         return Message(
-            "The {test:word} test does not reject a unit root in {variable:label} ({p:p}) but "
+            "The {test:word} test does not reject a unit root in {variable:label} ({p}) but "
             "does in its first difference, which suggests that it is I(1).",
             **about,
         )
     if difference:
         return Message(
-            "The {test:word} test rejects a unit root neither in {variable:label} ({p:p}) nor in "
+            "The {test:word} test rejects a unit root neither in {variable:label} ({p}) nor in "
             "its first difference.",
             **about,
         )
     return Message(
-        "The {test:word} test does not reject a unit root in {variable:label} ({p:p}).", **about
+        "The {test:word} test does not reject a unit root in {variable:label} ({p}).", **about
     )
 
 
@@ -94,6 +101,11 @@ REPORT = Report(
             "choi_adf": "Choi ADF",
             "choi_pp": "Choi PP",
             "hadri": "Hadri",
+            "cips": "CIPS",
+            "cadf": "CADF",
+            "critical_1": "1% critical value",
+            "critical_5": "5% critical value",
+            "critical_10": "10% critical value",
         },
     ),
 )

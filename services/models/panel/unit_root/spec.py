@@ -8,7 +8,8 @@ from schemas.names import listing
 from schemas.specs.fields import Lags, Significance, Terms, distinct
 from services.models.panel.specs import PanelSpec
 
-Test = Literal["llc", "ips", "fisher_adf", "fisher_pp", "hadri"]
+Test = Literal["llc", "ips", "fisher_adf", "fisher_pp", "hadri", "cips"]
+USUAL_TESTS: tuple[Test, ...] = ("llc", "ips", "fisher_adf", "fisher_pp", "hadri")
 
 
 class UnitRootSpec(PanelSpec):
@@ -17,7 +18,8 @@ class UnitRootSpec(PanelSpec):
     variables: Terms = Field(min_length=1)
     """Each is tested on its own."""
     tests: Annotated[list[Test], Field(min_length=1), AfterValidator(distinct)] | None = None
-    """Default: all that apply. A test that is named here and does not apply fails the job."""
+    """Default: all that apply but `cips`, which allows for a shock that the entities share. A test
+    that is named here and does not apply fails the job."""
     deterministic: Literal["none", "constant", "trend"] = "constant"
     """Each entity's own deterministic terms."""
     lags: Lags | Literal["aic", "bic"] = "bic"
@@ -42,4 +44,14 @@ class UnitRootSpec(PanelSpec):
                 f"{listing(unfit)} cannot test {listing(self.variables)} without a constant; "
                 "change `deterministic` or `tests`"
             )
+        if "cips" in (self.tests or []):
+            self._check_cips()
         return self
+
+    def _check_cips(self) -> None:
+        if not isinstance(self.lags, int):
+            raise ValueError("The test 'cips' needs a number for `lags`")
+        if self.significance not in (0.01, 0.05, 0.1):
+            raise ValueError("The table of 'cips' has only the `significance` 0.01, 0.05 and 0.1")
+        if self.demean:
+            raise ValueError("The test 'cips' uses the period means, which `demean` would remove")

@@ -1,0 +1,1 @@
+"""`panel.ardl`: long-run relations in panels whose entities differ."""

@@ -1,0 +1,1 @@
+"""`panel.iv`: instrumental variables with absorbed effects."""
