@@ -1,4 +1,4 @@
-"""Figures are from R: plm 2.6-2 (pmg, pcce, pcdtest, cipstest), PooledMeanGroup 1.0 and sandwich."""
+"""Figures are from R: plm 2.6-2 (pmg, pcce, pcdtest, cipstest), and PooledMeanGroup 1.0."""
 
 from dataclasses import replace
 from functools import partial
@@ -52,6 +52,8 @@ def test_pooled_mean_group(cigar):
 
 
 def test_mean_group_with_two_lags(cigar):
+    # The reference had income to eight digits, and a phi near 0 magnifies the rest.
+    cigar["ndi"] = [float(f"{value:.8g}") for value in cigar.ndi]
     ran = ardl(CIGAR | {"method": "mg", "lags": 2, "x_lags": 2}, cigar)
     assert pairs(ran["long_run"]) == approx([-0.424103093, 0.216967139, 0.265065038, 0.419647901])
     chosen = ran["coefficients"].loc[["lag(diff(log(price / cpi)), 1)", "const"]]

@@ -153,7 +153,7 @@ def test_the_warnings_of_absorbed_effects(monkeypatch):
     assert {"effects_not_unique", "covariance_adjusted"} <= set(ran.warnings)
     countries = pd.DataFrame({"country": range(39), "area": 1.0})
     ran = iv(SPEC | {"origin": "id", "destination": "t"}, table, countries=countries)
-    assert "39" in ran.warnings["unmatched_countries"]
+    assert "2000" in ran.warnings["unmatched_countries"]
     monkeypatch.setattr(absorb, "dummy_rank", lambda sets: Rank(40, exact=False))
     assert "upper bound" in iv(SPEC | PANEL, table).warnings["approximate_df"]
 
