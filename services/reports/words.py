@@ -224,4 +224,6 @@ CODES = frozenset(
 )
 
 # Columns whose numbers are years or periods, which are never grouped or rounded.
-TIMES = frozenset({"time", "year", "period", "start", "end", "sample_start", "sample_end"})
+TIMES = frozenset(
+    {"time", "cohort", "year", "period", "start", "end", "sample_start", "sample_end"}
+)

@@ -9,7 +9,7 @@ field may be added with a default but never changed.
 """
 
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BaseModel
@@ -54,6 +54,19 @@ class Censoring(BaseModel):
     upper: float | None = None
     sigma: str
     """The name of the coefficient that is the errors' standard deviation."""
+
+
+class Choice(BaseModel):
+    """The levels of a discrete outcome, whose probabilities are predicted.
+
+    A binary model predicts the second. The others have each level as one of their `variants`.
+    """
+
+    THRESHOLD: ClassVar[str] = "threshold"
+    """The key before the level, in the name of an ordered model's cut."""
+
+    kind: Literal["binary", "ordered", "multinomial"]
+    levels: list[Any]
 
 
 class Spillovers(BaseModel):
@@ -111,6 +124,7 @@ class Equation(BaseModel):
     one's coefficients."""
     trend: Trend | None = None
     censoring: Censoring | None = None
+    choice: Choice | None = None
     spillovers: Spillovers | None = None
     switches: list[Switch] = []
     unique: bool = True

@@ -43,7 +43,7 @@ MODEL = Model(
         "predictions": TableInfo(
             title="Predictions",
             keys={
-                "equation": "For a result with several fits of one equation, which of them.",
+                "equation": "The quantile that is predicted, or the level whose probability is.",
                 "row": "The row of the new table, from 1.",
             },
             columns={

@@ -11,6 +11,7 @@ from services.models.core.estimation.equation import Equation
 from services.models.core.estimation.inference import critical_value
 from services.models.core.estimation.kept import KeptEstimates
 from services.models.core.numerics.arrays import Floats, Mask
+from services.models.fit.predict.choices import is_level, level_probability
 from services.models.fit.predict.links import INVERSE_LINKS, censored_mean
 from services.models.fit.predict.regressors import Regressors
 from services.models.fit.predict.rows import NewRows
@@ -25,10 +26,10 @@ def estimate(data: Data, spec: PredictSpec, context: Context) -> Output:
     kept, equation = coefficients_of(fit), equation_of_fit(fit)
     rows = NewRows(data["main"], equation, spec, context)
     predictor = Predictor(equation, kept, rows, context)
-    keys, observed = _keys(rows, equation), predictor.observed()
+    keys = _keys(rows, equation)
     parts: list[Columns] = []
     for variant in equation.variants or [""]:
-        found = predictor.predict(variant, spec.confidence)
+        found, observed = predictor.predict(variant, spec.confidence), predictor.observed(variant)
         _warn_of_nulls(rows, ~np.isfinite(found["prediction"]), predictor.regressors, context)
         if observed is not None:
             found |= {"observed": observed, "residual": observed - found["prediction"]}
@@ -63,15 +64,22 @@ class Predictor:
             for name, x in spillovers.lagged.items():
                 self._columns[name] = self._neighbours.lag(columns[x])
 
-    def observed(self) -> Floats | None:
+    def observed(self, variant: str) -> Floats | None:
         """The outcome in the rows wanted, if the table has it."""
         if not self._rows.has_outcome:
             return None
+        if choice := self._equation.choice:
+            level = variant or choice.levels[-1]
+            return is_level(self._rows.window, self._equation.y, level)[self._rows.wanted]
         y = self._rows.window.values(self._equation.y)
         return (self.regressors.change(y) if self._equation.differenced else y)[self._rows.wanted]
 
     def predict(self, variant: str, confidence: float) -> dict[str, Floats]:
         """The mean, with its standard error and interval, by the coefficients of one variant."""
+        if variant and self._equation.choice:
+            known = self.regressors.known_part
+            columns = {name: (x + known)[self._rows.wanted] for name, x in self._columns.items()}
+            return level_probability(self._equation, self._kept, columns, variant, confidence)
         equation, prefix = self._equation, f"{variant}:" if variant else ""
         places = {
             name.removeprefix(prefix): place

@@ -10,7 +10,12 @@ from schemas.names import listing
 from services.models.core.contract.context import Context
 from services.models.core.data.windows import Window
 from services.models.core.estimation.inference import Estimates
-from services.models.core.estimation.linear import column_norms, independent_columns, least_squares
+from services.models.core.estimation.linear import (
+    column_norms,
+    independent_columns,
+    least_squares,
+    triangular_factor,
+)
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.ardl.entities import EntityFits, estimable, long_enough, mean_group
 from services.models.panel.ardl.spec import ArdlSpec
@@ -48,7 +53,7 @@ def fit(fits: EntityFits, spec: ArdlSpec) -> tuple[Estimates, Floats]:
         raise ModelError(f"{listing(spec.x)} are collinear.", code="collinear")
     gaps = np.einsum("nij,nj->ni", x, slopes - slopes.mean(axis=0))
     scores = np.einsum("nij,ni->nj", x @ pooled.root, gaps)
-    factor = pooled.root @ np.linalg.qr(scores, mode="r").T * np.sqrt(count / (count - 1))
+    factor = pooled.root @ triangular_factor(scores).T * np.sqrt(count / (count - 1))
     residuals = fits.residuals(fits.coefficients(np.tile(pooled.coefficients, (count, 1))))
     return Estimates.from_factor(spec.x, pooled.coefficients, factor), residuals
 

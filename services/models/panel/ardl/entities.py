@@ -10,6 +10,7 @@ from schemas.messages import Message
 from services.models.core.contract.context import Context
 from services.models.core.data.windows import Window
 from services.models.core.estimation.inference import Estimates
+from services.models.core.estimation.linear import triangular_factor
 from services.models.core.numerics.arrays import Floats, Mask
 from services.models.panel.series import Series, regress_each, warn_of_lost
 
@@ -73,10 +74,10 @@ def long_enough(window: Window, used: Mask, n_terms: int, context: Context) -> S
 def estimable(fits: EntityFits, names: Sequence[str], context: Context) -> EntityFits:
     """The entities in which each of the first columns, which `names` names, adds to the others."""
     independent = fits.independent[:, : len(names)]
-    kept = independent.all(axis=1)
+    kept = np.asarray(independent.all(axis=1))
     if kept.all():
         return fits
-    causes = [name for name, fine in zip(names, independent.all(axis=0), strict=True) if not fine]
+    causes = [name for name, column in zip(names, independent.T, strict=True) if not column.all()]
     detail = Message(
         "Within {entities:quoted}, {terms:quoted} is constant or follows exactly from the other "
         "terms, so those entities have no fit of their own.",
@@ -92,5 +93,5 @@ def estimable(fits: EntityFits, names: Sequence[str], context: Context) -> Entit
 def mean_group(names: Sequence[str], own: Floats) -> Estimates:
     """The unweighted mean of the entities' estimates (N, k), with their covariance over N."""
     count, mean = len(own), own.mean(axis=0)
-    factor = np.linalg.qr(own - mean, mode="r").T / np.sqrt(count * (count - 1))
+    factor = triangular_factor(own - mean).T / np.sqrt(count * (count - 1))
     return Estimates.from_factor(names, mean, factor)

@@ -60,14 +60,14 @@ def dynamic_fixed_effects(
 
 def pooled_mean_group(fits: EntityFits, k: int, context: Context) -> PooledMeanGroup:
     """The better of the maxima reached from the fixed-effects and the mean-group theta."""
-    net, lengths = fits.triangles[:, -k - 2 :, -k - 2 :], fits.series.lengths
+    net, lengths = fits.triangles[:, -k - 2 :, -k - 2 :], fits.series.lengths.astype(float)
     stacked = net.reshape(-1, k + 2)
     within = long_run_of(
         least_squares(stacked[:, :-1], stacked[:, -1], np.zeros(k + 1)).coefficients, k
     )
     # The search runs in a basis in which x is orthogonal, and as large as the lagged y.
     basis = np.linalg.inv(np.linalg.qr(stacked[:, 1:-1], mode="r")) * np.linalg.norm(stacked[:, 0])
-    likelihood = _Likelihood(net[:, :, 0], net[:, :, 1:-1] @ basis, net[:, :, -1], 1.0 * lengths)
+    likelihood = _Likelihood(net[:, :, 0], net[:, :, 1:-1] @ basis, net[:, :, -1], lengths)
     starts = within, long_run_of(fits.coefficients(), k).mean(axis=0)
     ends = [climb(likelihood.expand, np.linalg.solve(basis, start)) for start in starts]
     maxima = [end for end in ends if end.converged]

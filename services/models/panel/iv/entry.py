@@ -98,8 +98,8 @@ MODEL = Model(
         "centred. Its errors are the full sandwich at its own residuals. LIML's scores are the "
         "fitted regressors times its residuals.",
         "The tests do not depend on the method. `sargan` is given under `classical`, else "
-        "`hansen`. `wu_hausman` is the F of the first stages' residuals added to least squares, and "
-        "`anderson_rubin` the F of the instruments in the reduced form.",
+        "`hansen`. `wu_hausman` is the F of the first stages' residuals added to least squares, "
+        "and `anderson_rubin` the F of the instruments in the reduced form.",
         "The Anderson-Rubin set is exact, not read off a grid. It includes any value at which a "
         "two-way covariance is indefinite, since that value cannot be tested.",
     ],

@@ -89,7 +89,8 @@ class IvProblem:
         """Whether a residual is nothing but rounding."""
         sizes = np.abs(combination)
         ssr = float(self.inner(combination, combination))
-        return is_rounding_noise(ssr, sizes @ self.norms, sizes @ column_norms(self._triangle) / 10)
+        within = float(np.dot(sizes, column_norms(self._triangle)))
+        return is_rounding_noise(ssr, float(np.dot(sizes, self.norms)), within / 10)
 
     def regress(self, x: Floats, y: Floats, names: list[str]) -> Estimates:
         """An auxiliary least-squares regression on independent columns, with the chosen errors."""

@@ -5,13 +5,13 @@ import numpy as np
 from schemas.errors import ModelError
 from schemas.names import listing, quoted
 from services.models.core.contract.context import Context, Data
+from services.models.core.data.singletons import drop_singletons
 from services.models.core.data.windows import Window
 from services.models.core.estimation.collinearity import dependent_columns
 from services.models.core.estimation.linear import COLLINEAR
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.pstr.spec import PstrSpec
 from services.models.panel.pstr.within import NullModel, Within
-from services.models.panel.sample import drop_singletons
 
 
 class SwitchingPanel:

@@ -1,0 +1,1 @@
+"""`impact.did`: differences in differences and event studies."""

@@ -1,0 +1,1 @@
+"""`impact.synthetic_control`: one treated entity against a weighted mean of others."""

@@ -1,0 +1,1 @@
+"""Models of individuals, households and firms: choices, censored outcomes and quantiles."""

@@ -1,0 +1,1 @@
+"""`micro.censored`: the tobit, and Heckman's model of selection."""

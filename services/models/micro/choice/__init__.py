@@ -1,0 +1,1 @@
+"""`micro.choice`: logit, probit, ordered and multinomial models."""

@@ -1,0 +1,1 @@
+"""`micro.quantile`: quantile regression."""
