@@ -58,6 +58,14 @@ class Absorber:
             np.add(groups.codes, self._starts[row], out=self._others[row], casting="unsafe")
         self._weigh(np.ones(len(first.codes)) if weights is None else _vector(weights))
 
+    def rank_of(self, sets: Sequence[Groups]) -> int:
+        """The rank of the dummies of some of the sets."""
+        if len(sets) == len(self.sets):
+            return self.rank.value
+        if self.rank.exact and self.rank.value == 1 + sum(len(own) - 1 for own in self.sets):
+            return 1 + sum(len(groups) - 1 for groups in sets)  # They share only the constant.
+        return dummy_rank(sets).value
+
     def reweighted(self, weights: Floats) -> "Absorber":
         """The same sets under other weights."""
         other = copy.copy(self)

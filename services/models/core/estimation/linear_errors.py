@@ -22,7 +22,6 @@ from services.models.core.estimation.covariance import (
     hac_factor,
     robust_factor,
 )
-from services.models.core.estimation.effects_rank import dummy_rank
 from services.models.core.numerics.arrays import Floats
 
 
@@ -96,6 +95,9 @@ class LinearErrors:
     def _unnested_rank(self) -> int:
         if not self.effects:
             return 0
-        sets = self.effects.sets
-        free = [groups for groups in sets if not any(map(groups.is_nested_in, self.clusters))]
-        return (self.effects.rank if len(free) == len(sets) else dummy_rank(free)).value
+        free = [
+            groups
+            for groups in self.effects.sets
+            if not any(groups is outer or groups.is_nested_in(outer) for outer in self.clusters)
+        ]
+        return self.effects.rank_of(free)

@@ -63,7 +63,9 @@ def _without_set(problem: Regression, index: int) -> HypothesisTest:
         return specification.effects_f(problem.pooled.solution, 0, problem.within, null)
     others = problem.effects.without(index)
     restricted = fits.restricted(problem.data, others, problem.within)
-    return specification.effects_f(restricted, problem.rank_of(others.sets), problem.within, null)
+    return specification.effects_f(
+        restricted, problem.effects.rank_of(others.sets), problem.within, null
+    )
 
 
 def _pesaran_cd(problem: Regression) -> HypothesisTest:

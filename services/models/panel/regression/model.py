@@ -18,7 +18,12 @@ from services.models.core.estimation.equation import Equation, Trend, equation_o
 from services.models.core.estimation.kept import keep_estimates
 from services.models.core.numerics.arrays import Floats
 from services.models.panel.curves import Curves
-from services.models.panel.effects import are_unique, kept_effects, tabulate_effects, warn_if_rank_is_bound
+from services.models.panel.effects import (
+    are_unique,
+    kept_effects,
+    tabulate_effects,
+    warn_if_rank_is_bound,
+)
 from services.models.panel.regression import diagnostics
 from services.models.panel.regression.problem import Regression
 from services.models.panel.regression.spec import TREND, RegressionSpec
