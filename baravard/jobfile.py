@@ -16,6 +16,7 @@ import yaml
 
 from baravard.client.errors import ClientError
 from baravard.client.files import file_text
+from baravard.client.model_files import set_source
 from baravard.client.requests import Upload, lift_tables, own_steps, stored
 from baravard.job_yaml import load_job_yaml
 
@@ -69,8 +70,12 @@ def _request(path: Path, replaced: Mapping[str, Any]) -> dict[str, Any]:
     if "alerts" in request:
         raise ClientError(f"In {path}, put `alerts` under `schedule`.", code="invalid_job_file")
     for part in [request, *own_steps(request)]:
-        for field, value in part["spec"].items():
-            if isinstance(value, dict) and list(value) == ["file"]:
+        for field, value in list(part["spec"].items()):
+            if not (isinstance(value, dict) and list(value) == ["file"]):
+                continue
+            if field == "source":
+                set_source(part["spec"], path.parent / str(value["file"]))
+            else:
                 part["spec"][field] = file_text(path.parent / str(value["file"]))
     lift_tables(request)
     for role, source in replaced.items():

@@ -66,10 +66,10 @@ def run(
 
 
 def _replace_source(request: dict[str, Any], model_file: Path) -> None:
-    from baravard.client.files import file_text
+    from baravard.client.model_files import set_source
 
     request["spec"].pop("preset", None)
-    request["spec"]["source"] = file_text(model_file)
+    set_source(request["spec"], model_file)
 
 
 def _local_client() -> "LocalClient":

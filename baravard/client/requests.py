@@ -6,6 +6,7 @@ from typing import Any
 
 from baravard.client.errors import ClientError
 from baravard.client.files import file_text
+from baravard.client.model_files import set_source
 from baravard.client.result import Result
 from baravard.wire.datasets import DatasetVersion
 from baravard.wire.jobs import PIPELINE
@@ -112,4 +113,7 @@ def _source(table: Any) -> Source:
 
 
 def _with_texts(spec: Mapping[str, Any]) -> dict[str, Any]:
-    return {n: file_text(v) if isinstance(v, os.PathLike) else v for n, v in spec.items()}
+    texts = {n: file_text(v) if isinstance(v, os.PathLike) else v for n, v in spec.items()}
+    if isinstance(spec.get("source"), os.PathLike):
+        set_source(texts, spec["source"])
+    return texts

@@ -4,7 +4,7 @@ from schemas.catalogue import TableInfo
 from schemas.figures import Bars, Figure, Lines
 from services.models.core.contract import vocabulary
 
-_SCENARIO = {"scenario": "The experiment; `run_1`, `run_2`, ... for several `stoch_simul`."}
+_SCENARIO = {"scenario": "The experiment; `run_1`, `run_2`, ... for several runs."}
 _VARIABLE = {"variable": "A variable of the model."}
 _SHOCK = {"shock": "A shock of the model."}
 
@@ -17,7 +17,7 @@ def table(title: str, keys: dict[str, str], **columns: str) -> TableInfo:
 SUMMARY = {
     "n_variables": "The variables, as declared.",
     "n_shocks": "The shocks, as declared.",
-    "order": "The order of the approximation, which is always 1.",
+    "order": "The order of `policy`, `irf` and `moments`, which is always 1.",
     "horizon": "The last horizon of the responses.",
     "hp_lambda": "The filter behind the moments; null if there is none.",
     "loglinear": "Whether deviations are in logs.",
@@ -111,11 +111,15 @@ FIGURES: list[Figure] = [
 
 SAMPLE_WARNINGS = vocabulary.warnings("rows_dropped", "bound_outside_data", "ragged_edge")
 WARNINGS = SAMPLE_WARNINGS | vocabulary.warnings(
-    first_order_only="The model is not linear, and Dynare would solve this file to a higher order.",
+    first_order_only="A higher order is asked for, but `policy`, `irf` and `moments` are of first.",
     correlated_shocks="Responses and decompositions depend on the order of `varexo`.",
     unit_root="Some variables never return to their steady state, and have no unfiltered moments.",
     option_ignored="An option of the file's command has no effect; the detail names it.",
     statement_skipped="MATLAB code or another Dynare command was not run; the detail cites lines.",
+    statement_may_matter="A line that could change the numbers was not carried out as written.",
+    kink_at_steady_state="A `max` or `min` is at a tie, and has its second argument's slopes.",
+    steady_state_unchecked="After `steady(nocheck)`, the given steady state leaves residuals.",
+    steady_state_free="The static equations leave a variable free, so the guesses decide it.",
 )
 
 SEARCH_WARNINGS = vocabulary.warnings(

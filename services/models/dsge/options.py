@@ -8,7 +8,8 @@ from schemas.errors import ModelError
 from schemas.messages import Message
 from schemas.names import listing, quoted, unknown
 from services.models.core.contract.context import Context
-from services.models.dsge.language import limits
+from services.models.dsge.execution.workspace import Skipped
+from services.models.dsge.language import keywords, limits
 from services.models.dsge.language.syntax import Command, ModelFile
 from services.models.dsge.specs import ModelFileSpec
 
@@ -105,13 +106,26 @@ def require_variables(names: Collection[str], declared: Collection[str]) -> None
             raise ModelError(unknown("variable", name, declared), code="unknown_name")
 
 
-def warn_of_skipped(file: ModelFile, context: Context) -> None:
-    """Cite the lines that were passed over."""
-    if lines := dict(file.skipped):
-        cited = [f"{line} ({word[:30]})" for line, word in list(lines.items())[:40]]
+def warn_of_skipped(file: ModelFile, skipped: Skipped, context: Context) -> None:
+    """Cite the lines that were passed over, and apart from them those that may matter."""
+    doubtful = skipped.doubtful | {n: w for n, w in file.skipped if w in keywords.MAY_MATTER}
+    every = dict(file.skipped) | skipped.harmless
+    if lines := {line: word for line, word in every.items() if line not in doubtful}:
         detail = Message(
             "MATLAB code and other commands are not run. Skipped: line {lines} ({n} in all).",
-            lines=", ".join(cited),
+            lines=_cited(lines),
             n=len(lines),
         )
         context.warn("statement_skipped", detail)
+    if doubtful:
+        detail = Message(
+            "These lines could not be carried out as written, and could change the numbers: line "
+            "{lines} ({n} in all). If one calls a script or a function, send it in `files`.",
+            lines=_cited(doubtful),
+            n=len(doubtful),
+        )
+        context.warn("statement_may_matter", detail)
+
+
+def _cited(lines: dict[int, str]) -> str:
+    return ", ".join(f"{line} ({word[:30]})" for line, word in sorted(lines.items())[:40])

@@ -9,6 +9,8 @@ from schemas.specs.fields import Horizon, distinct
 from schemas.specs.time import TimeSpec
 
 MAX_SOURCE_CHARACTERS = 1_000_000
+MAX_FILES = 200
+MAX_FILE_CHARACTERS = 2_000_000
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Names = Annotated[list[Name], Field(min_length=1, max_length=1_000), AfterValidator(distinct)]
@@ -32,6 +34,8 @@ class _Source(Contract):
     """The text of a Dynare `.mod` file. Give this or `preset`."""
     preset: Literal["open_economy", "health"] | None = None
     """A model that comes with the service."""
+    files: dict[Name, str] = Field({}, max_length=MAX_FILES)
+    """By name, the text of each file that the model needs, such as `m_steadystate.m`."""
 
 
 class ModelFileSpec(TimeSpec, Changes, _Source):
@@ -50,4 +54,6 @@ class ModelFileSpec(TimeSpec, Changes, _Source):
     def _check_source(self) -> Self:
         if (self.source is None) == (self.preset is None):
             raise ValueError("Give either `source`, the text of a .mod file, or a `preset`")
+        if sum(map(len, self.files.values())) > MAX_FILE_CHARACTERS:
+            raise ValueError(f"`files` may hold at most {MAX_FILE_CHARACTERS:,} characters in all")
         return self

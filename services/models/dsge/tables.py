@@ -66,9 +66,8 @@ class Solved:
         return 11 * shown * shocks * (self.view.horizon + 1) + 4 * shown**2
 
 
-def summary_of(solved: Solved) -> dict[str, object]:
+def summary_of(economy: Economy, view: View) -> dict[str, object]:
     """The sizes of a model, and the settings that its file may have supplied."""
-    economy, view = solved.economy, solved.view
     return {
         "n_variables": len(economy.variables),
         "n_shocks": len(economy.shocks),
@@ -182,7 +181,33 @@ def _moments(solved: Solved) -> dict[str, Columns]:
     }
 
 
+def warn_of_steady_state(economy: Economy, equilibrium: Equilibrium, context: Context) -> None:
+    """Say where the point of the approximation is not what it seems."""
+    at = equilibrium.constants, equilibrium.steady_state
+    if lines := economy.graphs.lines_with_ties(*at):
+        detail = Message(
+            "At the steady state `max` or `min` is at its kink (line {lines}). The slopes are "
+            "those of its second argument, so the bound is not respected.",
+            lines=", ".join(map(str, lines[:40])),
+        )
+        context.warn("kink_at_steady_state", detail)
+    if economy.file.unchecked and economy.leaves_residuals(*at):
+        detail = Message(
+            "The given steady state does not solve the equations. It is used all the same, "
+            "because the file says `steady(nocheck)`."
+        )
+        context.warn("steady_state_unchecked", detail)
+    if free := economy.free_variables(equilibrium):
+        detail = Message(
+            "The equations do not fix the steady state of {variables:quoted}, so it depends on "
+            "the guesses. Give it in `steady_state_model`, or send the model's steady-state file.",
+            variables=free,
+        )
+        context.warn("steady_state_free", detail)
+
+
 def _warn(solved: Solved, context: Context) -> None:
+    warn_of_steady_state(solved.economy, solved.equilibrium, context)
     if np.count_nonzero(solved.factor) > len(solved.active_shocks):
         detail = Message(
             "The shocks are correlated, so responses and decompositions depend on their order: "

@@ -38,7 +38,9 @@ def estimate(data: Data, spec: EstimateSpec, context: Context) -> Output:
     )
     solved = posterior.solved(point)
     require_size(solved, context)
-    output = Output(_summary(problem, posterior, point, peak) | summary_of(solved))
+    output = Output(
+        _summary(problem, posterior, point, peak) | summary_of(solved.economy, solved.view)
+    )
     output.tables["coefficients"] = tables.coefficients(problem, estimates, spec.confidence)
     output.kept = keep_estimates(estimates)
     draws = None

@@ -13,15 +13,18 @@ from services.models.core.numerics.arrays import Floats
 from services.models.dsge import presets
 from services.models.dsge.estimate.spec import MAX_CHAINS, EstimateSpec
 from services.models.dsge.estimate.unknowns import Unknown, read_unknowns, warn_of_stale_values
+from services.models.dsge.execution.statements import calibrations
 from services.models.dsge.language import keywords, limits
 from services.models.dsge.language.parser import parse
 from services.models.dsge.options import Options, View, require_variables, warn_of_skipped
 from services.models.dsge.series import Series
-from services.models.dsge.solution.calibration import Calibration, calibrations
+from services.models.dsge.solution.calibration import Calibration
 from services.models.dsge.solution.economy import Economy
 
 _FEWEST_KEPT = 10
-_HONOURED = "order first_obs nobs mh_replic mh_nblocks mh_drop presample prefilter loglinear"
+_HONOURED = (
+    "order first_obs nobs mh_replic mh_nblocks mh_drop presample prefilter loglinear logdata"
+)
 # Where the data come from, and how Dynare would have searched, tuned and filtered.
 _MOOT = """
     datafile xls_sheet xls_range mode_compute optim silent_optimizer mode_check plot_priors smoother
@@ -69,12 +72,13 @@ class Problem:
 
 def prepare(frame: pd.DataFrame, spec: EstimateSpec, context: Context) -> Problem:
     """Read the file and the data, and refuse what cannot be estimated."""
-    file = parse(presets.source_of(spec), spec.macros)
+    file = parse(presets.source_of(spec), spec.macros, spec.files)
     for line, word in file.skipped:
         if word in keywords.ESTIMATION_BLOCKS:
             raise limits.unsupported(line, f"'{word}' in an estimation")
-    warn_of_skipped(file, context)
-    economy, calibration = Economy(file), calibrations(file, spec, "estimation")[-1]
+    economy = Economy(file)
+    (*_, calibration), skipped = calibrations(economy, spec, ["estimation"])
+    warn_of_skipped(file, skipped, context)
     unknowns, observed = read_unknowns(file, calibration), list(dict.fromkeys(file.observed))
     warn_of_stale_values(unknowns, calibration, spec, context)
     options = Options(calibration.command)
@@ -86,7 +90,8 @@ def prepare(frame: pd.DataFrame, spec: EstimateSpec, context: Context) -> Proble
     presample = options.count("presample", 0) if spec.presample is None else spec.presample
     series.require_periods(presample + 2)
     demean = options.flag("prefilter") if spec.demean is None else spec.demean
-    data = _on_calendar(series.logged() if view.loglinear else series, observed, context)
+    takes_logs = view.loglinear and not options.flag("logdata")
+    data = _on_calendar(series.logged() if takes_logs else series, observed, context)
     data -= np.nanmean(data, axis=0) * demean
     method = _method(spec, unknowns)
     sampling = _sampling(spec, options, len(unknowns), context) if method == "bayesian" else None

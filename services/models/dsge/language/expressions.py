@@ -1,6 +1,6 @@
 """The grammar of expressions. They are kept in postfix order, so a long sum has no depth."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ _UNARY = (
 _ARGUMENTS: Mapping[str, tuple[int, ...]] = {
     **dict.fromkeys(_UNARY.split(), (1,)),
     **dict.fromkeys(("min", "max"), (2,)),
-    **dict.fromkeys(("normcdf", "normpdf", "norminv"), (1, 3)),
+    **dict.fromkeys(("normcdf", "normpdf", "norminv", "logncdf", "lognpdf"), (1, 3)),
 }
 _CONSTANTS = {"inf": float("inf"), "nan": float("nan")}
 
@@ -37,14 +37,39 @@ class Operation(NamedTuple):
     n_arguments: int
 
 
-Step = float | Reference | Operation
+class Call(NamedTuple):
+    """A function in a file that was sent, or an index into a MATLAB vector, on the last values."""
+
+    name: str
+    n_arguments: int
+    result: int = 0
+    """Which of its results is meant."""
+
+
+Step = float | Reference | Operation | Call
 Expression = tuple[Step, ...]
+Expect = Callable[[str, int, Expression], Reference]
+"""Makes the variable for an expectation, from its text, its lag and its argument."""
 
 
-def read_expression(scanner: Scanner, known: Collection[str], *, timed: bool = False) -> Expression:
+def read_expression(
+    scanner: Scanner,
+    known: Collection[str],
+    *,
+    timed: bool = False,
+    callable_names: Collection[str] = (),
+    expect: Expect | None = None,
+) -> Expression:
     """An expression in the names that are `known`; with leads and lags if it is `timed`."""
-    reader = _Reader(scanner, known, timed)
+    reader = _Reader(scanner, known, timed, callable_names, expect)
     reader.expression()
+    return tuple(reader.steps)
+
+
+def read_value(scanner: Scanner, known: Collection[str]) -> Expression:
+    """One item of a list in which blanks part values: `1 -2` is two."""
+    reader = _Reader(scanner, known, False, (), None)
+    reader.signed()
     return tuple(reader.steps)
 
 
@@ -54,15 +79,23 @@ def names_in(expression: Expression) -> set[str]:
 
 
 class _Reader:
-    def __init__(self, scanner: Scanner, known: Collection[str], timed: bool) -> None:
+    def __init__(
+        self,
+        scanner: Scanner,
+        known: Collection[str],
+        timed: bool,
+        callable_names: Collection[str],
+        expect: Expect | None,
+    ) -> None:
         self._scanner, self._known, self._timed = scanner, known, timed
+        self._callable, self._expect = callable_names, expect
         self.steps: list[Step] = []
 
     def expression(self) -> None:
         """Each sign waits until one that binds no more tightly comes, or none."""
         waiting: list[str] = []
         while True:
-            self._signed()
+            self.signed()
             binding = _BINDING.get(self._scanner.word, -1)
             while waiting and _BINDING[waiting[-1]] >= binding:
                 self.steps.append(Operation(waiting.pop(), 2))
@@ -70,7 +103,7 @@ class _Reader:
                 return
             waiting.append(self._scanner.take().text)
 
-    def _signed(self) -> None:
+    def signed(self) -> None:
         """A power with any signs before it: -x^2 is -(x^2), and x^-a*b is (x^(-a))*b."""
         negative = self._signs()
         self._atom()
@@ -102,7 +135,11 @@ class _Reader:
             raise scanner.unexpected("a number, a name or '('")
 
     def _named(self, line: int, name: str) -> None:
-        if name in self._known:
+        if name in self._callable and self._scanner.accept("("):
+            with self._scanner.nested():
+                count = len(self._scanner.separated(self.expression, ")"))
+            self.steps.append(Call(name, count))
+        elif name in self._known:
             shifted = self._timed and self._scanner.accept("(")
             self.steps.append(Reference(name, self._shift() if shifted else 0))
         elif self._scanner.accept("("):
@@ -127,6 +164,9 @@ class _Reader:
 
     def _call(self, line: int, name: str) -> None:
         function, first = name.lower(), len(self.steps)
+        if function == "expectation" and self._expect:
+            self._expectation(line, self._expect)
+            return
         of_time = function in ("steady_state", "diff") and self._timed
         if not of_time and function not in _ARGUMENTS:
             remedy = "Declare it if it is a variable, or write out what it computes."
@@ -140,6 +180,18 @@ class _Reader:
             self._difference(line, self.steps[first:])
         else:
             self.steps.append(Operation(function, count))
+
+    def _expectation(self, line: int, expect: Expect) -> None:
+        """`EXPECTATION(-k)(x)`, after its first bracket."""
+        scanner, first, lag = self._scanner, len(self.steps), -self._shift()
+        if lag < 1:
+            raise limits.unsupported(line, "an expectation that is not formed in the past")
+        scanner.expect("(")
+        start = scanner.next
+        self.expression()
+        text = "".join(scanner.text_since(start).split())
+        scanner.expect(")")
+        self.steps[first:] = [expect(text, lag, tuple(self.steps[first:]))]
 
     def _difference(self, line: int, argument: list[Step]) -> None:
         """Subtract the argument as it was a period earlier. Nested, that doubles it each time."""

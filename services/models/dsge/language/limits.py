@@ -12,7 +12,14 @@ MAX_TRENDS = 100  # Trends, and declarations with a deflator: each may build on 
 MAX_VARIABLES = 1_000  # With the auxiliary ones that long leads and lags need.
 MAX_SHOCKS = 500
 MAX_ESTIMATED = 300
-MAX_RUNS = 100  # Solutions in one job: scenarios times `stoch_simul` commands.
+MAX_RUNS = 100  # Solutions in one job: scenarios times the commands that solve the model.
+MAX_STEADY_STATES = 1_000  # Commands such as `steady` that one scenario reaches.
+MAX_PERIODS = 10_000  # Of a path.
+MAX_MATLAB_STEPS = 100_000  # Statements, turns of loops and calls of anonymous functions.
+MAX_MATLAB_WORK = 3_000_000  # Operations, of which those on long vectors count as several.
+MAX_MATLAB_ELEMENTS = 100_000
+MAX_MATLAB_NESTING = 25  # Of brackets, and of blocks.
+MAX_MATLAB_DEPTH = 100  # Of blocks, calls and operands, as they are evaluated.
 
 
 def syntax_error(line: int, detail: str) -> ModelError:

@@ -1,8 +1,9 @@
 """The macro processor. Every line that it writes keeps its number in the caller's file."""
 
+import posixpath
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +18,8 @@ _DIRECTIVE = re.compile(r"\s*+@#\s*+([A-Za-z]*)(.*)")
 _INLINE = re.compile(r'@\{((?:"[^"]*+"|[^}"])*+)(\}?)')
 _CLOSERS = {"for": "endfor", "if": "endif", "ifdef": "endif", "ifndef": "endif"}
 _SILENT = ("echo", "echomacrovars", "line")
+_FIRST_LINE = re.compile(r"\s*+//\s*+--\+\s*+options:(.*)\+--")
+_DEFINE_OPTION = re.compile(r'(?<![^\s,])-D((?:"[^"]*+"|\[[^\[\]]*+\]|[^\s,])++)')
 
 
 @dataclass
@@ -61,11 +64,15 @@ class _Line:
         )
 
 
-def expand(source: str, given: Mapping[str, Any]) -> Scanner:
+def expand(
+    source: str, given: Mapping[str, Any], files: Mapping[str, str] | None = None
+) -> Scanner:
     """The file after its macros. A name that is `given` overrides the file's own `@#define`."""
-    macros = Macros(given)
+    written = list(_lines(source))
+    options = _FIRST_LINE.match(written[0].text)
+    defined = [_Line(1, "define", d) for d in _DEFINE_OPTION.findall(options[1] if options else "")]
     lines, numbers, size = [""], [1], 0
-    for number, pieces in _write(_nest(_lines(source)), macros, given):
+    for number, pieces in _Writer(given, files or {}).write(_nest(iter(defined + written)), 0):
         size += sum(map(len, pieces)) + 1
         limits.require(number, size, limits.MAX_EXPANDED_CHARACTERS, "characters once expanded")
         for line in "".join(pieces).split("\n"):
@@ -121,23 +128,50 @@ def _nest(lines: Iterator[_Line]) -> list[_Line]:
     return opened[0].body
 
 
-def _write(
-    lines: list[_Line], macros: Macros, given: Mapping[str, Any]
-) -> Iterator[tuple[int, list[str]]]:
-    for line in lines:
-        macros.line = line.number
-        macros.spend()
-        if line.directive is None:
-            yield line.number, [_fill(piece, macros) for piece in line.pieces]
-        elif line.directive == "for":
-            for _ in macros.turns(line.argument):
-                yield from _write(line.body, macros, given)
-        elif line.directive in _CLOSERS:
-            yield from _write(_chosen(line, macros), macros, given)
-        elif line.directive == "define":
-            _define(line.argument, macros, given)
-        elif line.directive not in _SILENT:
-            raise _refusal(line, macros)
+class _Writer:
+    """Carries out the directives. An included file's lines get the number of its `@#include`."""
+
+    def __init__(self, given: Mapping[str, Any], files: Mapping[str, str]) -> None:
+        self._macros, self._given, self._files = Macros(given), given, files
+        self._folders, self._open = [""], list[str]()
+
+    def write(self, lines: list[_Line], depth: int) -> Iterator[tuple[int, list[str]]]:
+        macros = self._macros
+        limits.require(macros.line, depth, limits.MAX_NESTING, "levels of nesting")
+        for line in lines:
+            macros.line = line.number
+            macros.spend()
+            if line.directive is None:
+                yield line.number, [_fill(piece, macros) for piece in line.pieces]
+            elif line.directive == "for":
+                for _ in macros.turns(line.argument):
+                    yield from self.write(line.body, depth + 1)
+            elif line.directive in _CLOSERS:
+                yield from self.write(_chosen(line, macros), depth + 1)
+            elif line.directive == "define":
+                _define(line.argument, macros, self._given)
+            elif line.directive == "include":
+                yield from self._include(line, depth)
+            elif line.directive == "includepath":
+                self._folders.append(_fill(line.argument, macros))
+            elif line.directive not in _SILENT:
+                raise _refusal(line, macros)
+
+    def _include(self, line: _Line, depth: int) -> Iterator[tuple[int, list[str]]]:
+        asked = _fill(line.argument, self._macros)
+        self._macros.spend(len(self._folders))
+        paths = [asked, *(posixpath.normpath(posixpath.join(f, asked)) for f in self._folders)]
+        name = next((path for path in paths if path in self._files), None)
+        if name is None:
+            what = f"'@#include' of {quoted(asked, 200)}, which was not sent,"
+            raise limits.unsupported(line.number, what, "Give its text in `files`.")
+        if name in self._open:
+            raise limits.syntax_error(line.number, f"the file {quoted(name)} includes itself.")
+        self._macros.spend(len(self._files[name]) / 50)
+        lines = (replace(inner, number=line.number) for inner in _lines(self._files[name]))
+        self._open.append(name)
+        yield from self.write(_nest(lines), depth + 1)
+        self._open.pop()
 
 
 def _fill(piece: str | Node, macros: Macros) -> str:
@@ -161,9 +195,6 @@ def _define(definition: Node, macros: Macros, given: Mapping[str, Any]) -> None:
 
 
 def _refusal(line: _Line, macros: Macros) -> ModelError:
-    if line.directive in ("include", "includepath"):
-        remedy = "A model reads no file: paste the text in its place."
-        return limits.unsupported(line.number, f"'@#{line.directive}'", remedy)
     if line.directive == "error":
         message = quoted(_fill(line.argument, macros), 300)
         return limits.syntax_error(line.number, f"the file stops with '@#error' {message}.")

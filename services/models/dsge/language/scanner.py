@@ -26,6 +26,9 @@ _MATLAB_LINE = re.compile(
     r"""(?:'[^'\n]*'|"[^"\n]*"|\.\.\.[^\n]*\n?|(?:%|//)[^\n]*|(?!/\*)[^\n])*+"""
 )
 
+_MATLAB_STATEMENT = re.compile(r"""(?:'[^'\n]*'|\.\.\.[^\n]*\n?|(?!/\*|//)[^\n;%])*+""")
+_QUOTED = re.compile(r"""(?<![\w)\]}])'[^'\n]*'|"[^"\n]*"|(?:%|//)[^\n]*""")
+
 
 class Token(NamedTuple):
     """A number, name, text, TeX name or sign; or the stop after the last of them."""
@@ -41,7 +44,7 @@ class Scanner:
     def __init__(self, text: str, line_numbers: Sequence[int]) -> None:
         self._text, self._line_numbers = text, line_numbers
         self._breaks = [match.end() for match in re.finditer("\n", text)]
-        self._depth = 0
+        self._depth, self._joins_lines = 0, True
         self.next = self._scan(0)
 
     @property
@@ -96,11 +99,34 @@ class Scanner:
             if self.take().kind == "stop":
                 raise limits.syntax_error(line, f"the statement has no closing '{word}'.")
 
-    def skip_line(self, first: Token) -> None:
-        """Go to the end of the MATLAB line that starts at a token, continuations included."""
-        match = _MATLAB_LINE.match(self._text, first.start)
+    def matlab_line(self, first: Token) -> str:
+        """Consume the MATLAB line that starts at a token, and those that a list runs on into."""
+        ends: list[int] = []
+        start, opened = first.start, 0
+        while not ends or (opened > 0 and self._joins_lines):
+            match = _MATLAB_LINE.match(self._text, start)
+            assert match
+            code = _QUOTED.sub("", match.group())
+            opened += sum(map(code.count, "[{")) - sum(map(code.count, "]}"))
+            ends.append(match.end())
+            start = match.end() + 1
+            # After a list that never closes, looking again from each line would take too long.
+            self._joins_lines &= opened <= 0 or start < len(self._text)
+        return self._take_to(first, ends[0] if opened > 0 else ends[-1])
+
+    def matlab_statement(self, first: Token) -> str:
+        """Consume from a token to the next `;` or the end of its line."""
+        match = _MATLAB_STATEMENT.match(self._text, first.start)
         assert match
-        self.next = self._scan(match.end())
+        return self._take_to(first, match.end())
+
+    def text_since(self, first: Token) -> str:
+        """The text from a token up to the next one."""
+        return self._text[first.start : self.next.start]
+
+    def _take_to(self, first: Token, end: int) -> str:
+        self.next = self._scan(end)
+        return self._text[first.start : end]
 
     @contextmanager
     def nested(self) -> Iterator[None]:

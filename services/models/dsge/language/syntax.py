@@ -1,22 +1,26 @@
 """A model file as data."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from schemas.errors import ModelError
 from services.models.dsge.language.expressions import Expression
+from services.models.dsge.matlab.syntax import Block, Clause
 
 Kind = Literal["variable", "shock", "parameter", "helper"]
+DISCOUNT = "optimal_policy_discount_factor"  # The helper that holds `planner_discount`.
 
 
 @dataclass(frozen=True)
 class Assignment:
-    """`name = expression`. A right side that could not be read fails only if it is needed."""
+    """`name = expression`. A right side that is no Dynare expression is tried as MATLAB."""
 
     line: int
     name: str
     value: Expression | ModelError
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,54 @@ class Equation:
         name = self.tags.get("name")
         return f"'{name[:80]}' (line {self.line})" if name else f"line {self.line}"
 
+    def regimes(self, tag: str) -> set[str]:
+        """The constraints that its tag `bind` or `relax` names."""
+        return {name.strip() for name in self.tags.get(tag, "").split(",")} - {""}
+
+    def holds_when(self, binding: set[str]) -> bool:
+        """Whether it is part of the model while these constraints bind."""
+        return self.regimes("bind") <= binding and not self.regimes("relax") & binding
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """When an occasionally binding constraint starts to bind, and when it stops."""
+
+    line: int
+    bind: Expression
+    relax: Expression | None
+
 
 @dataclass(frozen=True)
 class Guesses:
-    """An `initval` block."""
+    """An `initval` or `endval` block."""
 
     lines: list[Definition]
+    terminal: bool = False
+
+
+@dataclass(frozen=True)
+class History:
+    """A `histval` block: each line with its period, which is 0 or earlier."""
+
+    lines: list[tuple[int, Definition]]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The values of a shock or a variable in some ranges of periods."""
+
+    line: int
+    name: str
+    ranges: list[range]
+    values: list[Expression]
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """A `conditional_forecast_paths` block."""
+
+    schedules: list[Schedule]
 
 
 @dataclass(frozen=True)
@@ -76,6 +122,22 @@ class Shocks:
 
     overwrite: bool
     moments: list[Moment]
+    schedules: list[Schedule]
+    surprise: bool
+
+
+@dataclass(frozen=True)
+class Weights:
+    """An `optim_weights` block."""
+
+    moments: list[Moment]
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """An `osr_params_bounds` block."""
+
+    limits: dict[str, tuple[Expression, Expression]]
 
 
 @dataclass(frozen=True)
@@ -98,18 +160,31 @@ class Estimated:
 
 @dataclass(frozen=True)
 class Command:
-    """`stoch_simul` or `estimation`, with the options of earlier ones too, as in Dynare.
-
-    An option without a value has the empty text.
-    """
+    """A command such as `stoch_simul`. An option without a value has the empty text."""
 
     line: int
     name: str
     options: dict[str, str]
     variables: list[str]
 
+    def listed(self, option: str) -> list[str]:
+        """The names in an option such as `instruments=(a, b)`."""
+        return [word for word in self.options.get(option, "").split() if word.isidentifier()]
 
-Statement = Assignment | Guesses | Shocks | Estimated | Command
+
+Statement = (
+    Assignment
+    | Guesses
+    | History
+    | Shocks
+    | Conditions
+    | Weights
+    | Bounds
+    | Estimated
+    | Command
+    | Clause
+    | Block
+)
 
 
 @dataclass
@@ -126,17 +201,40 @@ class ModelFile:
     linear: bool = False
     locals: dict[str, Definition] = field(default_factory=dict)
     equations: list[Equation] = field(default_factory=list)
+    """Without those that hold only while a constraint binds."""
+    binding_equations: list[Equation] = field(default_factory=list)
+    constraints: dict[str, Constraint] = field(default_factory=dict)
+    expectations: dict[str, int] = field(default_factory=dict)
+    """The locals that stand for `EXPECTATION(-k)(x)`, each with its k."""
+    objective: Definition | None = None
+    planner: Command | None = None
+    """The command that leaves some equations to a planner, under commitment or discretion."""
+    shifted_shocks: dict[str, None] = field(default_factory=dict)
+    """Those whose steady state `initval` or `endval` sets."""
+    unchecked: bool = False
+    """Whether the file says `steady(nocheck)`."""
+    files: Mapping[str, str] = field(default_factory=dict)
     steady_state_model: list[Definition] = field(default_factory=list)
     use_calibration: bool = False
     statements: list[Statement] = field(default_factory=list)
     """Those whose order matters."""
     last_commands: dict[str, Command] = field(default_factory=dict)
     skipped: list[tuple[int, str]] = field(default_factory=list)
-    """The line and first word of each statement that was passed over."""
+    """The line and first word of each Dynare statement that is passed over."""
 
     def named(self, *kinds: Kind) -> list[str]:
         """The names of these kinds, in the order of their declaration."""
         return [name for name, kind in self.kinds.items() if kind in kinds]
+
+    @property
+    def instruments(self) -> list[str]:
+        """The variables that the planner sets."""
+        return self.planner.listed("instruments") if self.planner else []
+
+    @property
+    def discretion(self) -> bool:
+        """Whether there is a planner who cannot commit."""
+        return self.planner is not None and self.planner.name == "discretionary_policy"
 
     @property
     def labels(self) -> dict[str, str]:

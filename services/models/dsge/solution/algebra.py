@@ -8,7 +8,7 @@ import casadi
 import numpy as np
 
 from services.models.core.numerics.arrays import Floats
-from services.models.dsge.language.expressions import Expression, Operation, Reference
+from services.models.dsge.language.expressions import Call, Expression, Operation, Reference
 
 Value = Any  # A float or a casadi.SX; CasADi's functions take both, and never raise on a float.
 
@@ -24,6 +24,13 @@ def _normal_cdf(x: Value, mean: Value = 0.0, sd: Value = 1.0) -> Value:
 def _normal_pdf(x: Value, mean: Value = 0.0, sd: Value = 1.0) -> Value:
     z = casadi.rdivide(x - mean, sd)
     return casadi.rdivide(casadi.exp(-z * z / 2), sd * math.sqrt(2 * math.pi))
+
+
+def _larger(a: Value, b: Value) -> Value:
+    """`max`. At a tie it has the slopes of its second argument, as in Dynare."""
+    if isinstance(a, casadi.SX) or isinstance(b, casadi.SX):
+        return casadi.if_else(a > b, a, b)
+    return casadi.fmax(a, b)
 
 
 _OPERATIONS: Mapping[str, Callable[..., Value]] = {
@@ -42,8 +49,10 @@ _OPERATIONS: Mapping[str, Callable[..., Value]] = {
     "negate": lambda x: -x,
     "ln": casadi.log,
     "abs": casadi.fabs,
-    "min": casadi.fmin,
-    "max": casadi.fmax,
+    "min": lambda a, b: -_larger(-a, -b),
+    "max": _larger,
+    "logncdf": lambda x, *rest: _normal_cdf(casadi.log(x), *rest),
+    "lognpdf": lambda x, *rest: casadi.rdivide(_normal_pdf(casadi.log(x), *rest), x),
     "cbrt": lambda x: casadi.sign(x) * casadi.power(casadi.fabs(x), 1 / 3),
     "erfc": lambda x: 1 - casadi.erf(x),
     "normcdf": _normal_cdf,
@@ -52,12 +61,23 @@ _OPERATIONS: Mapping[str, Callable[..., Value]] = {
 }
 
 
-def evaluate(expression: Expression, look_up: Callable[[Reference], Value]) -> Value:
-    """Run the steps of an expression on a stack."""
+def evaluate(
+    expression: Expression,
+    look_up: Callable[[Reference], Value],
+    call: Callable[[Call, list[Value]], Value] | None = None,
+    kinks: list[tuple[Value, Value]] | None = None,
+) -> Value:
+    """Run the steps of an expression on a stack. `kinks` gathers what `max` and `min` compare."""
     stack: list[Value] = []
     for step in expression:
         if isinstance(step, Operation):
+            if kinks is not None and step.name in ("max", "min"):
+                kinks.append((stack[-2], stack[-1]))
             stack[-step.n_arguments :] = [_OPERATIONS[step.name](*stack[-step.n_arguments :])]
+        elif isinstance(step, Call):
+            assert call, "only expressions that are evaluated as numbers may hold a call"
+            first = len(stack) - step.n_arguments
+            stack[first:] = [call(step, stack[first:])]
         else:
             stack.append(look_up(step) if isinstance(step, Reference) else step)
     return stack[0]

@@ -1,5 +1,6 @@
 """Long leads and lags as a system of first order, by chains of auxiliary variables."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -40,9 +41,11 @@ class FirstOrderForm:
     @property
     def state_terms(self) -> list[str]:
         """The lagged states as a policy rule names them: `k(-1)`, `y(-2)`, `e(-3)`."""
-        return [
-            f"{name}({shift - 1})" for name, shift in map(self.variables.__getitem__, self.states)
-        ]
+        return [_term(name, shift - 1) for name, shift in self.state_dates(0)]
+
+    def state_dates(self, period: int = -1) -> list[Dated]:
+        """What each state holds in a period, counted from the present."""
+        return [(name, shift + period) for name, shift in (self.variables[i] for i in self.states)]
 
     def column(self, dated: Dated) -> int | None:
         """The column of a variable or a shock at some date; None for a future shock."""
@@ -63,7 +66,25 @@ class FirstOrderForm:
             jacobian[row, self._current + row], jacobian[row, self.column(dated)] = 1, -1
         return jacobian
 
+    def jacobian(self, entries: Sequence[tuple[int, Dated]], slopes: Floats) -> Floats:
+        """The whole Jacobian, from the slopes of some equations on some dated names."""
+        jacobian = self.blank_jacobian()
+        for (row, dated), slope in zip(entries, slopes, strict=True):
+            if (place := self.column(dated)) is not None:
+                jacobian[row, place] = slope
+        return jacobian
+
     def _source(self, dated: Dated) -> int:
         """The variable of which this is the lag, or the lead, by one period."""
         name, shift = dated
         return self._places[name, shift + (1 if shift < 0 else -1)]
+
+
+def _term(name: str, shift: int) -> str:
+    """A lagged name. The variable behind EXPECTATION(-k)(x) is today's expectation of x(+k)."""
+    if not (match := re.fullmatch(r"EXPECTATION\(-(\d+)\)\((.*)\)", name)):
+        return f"{name}({shift})"
+    ahead, inner = int(match[1]) + shift, match[2]
+    if ahead:
+        inner = f"{inner if inner.isidentifier() else f'({inner})'}({ahead:+d})"
+    return f"EXPECTATION({shift})({inner})"

@@ -16,8 +16,10 @@ from scipy.linalg import lapack
 from schemas.errors import ModelError
 from services.models.core.numerics.arrays import Floats, Integers
 from services.models.core.numerics.compiled import inlined, kernel
+from services.models.core.numerics.doubling import stable_rule
 
 ROOT_MARGIN = 1e-6  # A root this close to the unit circle is a unit root, and counts as stable.
+MANY_ROOTS = 45  # From here on, doubling is faster than QZ.
 _SINGULAR = 1e-11  # For pivots, once equations and variables have been scaled to about 1.
 
 
@@ -89,32 +91,44 @@ class Solver:
         self._variables = np.concatenate([states, np.arange(n), forward])
         self._columns, self._links = self._layout(n)
 
-    def solve(self, jacobian: Floats, magnitudes: Floats) -> Solution:
+    def solve(self, jacobian: Floats, magnitudes: Floats, *, with_roots: bool = True) -> Solution:
         """The rule for the Jacobian [C B A D], given the rough size of each variable.
 
         The stable columns of Z span the paths that do not explode, so f_t = Z21 Z11^-1 s_(t-1).
-        That removes the expectation, and leaves one linear system for P and Q.
+        That removes the expectation, and leaves one linear system for P and Q. Unless the roots are
+        wanted, a large system that is plainly determinate gets that rule by doubling.
         """
         ns, first, size = len(self.states), len(self._static), self._size
         scaled, pencil = np.empty(jacobian.shape), self._links.copy()
         pivot = _pencil(jacobian, magnitudes, self._variables, self._columns, first, scaled, pencil)
         if not pivot > _SINGULAR:
             raise _undetermined(finite=bool(np.isfinite(jacobian).all()))
-        roots, z = _ordered_qz(pencil[first:, first : first + size], pencil[first:, first + size :])
+        now, ahead = pencil[first:, first : first + size], pencil[first:, first + size :]
+        jumps = None if with_roots or size < MANY_ROOTS else stable_rule(now, ahead, ns)
+        if jumps is not None:
+            span = np.ascontiguousarray(np.hstack([np.eye(ns), jumps.T]))
+            return self._solution(scaled, span, magnitudes, _NO_ROOTS)
+        roots, z = _ordered_qz(now, ahead)
         smallest, largest_stable = _extremes(roots.real, roots.imaginary, roots.scale, ns)
         if not smallest > _SINGULAR:
             raise _undetermined(finite=True)
         if roots.n_stable != ns:
             raise self._miscounted(roots)
-        rule = np.empty((len(jacobian), jacobian.shape[1] - len(self.forward)))
-        if not _rule(scaled, z.T, magnitudes, self.states, self.forward, rule) > _SINGULAR:
+        return self._solution(scaled, z.T, magnitudes, roots, largest_stable)
+
+    def _solution(
+        self, scaled: Floats, span: Floats, magnitudes: Floats, roots: Roots, largest: float = 0.0
+    ) -> Solution:
+        """The rule, from rows that span the stable paths and the largest stable root."""
+        rule = np.empty((len(scaled), scaled.shape[1] - len(self.forward)))
+        if not _rule(scaled, span, magnitudes, self.states, self.forward, rule) > _SINGULAR:
             detail = (
                 "The unstable roots are as many as the forward-looking variables, but the rank "
                 "condition fails: they belong to states, which cannot jump. Check the timing of "
                 "stocks such as capital, and the persistence of the driving processes."
             )
             raise UnsolvedError("rank_condition", detail, roots)
-        n, unit_root = len(rule), largest_stable > 1 - ROOT_MARGIN
+        n, ns, unit_root = len(rule), len(self.states), largest > 1 - ROOT_MARGIN
         return Solution(
             rule[:, n : n + ns], rule[:, n + ns :], self.states, magnitudes, roots, unit_root
         )
@@ -195,7 +209,7 @@ def _extremes(real: Floats, imaginary: Floats, scale: Floats, first: int) -> tup
 def _eliminate(matrix: Floats, count: int) -> float:
     """Reduce the first columns to the identity, by Gauss and Jordan; give the smallest pivot."""
     rows, width = matrix.shape
-    smallest = 1.0
+    smallest, row = 1.0, np.empty(width)
     for j in range(count):
         best = j
         for i in range(j, rows):
@@ -206,14 +220,14 @@ def _eliminate(matrix: Floats, count: int) -> float:
             return 0.0
         smallest = min(smallest, abs(pivot))
         for k in range(width):
-            value = matrix[best, k] / pivot
+            row[k] = matrix[best, k] / pivot
             matrix[best, k] = matrix[j, k]
-            matrix[j, k] = value
+            matrix[j, k] = row[k]
         for i in range(rows):
             weight = matrix[i, j]
             if weight != 0 and i != j:
-                for k in range(width):
-                    matrix[i, k] -= weight * matrix[j, k]
+                for k in range(np.uint64(j), np.uint64(width)):  # Unsigned, so it is vectorized.
+                    matrix[i, k] -= weight * row[k]
     return smallest
 
 
@@ -253,10 +267,12 @@ def _rule(
     for i in range(n):
         for j in range(n):
             out[i, j] = scaled[i, ns + j]
+        for k in range(nf):
+            if scaled[i, ns + n + k] != 0:
+                for j in range(ns):
+                    out[i, states[j]] += scaled[i, ns + n + k] * z[j, ns + k]
         for j in range(ns):
             out[i, n + j] = -scaled[i, j] / magnitudes[states[j]]
-            for k in range(nf):
-                out[i, states[j]] += scaled[i, ns + n + k] * z[j, ns + k]
         for j in range(n + ns, out.shape[1]):
             out[i, j] = -scaled[i, j + nf]
     smallest = min(smallest, _eliminate(out, n))

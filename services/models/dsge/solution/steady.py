@@ -34,6 +34,12 @@ def search(system: System, guesses: Floats, priority: Integers) -> Floats | None
     return None
 
 
+def free_directions(system: System, root: Floats) -> Floats:
+    """A basis of the relative changes that leave the equations satisfied."""
+    jacobian = _scaled(*system(root), root)[1]
+    return np.asarray(linalg.null_space(np.nan_to_num(jacobian), _SINGULAR))
+
+
 def _settle(system: System, start: Floats, guesses: Floats, priority: Integers) -> Floats | None:
     root, singular = _iterate(system, start, np.ones(len(start), bool))
     if root is None or not singular:

@@ -1,7 +1,6 @@
-"""`dsge.solve`: each scenario of a model file, solved to first order."""
+"""`dsge.solve`: each scenario of a model file, with each of its runs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,52 +11,47 @@ from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, keyed, n_rows, stack
 from services.models.dsge import presets
 from services.models.dsge.cycles import cycles
-from services.models.dsge.language import limits
+from services.models.dsge.execution.statements import calibrations
+from services.models.dsge.language import keywords, limits
 from services.models.dsge.language.parser import parse
 from services.models.dsge.options import Options, View, require_variables, warn_of_skipped
 from services.models.dsge.series import Series
-from services.models.dsge.solution.calibration import Calibration, calibrations
 from services.models.dsge.solution.economy import Economy
 from services.models.dsge.solution.perturbation import UnsolvedError
+from services.models.dsge.solve.runs import Run, Runner
 from services.models.dsge.solve.spec import BASELINE, Scenario, SolveSpec
 from services.models.dsge.specs import Changes
-from services.models.dsge.tables import Solved, solution_tables, summary_of, verdict_tables
-
-_OPTIONS = ("order", "irf", "hp_filter", "loglinear")
-
-
-@dataclass(frozen=True)
-class _Run:
-    """A scenario at one `stoch_simul`."""
-
-    name: str
-    economy: Economy
-    calibration: Calibration
+from services.models.dsge.tables import Solved, summary_of, verdict_tables
 
 
 def estimate(data: Data, spec: SolveSpec, context: Context) -> Output:
     """Solve every run. One that has no solution is reported, and fails the job only if all do."""
-    runs = list(_runs(spec, context))
+    runs, runner = list(_runs(spec, context)), Runner(spec, context)
     require_variables(spec.variables or [], {v: None for r in runs for v in r.economy.variables})
     series = _complete_rows(data, spec, context) if spec.observed else None
-    output, parts, failures, cells = Output(), [], [], 0
+    output, parts, failures = Output(), [], []
     for done, run in enumerate(runs):
         context.progress(done / len(runs))
         try:
-            solved = _solve(run, spec, context)
+            if run.is_simulation:
+                parts.append(runner.simulation(run))
+                continue
+            solved = runner.solve(run)
         except UnsolvedError as error:
             failures.append(error)
             context.warn("scenario_unsolved", _unsolved(run.name, error))
             parts.append(verdict_tables(run.economy, error.code, error.roots))
             continue
-        cells += solved.n_cells
-        context.require("max_result_cells", cells, "cells in the result")
-        output.summary = output.summary or summary_of(solved)
+        tables = runner.perturbation(run, solved)
+        output.summary = output.summary or summary_of(solved.economy, solved.view)
         comparison = _comparison(solved, list(spec.observed), series) if series else {}
-        parts.append(solution_tables(solved, context) | {"moment_comparison": comparison})
+        parts.append(tables | {"moment_comparison": comparison})
     if len(failures) == len(runs):
         raise _explained(failures[0], runs[0].economy)
-    for name in max(parts, key=len):
+    if not output.summary:
+        economy = runs[0].economy
+        output.summary = summary_of(economy, View.of(spec, Options(None), economy.variables))
+    for name in {name: None for part in sorted(parts, key=len, reverse=True) for name in part}:
         found = [(run.name, part.get(name, {})) for run, part in zip(runs, parts, strict=True)]
         output.tables[name] = stack(keyed(t, scenario=key) for key, t in found if n_rows(t))
     if series:
@@ -67,7 +61,7 @@ def estimate(data: Data, spec: SolveSpec, context: Context) -> Output:
     return output
 
 
-def _runs(spec: SolveSpec, context: Context) -> Iterator[_Run]:
+def _runs(spec: SolveSpec, context: Context) -> Iterator[Run]:
     """Scenarios that share their macros share one reading of the file, and its derivatives."""
     economies: dict[str, Economy] = {}
     names: set[str] = set()
@@ -76,9 +70,9 @@ def _runs(spec: SolveSpec, context: Context) -> Iterator[_Run]:
             **{name: getattr(spec, name) | getattr(scenario, name) for name in Changes.model_fields}
         )
         if (key := repr(sorted(changes.macros.items()))) not in economies:
-            economies[key] = Economy(parse(presets.source_of(spec), changes.macros))
-            warn_of_skipped(economies[key].file, context)
-        found = calibrations(economies[key].file, changes, "stoch_simul")
+            economies[key] = Economy(parse(presets.source_of(spec), changes.macros, spec.files))
+        found, skipped = calibrations(economies[key], changes, keywords.RUNS + keywords.FORECASTS)
+        warn_of_skipped(economies[key].file, skipped, context)
         for number, calibration in enumerate(found, start=1):
             prefix = f"{scenario.name}." if spec.scenarios else ""
             name = f"{prefix}run_{number}" if len(found) > 1 else scenario.name
@@ -87,31 +81,7 @@ def _runs(spec: SolveSpec, context: Context) -> Iterator[_Run]:
             names.add(name)
             line = Options(calibration.command).command.line
             limits.require(line, len(names), limits.MAX_RUNS, "runs, over all its scenarios")
-            yield _Run(name, economies[key], calibration)
-
-
-def _solve(run: _Run, spec: SolveSpec, context: Context) -> Solved:
-    economy, calibration = run.economy, run.calibration
-    require_variables(spec.observed, economy.variables)
-    options = Options(calibration.command)
-    options.warn_of_others(_OPTIONS, context)
-    if not economy.linear:
-        options.warn_of_order(2, context)
-    solved = Solved(
-        economy,
-        economy.solve(*economy.start(calibration)),
-        calibration.std_devs(economy.shocks),
-        calibration.correlation(economy.shocks),
-        View.of(spec, options, economy.variables),
-    )
-    if broken := presets.broken_conditions(spec.preset, solved.values):
-        detail = Message(
-            "In {scenario:quoted} the preset's conditions fail: {conditions}.",
-            scenario=run.name,
-            conditions=broken,
-        )
-        context.warn("implausible_calibration", detail)
-    return solved
+            yield Run(name, economies[key], calibration)
 
 
 def _unsolved(name: str, error: UnsolvedError) -> Message:

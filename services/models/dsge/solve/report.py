@@ -1,5 +1,6 @@
 """The report of `dsge.solve`."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from schemas.layouts import Layout, MainTable
@@ -14,7 +15,7 @@ _NO_RESPONSE = 1e-12
 
 def _subject(result: ResultView) -> Iterator[Message]:
     yield Message(
-        "First-order solution of a calibrated DSGE model (variables: {n}, shocks: {k}).",
+        "Solution of a calibrated DSGE model (variables: {n}, shocks: {k}).",
         n=result.summary["n_variables"],
         k=result.summary["n_shocks"],
     )
@@ -22,6 +23,47 @@ def _subject(result: ResultView) -> Iterator[Message]:
 
 
 def _findings(result: ResultView) -> Iterator[Message]:
+    yield from _paths(result)
+    for run in [row for row in result.rows("runs") if row["loss"] is not None][:_MOST_SCENARIOS]:
+        yield Message(
+            "In {scenario:quoted} the policy maker's loss is {loss}.",
+            scenario=run["scenario"],
+            loss=run["loss"],
+        )
+    if result.rows("determinacy", verdict="determinate"):
+        yield from _first_order(result)
+
+
+def _paths(result: ResultView) -> Iterator[Message]:
+    """How far the first variable moves in each run that gives a path, and what binds."""
+    for run in [row for row in result.rows("runs") if row["order"] is None][:_MOST_SCENARIOS]:
+        scenario = run["scenario"]
+        first = result.rows("paths", scenario=scenario)[0]
+        variable = (result.spec.variables or [first["variable"]])[0]
+        if path := result.rows("paths", scenario=scenario, kind=first["kind"], variable=variable):
+            start = path[0]["value"] or 0
+            farthest = max(path, key=lambda row: abs((row["value"] or 0) - start))
+            yield Message(
+                "In {scenario:quoted}, {variable:label} starts at {start} and is farthest from "
+                "there in period {period}, at {value}.",
+                scenario=scenario,
+                variable=variable,
+                start=start,
+                period=farthest["period"],
+                value=farthest["value"],
+            )
+        binding = Counter(
+            r["constraint"] for r in result.rows("regimes", scenario=scenario, binds=1)
+        )
+        for constraint, count in binding.items():
+            yield Message(
+                "The constraint {name:quoted} binds in {n} of the periods.",
+                name=constraint,
+                n=count,
+            )
+
+
+def _first_order(result: ResultView) -> Iterator[Message]:
     verdicts = result.rows("determinacy")
     solved = [row["scenario"] for row in verdicts if row["verdict"] == "determinate"]
     shown = [row["variable"] for row in result.rows("moments", scenario=solved[0])]
@@ -113,6 +155,8 @@ REPORT = Report(
                 pivot="scenario",
             ),
             MainTable(table="determinacy", columns=["verdict", "n_unstable", "n_forward"]),
+            MainTable(table="moments_higher", split=["scenario"]),
+            MainTable(table="runs"),
         ],
         words=reports.WORDS
         | {
@@ -122,8 +166,23 @@ REPORT = Report(
             "data_relative_std_dev": "relative std. dev., data",
             "model_correlation": "correlation, model",
             "data_correlation": "correlation, data",
+            "command": "command",
+            "pruning": "pruning",
+            "runs.loss": "policy maker's loss",
+            "stochastic_steady_state": "stochastic steady state",
+            "irf_higher.value": "deviation from the stochastic steady state",
+            "paths.kind": "kind of path",
+            "paths.lower": "lower end",
+            "paths.upper": "upper end",
+            "perfect_foresight": "perfect foresight",
+            "occbin": "with the constraints",
+            "occbin_linear": "without the constraints",
+            "conditional_forecast": "conditional forecast",
+            "forecast": "forecast",
+            "constraint": "constraint",
+            "binds": "binds",
         },
         own_labels=presets.long_names(),
-        coded=reports.CODED,
+        coded=(*reports.CODED, "kind"),
     ),
 )

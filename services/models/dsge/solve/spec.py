@@ -1,6 +1,6 @@
 """The spec of `dsge.solve`."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -21,12 +21,16 @@ class Scenario(Changes):
 
 
 class SolveSpec(ModelFileSpec):
-    """A model file, solved to first order."""
+    """A model file, whose commands are carried out."""
 
     scenarios: list[Scenario] | None = Field(None, min_length=1, max_length=100)
     """Experiments to solve side by side. Default: one, named `baseline`."""
     observed: dict[Name, Term] = {}
     """For comparing moments, each variable's term in `main`. The first is the reference."""
+    order: Literal[1, 2, 3] | None = None
+    """Of the `_higher` tables. Default: each `stoch_simul`'s own. A linear model stays at 1."""
+    pruning: bool | None = None
+    """Whether those tables are of the pruned system. Default: the file's, else false."""
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

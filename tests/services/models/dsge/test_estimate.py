@@ -288,7 +288,7 @@ def test_the_solution_at_the_estimate_is_reported_as_by_the_solver():
         estimated_params; rho, 0.7; end; varobs y; estimation(order=2); disp(1)"""
     ours = estimate(source, NOISE, method="evaluate")
     solved = run("dsge.solve", {"source": source, "parameters": {"rho": 0.7}})
-    for table in solved.result.heads:
+    for table in solved.result.heads.keys() - {"runs"}:
         pd.testing.assert_frame_equal(ours[table].sort_index(), solved[table].sort_index())
     expected = {"correlated_shocks", "first_order_only", "statement_skipped", "unit_root"}
     assert ours.warnings.keys() == expected

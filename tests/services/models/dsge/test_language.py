@@ -120,16 +120,17 @@ def test_matlab_is_skipped_and_cited(tmp_path):
         verbatim;
             a = 6;
         end;
-        histval; x(0) = 1; end;
-        forecast(periods=3,
-            conf_sig=0.9);
+        shock_groups; g = e; end;
+        identification(ar=3,
+            advanced=1);
         estimation.a = 5
         a = half/2; steady; check; resid(1);
     """
     result = run("dsge.solve", {"source": MODEL + matlab})
     assert result["parameters"]["value"].item() == 0.25
     cited = re.findall(r"(\d+) \(", result.warnings["statement_skipped"])
-    assert list(map(int, cited)) == [6, 7, 9, 11, 12, 13, 14, 17, 18, 20]
+    assert list(map(int, cited)) == [7, 9, 12, 17, 18]
+    assert "line 6 (system) (1 in all)" in result.warnings["statement_may_matter"]
     assert not list(tmp_path.iterdir())
 
 
@@ -160,19 +161,21 @@ def test_a_value_that_needs_matlab_is_never_guessed():
         (MODEL.replace("a*x", "mine(a)*x"), "unsupported", "Line 4: the function 'mine'"),
         (MODEL.replace("x = a*x", "# z = x; x = a*z"), "unsupported", "the local 'z'"),
         (MODEL.replace("+ e", "+" + "diff(" * 40 + "e" + ")" * 40), "limit_exceeded", "diff()"),
-        (MODEL.replace("x = a", "[mcp='x > 0'] x = a"), "unsupported", "'mcp'"),
+        (MODEL.replace("x = a", "[relax='r'] x = a"), "syntax_error", "does not define 'r'"),
         (MODEL.replace("var x", "var(log) x"), "unsupported", "'log'"),
         (MODEL + "var(deflator=x) x;", "syntax_error", "'x' is declared twice"),
         (MODEL + "trend_var A;", "syntax_error", "growth_factor"),
         (GROWING.replace("=A) c ", "=A*P) c "), "no_steady_state", "trend 'P' does not cancel"),
         (DOUBLING + MODEL.replace("+ e", "+ v40(1) + e"), "limit_exceeded", "once detrended"),
         (MODEL + "steady_state_model; x = 2*x; end;", "syntax_error", "Line 6: 'x' has no value"),
-        (MODEL + "steady_state_model; a = x; end; ramsey_model;", "unsupported", "optimal policy"),
         ('@#include "/etc/passwd"', "unsupported", "'@#include'"),
         (MODEL + "varexo_det d;", "unsupported", "Line 6: 'varexo_det'"),
-        (MODEL + "ramsey_model;", "unsupported", "optimal policy"),
-        (MODEL + "shocks; var e; periods 1; values 1; end;", "unsupported", "perfect foresight"),
-        (MODEL + "initval; e = 1; end;", "unsupported", "the shock 'e'"),
+        (MODEL + "ramsey_model;", "syntax_error", "needs 'planner_objective'"),
+        (MODEL + "shocks; var e; periods 1 2; values 1; end;", "syntax_error", "one value"),
+        (MODEL + "extended_path;", "unsupported", "'extended_path'"),
+        (MODEL + "while 1\nend", "limit_exceeded", "MATLAB steps"),
+        (MODEL + "v = zeros(1e5, 2);", "limit_exceeded", "100,000 elements"),
+        (MODEL + "s = 'eval(s)'; eval(s)", "limit_exceeded", "levels of MATLAB calls"),
         (MODEL.replace("(-1)", "(-201)"), "limit_exceeded", "200 periods"),
         (MODEL + "a = " + "(" * 9_999, "limit_exceeded", "nesting"),
         ("@#if 1\n" * 9_999, "limit_exceeded", "nesting"),
@@ -215,7 +218,7 @@ def damaged_files(draw):
 
 def solves_or_names_its_fault(source):
     try:
-        return "policy" in run("dsge.solve", {"source": source, "horizon": 1})
+        return "runs" in run("dsge.solve", {"source": source, "horizon": 1})
     except BaravardError as error:
         return error.status == 422
 

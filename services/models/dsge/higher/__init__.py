@@ -1,0 +1,1 @@
+"""Perturbation of orders 2 and 3."""

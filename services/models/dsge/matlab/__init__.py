@@ -1,0 +1,1 @@
+"""The subset of MATLAB that model files use, interpreted over numbers and text alone."""

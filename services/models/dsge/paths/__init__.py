@@ -1,0 +1,1 @@
+"""Paths in levels: perfect foresight, occasionally binding constraints and forecasts."""
