@@ -16,8 +16,8 @@ from services.models.demand.specs import ALL, CLASS, Classes, GoodsSpec
 Tables = dict[str, Columns]
 
 _READING_ORDER = (
-    *("coefficients", "flexibility", "relative_prices"),
-    *("expenditure_elasticities", "price_elasticities", "rebound"),
+    *("coefficients", "purchases", "flexibility", "relative_prices"),
+    *("expenditure_elasticities", "price_elasticities", "rebound", "compensating_variation"),
     *("slutsky", "tests", "equations", "shares", "groups"),
 )
 

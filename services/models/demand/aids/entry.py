@@ -42,6 +42,25 @@ _TABLES = entries.GOODS_TABLES | {
             "energy_saving": "The part of an efficiency gain that is saved: 1 less the estimate.",
         },
     ),
+    "compensating_variation": TableInfo(
+        title="Compensating variation",
+        keys={"scenario": "One of `price_scenarios`."},
+        columns=vocabulary.ESTIMATE
+        | vocabulary.INTERVAL
+        | {
+            "estimate": "The share of the budget that would make up for the change in prices.",
+            "amount": "That times the mean budget.",
+            "first_order": "The share if nobody substitutes: the sum of shares times changes.",
+        },
+    ),
+    "purchases": TableInfo(
+        title="The choice to buy",
+        keys={
+            "good": "With `zeros`: a good that some rows do not buy.",
+            "term": "A term of its probit. Prices are relative to the last good's.",
+        },
+        columns=vocabulary.INFERENCE,
+    ),
     "shares": TableInfo(
         title="Budget shares",
         keys={"good": "A good."},
@@ -113,6 +132,12 @@ MODEL = Model(
         "`interacted` reports each group's own coefficients, not shifts from a base group. The "
         "shifters' coefficients, S, the scaling of prices and the index's mean shares are common, "
         "and `equal_groups` tests all the rest. Tests of a single fit stand under `all`.",
+        "Under `zeros`, a share is Phi(t) times the usual equation plus `density` times phi(t), "
+        "with t from a probit. Theory is imposed on the usual equation, and the last good takes "
+        "what the others leave. Elasticities come from the mean slopes of the expected shares, so "
+        "they count those who start or stop buying. The errors allow for both steps.",
+        "The compensating variation is that of a household with the mean shares, to the second "
+        "order in log prices.",
         "The rebound effect takes efficiency as exogenous, and people as responding to it as they "
         "do to a fall in price.",
     ],
@@ -120,6 +145,8 @@ MODEL = Model(
         "Deaton and Muellbauer (1980), An almost ideal demand system, American Economic Review 70.",
         "Banks, Blundell and Lewbel (1997), Quadratic Engel curves and consumer demand, Review of "
         "Economics and Statistics 79.",
+        "Shonkwiler and Yen (1999), Two-step estimation of a censored system of equations, "
+        "American Journal of Agricultural Economics 81.",
         "Blundell and Robin (1999), Estimation in large and disaggregated demand systems: an "
         "estimator for conditionally linear systems, Journal of Applied Econometrics 14.",
         entries.ZELLNER,

@@ -24,6 +24,8 @@ class Households:
     budget: Floats  # (N,)
     shifters: Floats  # (N, k)
     shifter_names: list[str]
+    selection: Floats  # (N, any): what explains only the choice to buy
+    selection_names: list[str]
     weights: Floats  # (N,), with mean 1
     clusters: Groups | None
     periods: Integers | None
@@ -41,6 +43,8 @@ class Households:
             self.budget[rows],
             self.shifters[rows],
             self.shifter_names,
+            self.selection[rows],
+            self.selection_names,
             self.weights[rows] / self.weights[rows].mean(),
             None if self.clusters is None else self.clusters.take(rows),
             None if self.periods is None else self.periods[rows],
@@ -75,7 +79,7 @@ class Households:
 
 def read_households(sample: Sample, spec: AidsSpec) -> tuple[Households, list[Part]]:
     """The usable rows, and their groups."""
-    budgets.keep_usable(sample, spec, spec.x)
+    budgets.keep_usable(sample, spec, [*spec.x, *spec.selection])
     bought = {good.name: sample.rows.values(good.purchase) > 0 for good in spec.goods}
     if spec.energy_good and spec.non_buyers == "drop":
         sample.drop(~bought[spec.energy_good], "without a purchase", spec.energy_good)
@@ -84,12 +88,15 @@ def read_households(sample: Sample, spec: AidsSpec) -> tuple[Households, list[Pa
     sample.report()
     spending, weights = budgets.read_spending(sample, spec), budgets.read_weights(sample, spec)
     budget, shifters = spending.sum(axis=1), sample.expand(spec.x)
+    selection = sample.expand(spec.selection)
     households = Households(
         prices=budgets.read_prices(sample, spec),
         shares=np.divide(spending, budget[:, None], out=spending),
         budget=budget,
         shifters=sample.matrix(shifters.values()),
         shifter_names=list(shifters),
+        selection=sample.matrix(selection.values()),
+        selection_names=list(selection),
         weights=weights / weights.mean(),
         clusters=sample.groups(spec.cluster) if spec.cluster else None,
         periods=sample.rows.periods.codes[sample.used] if spec.time else None,

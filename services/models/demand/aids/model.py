@@ -12,6 +12,8 @@ from services.models.core.contract.subtask import subtask
 from services.models.core.data.windows import Window
 from services.models.core.estimation.inference import run_tests, tabulate_tests
 from services.models.core.estimation.kept import keep_separate
+from services.models.demand.aids.censored import CensoredAids
+from services.models.demand.aids.compensation import compensating_variation
 from services.models.demand.aids.fitting import SQUARED, Aids
 from services.models.demand.aids.households import Households, read_households
 from services.models.demand.aids.spec import AidsSpec
@@ -56,6 +58,12 @@ def estimate(data: Data, spec: AidsSpec, context: Context) -> Output:
     )
 
 
+def _system(rows: Households, parts: list[Part], spec: AidsSpec, context: Context) -> Aids:
+    if spec.zeros == "ignore":
+        return Aids(rows, spec, context, parts)
+    return CensoredAids(rows, spec, context)
+
+
 def _report_whole(
     rows: Households, parts: list[Part], spec: AidsSpec, context: Context
 ) -> tuple[dict[str, Any], Tables, Arrays, Aids | None]:
@@ -63,7 +71,7 @@ def _report_whole(
     interacted = spec.group_fit == "interacted"
     fitted = parts if interacted else [WHOLE]
     check_clusters(rows.clusters, context)
-    aids = Aids(rows, spec, context, fitted)
+    aids = _system(rows, fitted, spec, context)
     # The tests of an interacted fit take in every group's coefficients.
     is_testable = all(aids.has_errors(group) for group in range(len(fitted)))
     summary, tables = _report_fit(aids, spec, context, is_testable=is_testable)
@@ -81,7 +89,7 @@ def _report_separate(
 ) -> tuple[Tables, Arrays]:
     """A group that is fitted as if it were the whole data."""
     has_errors = check_clusters(rows.clusters, context, is_group=True)
-    aids = Aids(rows, spec, context)
+    aids = _system(rows, [WHOLE], spec, context)
     _, tables = _report_fit(aids, spec, context, is_testable=has_errors)
     demand = aids.demand()
     tables |= _report_demand(demand, aids.formula(rows), rows, spec, context)
@@ -105,7 +113,8 @@ def _report_fit(
     """What concerns a fit as a whole."""
     fit, layout, linear = aids.fit(spec.impose), aids.layout, spec.method == "linear"
     context.progress(0.3)
-    tests = theory_tests(layout, aids.fit, with_lr=spec.iterate and linear)
+    is_likelihood = spec.iterate and linear and spec.zeros == "ignore"
+    tests = theory_tests(layout, aids.fit, with_lr=is_likelihood)
     if spec.method == "quadratic":
         squares = layout.positions[0, :, layout.terms.index(SQUARED)]
         zeros = [Equality({position: 1}) for position in squares]
@@ -123,6 +132,7 @@ def _report_fit(
     return summary, {
         "tests": tabulate_tests(run_tests(tests, context)) if is_testable else {},
         "equations": aids.demand().equations(aids.rows.variation, order),
+        "purchases": aids.purchases() if isinstance(aids, CensoredAids) else {},
     }
 
 
@@ -134,6 +144,8 @@ def _report_demand(
     tables |= elasticity_tables(demand, formula, rows.mean_shares, context)
     if spec.energy_good:
         tables["rebound"] = _rebound(demand, formula, spec.names.index(spec.energy_good))
+    if spec.price_scenarios:
+        tables["compensating_variation"] = compensating_variation(demand, formula, rows, spec)
     return tables
 
 
@@ -152,7 +164,10 @@ def _describe(rows: Households, spec: AidsSpec) -> Tables:
 
 
 def _warn_of_data(rows: Households, spec: AidsSpec, context: Context) -> None:
-    if unbought := [spec.names[i] for i in np.flatnonzero(rows.shares.min(axis=0) == 0)]:
+    has_zeros = rows.shares.min(axis=0) == 0
+    if spec.zeros != "ignore":
+        has_zeros[:-1] = False
+    if unbought := [spec.names[i] for i in np.flatnonzero(has_zeros)]:
         detail = Message(
             "Some rows spend nothing on {goods:quoted}. The choice not to buy is not modelled, so "
             "many zeros bias the elasticities; the table `shares` counts them.",

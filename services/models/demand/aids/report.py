@@ -22,6 +22,7 @@ def _subject(view: ResultView) -> Iterator[Message]:
 
 def _findings(view: ResultView) -> Iterator[Message]:
     yield from _rebound(view)
+    yield from _compensation(view)
     yield from telling.elasticities(view)
     yield from telling.theory(view)
     yield from verdict(
@@ -34,6 +35,16 @@ def _findings(view: ResultView) -> Iterator[Message]:
         rejected=Message("the groups differ in their demands"),
         not_rejected=Message("the differences between the groups may be sampling error"),
     )
+
+
+def _compensation(view: ResultView) -> Iterator[Message]:
+    for row in telling.of_whole(view, "compensating_variation")[:3]:
+        yield Message(
+            "To stay as well off in the scenario {scenario:label}, the average household's budget "
+            "would have to change by {change}.",
+            scenario=row["scenario"],
+            change=with_interval(row, view.spec.confidence, percent=True),
+        )
 
 
 def _rebound(view: ResultView) -> Iterator[Message]:
@@ -64,10 +75,16 @@ REPORT = Report(
     subject=_subject,
     findings=_findings,
     layout=Layout(
-        main_tables=[MainTable(table="rebound", columns=_REBOUND), *telling.ELASTICITY_TABLES],
+        main_tables=[
+            MainTable(table="rebound", columns=_REBOUND),
+            MainTable(table="compensating_variation"),
+            *telling.ELASTICITY_TABLES,
+        ],
         words=telling.GOODS_WORDS
         | {
             "price_index": "price index",
+            "amount": "amount at the mean budget",
+            "first_order": "if nobody substitutes",
             "laspeyres": "Laspeyres",
             "stone": "Stone",
             "tornqvist": "Törnqvist",
@@ -85,6 +102,7 @@ REPORT = Report(
         },
         percent={"mean_share", "zero_share", "rebound", "rebound_std_error"}
         | {f"rebound.{column}" for column in _REBOUND}
+        | {f"compensating_variation.{column}" for column in (*_REBOUND[:4], "first_order")}
         | {f"shares.{column}" for column in ("mean", "median", "min", "max", "std_dev")},
         decimals=telling.ELASTICITY_DECIMALS,
         coded=(*telling.GOODS_CODED, "price_index"),
