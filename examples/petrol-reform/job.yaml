@@ -22,6 +22,7 @@ display:
     transport: حمل‌ونقل
     services: خدمات
 spec:
+  show: [incidence]
   steps:
     - name: table
       model: io.supply_use

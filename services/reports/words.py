@@ -203,7 +203,7 @@ DECIMALS = dict.fromkeys(("log_likelihood", "aic", "bic", "hq"), 3)
 # The columns that are in the unit of their row's measure.
 IN_UNIT_OF_ROW = frozenset(
     {"estimate", "std_error", "ci_lower", "ci_upper", "value", "lower", "upper", "change"}
-    | {"mean", "median", "std_dev", "min", "max", "hpd_lower", "hpd_upper"}
+    | {"mean", "median", "std_dev", "min", "max", "hpd_lower", "hpd_upper", "before", "after"}
 )
 
 # Keys that hold the data's own codes, which may be numbers.

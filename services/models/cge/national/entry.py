@@ -142,6 +142,7 @@ MODEL = Model(
             table="macro",
             x="scenario",
             y=["real_gdp"],
+            prominence=-1,
         )
     ],
     warnings={

@@ -16,7 +16,7 @@ _TOLERANCE = 1e-10
 
 def normal_density(t: Floats) -> Floats:
     """The standard normal density."""
-    return np.exp(-t * t / 2) / np.sqrt(2 * np.pi)
+    return np.asarray(np.exp(-t * t / 2) / np.sqrt(2 * np.pi))
 
 
 @dataclass(frozen=True)

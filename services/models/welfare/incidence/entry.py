@@ -112,6 +112,7 @@ MODEL = Model(
     ],
     warnings=vocabulary.warnings(
         "rows_dropped",
+        "test_skipped",
         single_cluster_stratum=entries.DESIGN_WARNINGS["single_cluster_stratum"],
         single_cluster_group="A group lies in one cluster, so its errors are null.",
         items_unpriced="Items have no price, and count as unchanged.",

@@ -60,7 +60,9 @@ def estimate(data: Data, spec: IncidenceSpec, context: Context) -> Output:
     budget_shares = per_household @ households.items / (per_household @ households.spending)
     tables = {
         "effects": _effects(figures, names, parts),
-        "measures": _measures(figures, names, {part: groups[part].before(w) for part in parts}),
+        "measures": _measures(
+            figures, names, {part: groups[part].before(w) for part in parts}, context
+        ),
         "budget": {"scenario": names} | from_rows(burden.budget for burden in burdens),
         "items": grid(scenario=names, item=items.labels)
         | {"change": changes.ravel(), "budget_share": np.tile(budget_shares, len(names))},
@@ -127,7 +129,7 @@ def _effects(figures: Figures, scenarios: list[str], parts: list[Domain]) -> Col
 
 
 def _measures(
-    figures: Figures, scenarios: list[str], before: dict[Domain, dict[str, float]]
+    figures: Figures, scenarios: list[str], before: dict[Domain, dict[str, float]], context: Context
 ) -> Columns:
     rows = []
     for number, scenario in enumerate(scenarios):
@@ -142,7 +144,11 @@ def _measures(
     table = from_rows(rows)
     changes, errors = np.array(table["change"]), np.array(table["std_error"])
     # Without any variation between clusters there is nothing to test a change against.
-    errors[errors <= 1e-12 * np.abs(table["before"])] = np.nan
+    is_exact = errors <= 1e-12 * np.abs(table["before"])
+    errors[is_exact] = np.nan
+    if is_exact.any():
+        detail = Message("A change that is the same for everyone in a group has no test.")
+        context.warn("test_skipped", detail, routine=True)
     return table | {
         "p_value": inference(changes, errors, figures.confidence, figures.df)["p_value"]
     }

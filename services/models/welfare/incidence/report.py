@@ -36,19 +36,20 @@ def _findings(view: ResultView) -> Iterator[Message]:
                 cost=budget["cost"],
                 revenue=budget["revenue"],
             )
-        poverty = view.rows("measures", scenario=scenario, by=ALL, measure="headcount")[0]
-        yield Message(
-            "The poverty rate goes from {before:pct} to {after:pct}, a change in its level of "
-            "{change}.",
-            before=poverty["before"],
-            after=poverty["after"],
-            change=with_interval(
-                poverty,
-                view.spec.confidence,
-                percent=True,
-                columns=("change", "ci_lower", "ci_upper"),
-            ),
-        )
+        yield _poverty(view, scenario)
+
+
+def _poverty(view: ResultView, scenario: str) -> Message:
+    row = view.rows("measures", scenario=scenario, by=ALL, measure="headcount")[0]
+    columns = ("change", "ci_lower", "ci_upper")
+    points = {name: None if row[name] is None else 100 * row[name] for name in columns}
+    return Message(
+        "The poverty rate goes from {before:pct} to {after:pct}. In percentage points, the change "
+        "is {change}.",
+        before=row["before"],
+        after=row["after"],
+        change=with_interval(points, view.spec.confidence, columns=columns),
+    )
 
 
 def _gains(view: ResultView, scenario: str) -> Iterator[Message]:

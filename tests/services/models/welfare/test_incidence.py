@@ -100,7 +100,7 @@ def test_doubtful_input_is_warned_of():
     )
     assert set(ran.warnings) == {
         *("rows_dropped", "items_exceed_spending", "negative_demand"),
-        *("single_cluster_stratum", "single_cluster_group"),
+        *("single_cluster_stratum", "single_cluster_group", "test_skipped"),
     }
     recycled = spec | {"scenarios": [{"name": "cash", "recycle": 1}]}
     assert "no revenue to recycle" in refusal(MODEL, recycled, FOUR, prices=PRICES).detail
