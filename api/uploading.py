@@ -21,7 +21,7 @@ from services.datasets.uploads import Stored
 from services.service import Service
 
 _SMALL_FILE_BYTES = 4 * MB
-_LEAST_ALLOWANCE = 256 * MB  # The libraries take nearly half of this.
+_LEAST_ALLOWANCE = 256 * MB  # The libraries take over half of this.
 _LARGEST_FILES_WAITING = 8
 _LEAST_ROOM_A_FILE = 2 * MB  # Which bounds the number of small files too, as they wait in memory.
 
