@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from fastapi.testclient import TestClient
-from sqlalchemy import exc, func, select, text
+from sqlalchemy import func, select, text
 
 from api.app import create_app
 from migrations import migrate
@@ -55,7 +55,7 @@ def test_a_frozen_process_loses_its_locks(request, postgres, monkeypatch, is_poo
         assert take_lock(session)
         eventually(lambda: other.ask(take_lock))
 
-    with pytest.raises((UnavailableError, exc.InternalError)):
+    with pytest.raises(UnavailableError):
         frozen.change(freeze_with_lock)
     assert frozen.change(lambda session: session.scalar(IDLE_LIMIT)) == "1s"
 
