@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, special
 
-from services.models.panel.pstr import search
+from services.models.panel.pstr import scan, search
 from tests.support.models import public_data, refusal, run
 from tests.support.panels import INDEX, long_table
 
@@ -109,3 +109,20 @@ def test_refusals():
     assert refused(SPEC | far, table).code == "not_identified"
     assert "`trim` has no effect" in refused(SPEC | far | {"trim": 0.1}, table).detail
     assert "is auto" in refused(SPEC | {"max_transitions": 3}, table).detail
+
+
+def test_the_grid_gives_the_same_sums_of_squares_in_one_tile_and_in_many(monkeypatch):
+    grids = []
+
+    def recording(*arguments):
+        grids.append(scan.scan(*arguments))
+        return grids[-1]
+
+    monkeypatch.setattr(search, "scan", recording)
+    firsts = []
+    for rows in (10_000, 100):
+        monkeypatch.setattr(scan, "_TILE_ROWS", rows)
+        grids.clear()
+        fit(SPEC, simulate(special.expit))
+        firsts.append(grids[0])
+    assert firsts[1] == pytest.approx(firsts[0], rel=1e-6)
