@@ -2,9 +2,10 @@
 
 The network has 50 farms, 20 plants and 200 customers at random places, with every arc and two
 products. The job finds the payoff matrix and the three default compromises, with a `time_limit`
-of 120 seconds. They must be proven, since a search cut short would flatter the share. The
+of 600 seconds. They must be proven, since a search cut short would flatter the share. The
 solver's time is that spent inside HiGHS's `run`; the rest is reading the tables, building
-the programmes and labelling the plans.
+the programmes and labelling the plans. The figures are processor time. No peer solves the whole
+problem, so the target for its time is in seconds, on the machine named above.
 """
 
 import time
@@ -21,13 +22,13 @@ from benchmarks.harness import Line, job, measure
 
 def lines() -> Iterator[Line]:
     """The report."""
-    analysis = job("optimization.supply_chain", {"time_limit": 120}, **network(50, 20, 200))
+    analysis = job("optimization.supply_chain", {"time_limit": 600}, **network(50, 20, 200))
     run, solving = highspy.Highs.run, []
 
     def timed_run(highs: highspy.Highs) -> Any:
-        started = time.perf_counter()
+        started = time.process_time()
         status = run(highs)
-        solving.append(time.perf_counter() - started)
+        solving.append(time.process_time() - started)
         return status
 
     def work() -> tuple[float, Any]:
@@ -35,7 +36,7 @@ def lines() -> Iterator[Line]:
             status = analysis().summary["solver_status"]
         return sum(solving), status
 
-    ours = measure(work, repeats=1)
+    ours = measure(work, repeats=1, processor=True)
     inside, status = ours.answer
     share = 1 - inside / ours.seconds
     yield Line(
@@ -46,6 +47,8 @@ def lines() -> Iterator[Line]:
         "under 20%",
         share < 0.2 and status == "optimal",
     )
+    is_met = ours.seconds <= 17 and status == "optimal"
+    yield Line("The time to prove all six plans", ours, "", f"{ours.seconds:.3g} s", "17 s", is_met)
 
 
 def network(n_farms: int, n_plants: int, n_customers: int) -> dict[str, pd.DataFrame]:

@@ -8,6 +8,8 @@ import numpy as np
 from services.models.core.numerics.arrays import Floats
 from services.models.optimization.supply_chain.network import SIGNS
 
+_MESH = np.array([-0.5, -0.25, -0.1, 0, 0.1, 0.25, 0.5])  # Logs of the ratios between the gaps.
+
 
 @dataclass(frozen=True)
 class Metric:
@@ -62,6 +64,15 @@ class Metric:
         total = self.weights @ shares**self.exponent
         slopes = self.weights * shares ** (self.exponent - 1)
         return slopes / total ** (1 - 1 / self.exponent) if total else self.weights
+
+    def tangents_near(self, values: Floats) -> list[Floats]:
+        """The tangents at a mesh of gaps round a plan's, which is finest close to it."""
+        gaps, factors = self.gaps(values), np.exp(_MESH / max(self.exponent - 1, 1))
+        return [
+            self.tangent(self.origin + SIGNS * self.unit * gaps * [1, second, third])
+            for second in factors
+            for third in factors
+        ]
 
     def _relative(self, gaps: Floats) -> tuple[float, Floats]:
         """The worst gap that counts, and each as a share of it, so that no power underflows."""

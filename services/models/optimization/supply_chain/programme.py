@@ -31,7 +31,10 @@ _OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
-    "mip_pscost_minreliable": 2,
+    "mip_heuristic_effort": 0.0,
+    # A node is cheap beside strong branching or a round of cuts.
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
 }
 
 

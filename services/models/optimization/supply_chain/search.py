@@ -46,6 +46,9 @@ class Search:
         best, bound = min(known, key=self._score), -np.inf
         best = self._reroute(best, np.ones(len(self._network.facilities), bool))
         best = self._reroute(best, self._opened(best))
+        if self._metric.curved:  # Or each rival choice would cost a search, to learn its planes.
+            for plane in self._metric.tangents_near(self._network.values(best)):
+                self._programme.add_plane(plane)
         for _ in range(_MOST_CHOICES if self._metric.curved else 1):
             proposed, proof = self._programme.choose(METRIC, best)
             if proposed is None:
