@@ -2,7 +2,7 @@
 
 The data are US inflation, unemployment and the bill rate (203 quarters, from statsmodels), with 4
 lags, a horizon of 20 and 2,000 draws. Baravard's time is for its whole result, with every test and
-table and the cumulative bands.
+table and the cumulative bands. Ours and statsmodels' are processor time.
 
 - gretl (the Debian package) is timed by its own stopwatch round `var` and one call of `irf` for all
   pairs, without its start-up. statsmodels draws normal errors where the others resample residuals.
@@ -33,7 +33,7 @@ open macro.csv --quiet
 setobs 4 1959:1
 set horizon 21
 set boot_iters 2000
-loop 3
+loop 5
     set stopwatch
     var 4 infl unemp tbilrate --silent
     matrix bands = irf(0, 0, 0.05)
@@ -66,8 +66,8 @@ def bands(table: pd.DataFrame) -> Line:
         return [(responses.orth_irfs**2).sum(), (upper - lower).mean()]
 
     fit = job("series.var", SPEC, main=table)
-    ours = measure(lambda: answer(fit()), 25)
-    peers = {"gretl": gretl(table), "statsmodels": measure(statsmodels, 1)}
+    ours = measure(lambda: answer(fit()), 100, processor=True)
+    peers = {"gretl": gretl(table), "statsmodels": measure(statsmodels, 1, processor=True)}
     for name, peer in peers.items():
         np.testing.assert_allclose(ours.answer[1], peer.answer[1], 0.1, err_msg=name)
         peers[name] = replace(peer, answer=peer.answer[0])
@@ -91,7 +91,9 @@ def longer(table: pd.DataFrame) -> Line:
     fits = (
         job("series.var", SPEC, main=pd.concat([table] * n, ignore_index=True)) for n in (1, 10)
     )
-    usual, long = in_turn(*(lambda fit=fit: answer(fit()) for fit in fits), repeats=3)
+    usual, long = in_turn(
+        *(lambda fit=fit: answer(fit()) for fit in fits), repeats=3, processor=True
+    )
     return scaling("VAR bands, 2,030 periods", usual, long)
 
 

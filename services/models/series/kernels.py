@@ -1,4 +1,7 @@
-"""The loops of the bootstrap. Draws run along the last axis, so each loop is one of vectors."""
+"""The loops of the bootstrap. Draws run along the last axis, so each loop is one of vectors.
+
+The long sums add several terms at a time, since storing a total costs more than adding to it.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,9 +30,14 @@ def autoregress(paths: Floats, lags: Floats) -> None:
         for i in range(k):
             for b in range(width):
                 total[b] = paths[i, t, b]
-            for lag in range(len(lags)):
-                for j in range(k):
-                    weight, past = lags[lag, i, j], paths[j, t - 1 - lag]
+            for j in range(k):
+                for lag in range(0, len(lags) - 1, 2):
+                    near, far = lags[lag, i, j], lags[lag + 1, i, j]
+                    recent, earlier = paths[j, t - 1 - lag], paths[j, t - 2 - lag]
+                    for b in range(width):
+                        total[b] += near * recent[b] + far * earlier[b]
+                if len(lags) % 2:
+                    weight, past = lags[-1, i, j], paths[j, t - len(lags)]
                     for b in range(width):
                         total[b] += weight * past[b]
             for b in range(width):
@@ -50,10 +58,16 @@ def lag_products(paths: Floats, products: Floats) -> None:
             for j in range(k if gap else i + 1):
                 for b in range(width):
                     total[b] = 0
-                for t in range(p, length):
-                    now, past = paths[i, t], paths[j, t - gap]
+                now, past = paths[i, p:], paths[j, p - gap :]
+                whole = len(now) - len(now) % 4
+                for t in range(0, whole, 4):
                     for b in range(width):
-                        total[b] += now[b] * past[b]
+                        total[b] += (now[t, b] * past[t, b] + now[t + 1, b] * past[t + 1, b]) + (
+                            now[t + 2, b] * past[t + 2, b] + now[t + 3, b] * past[t + 3, b]
+                        )
+                for t in range(whole, len(now)):
+                    for b in range(width):
+                        total[b] += now[t, b] * past[t, b]
                 for lag in range(p + 1 - gap):
                     first, last = p - lag, length - lag
                     for b in range(width if lag else 0):
