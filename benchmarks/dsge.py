@@ -13,7 +13,7 @@ not measured.
   loop, without its progress bar and files. Effective draws are the median over the parameters, by
   the same formula. Dynare's chain is short, so its figure is rough.
 - The growing model has sectors of five variables each, of which three are states and two look
-  forward, and four observed series over 200 periods.
+  forward. [Its likelihood](dsge_large.md) has a page.
 - The memory is that of a whole job of 100,000 draws, with the search for the mode and every table.
 """
 
@@ -146,13 +146,14 @@ def rates(task: str, ours: float, peer: float) -> Line:
     return Line(task, f"{ours:,.0f}", f"Dynare {peer:,.1f}", f"{ours / peer:.3g} times as many")
 
 
+def sectors(variables: int) -> str:
+    """The growing model at one size."""
+    return f"@#define n = {variables // 5}\n" + (MODELS / "many_sectors.mod").read_text()
+
+
 def growth() -> Iterator[Line]:
-    """How the time of a likelihood, and of a whole `dsge.solve`, grows with the model."""
-    data = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 4))).add_prefix("y")
+    """How the time of a whole `dsge.solve` grows with the model."""
     for variables in (25, 50, 100, 200):
-        source = f"@#define n = {variables // 5}\n" + (MODELS / "many_sectors.mod").read_text()
-        line = faster(f"Likelihood, {variables} variables", *likelihoods(source, data, 2), 1)
-        yield Line(line.task, line.ours, line.peer, line.figure)
-        whole = job("dsge.solve", {"source": source})
+        whole = job("dsge.solve", {"source": sectors(variables)})
         timing = measure(lambda whole=whole: whole().summary, 2)
         yield Line(f"`dsge.solve` with every table, {variables} variables", timing, "", "")
