@@ -2,15 +2,17 @@
 
 The data are US inflation, unemployment and the bill rate (203 quarters, from statsmodels), with 4
 lags, a horizon of 20 and 2,000 draws. Baravard's time is for its whole result, with every test and
-table and the cumulative bands. Ours and statsmodels' are processor time.
+table and the cumulative bands. The figures are processor time.
 
-- gretl (the Debian package) is timed by its own stopwatch round `var` and one call of `irf` for all
-  pairs, without its start-up. statsmodels draws normal errors where the others resample residuals.
+- gretl (the Debian package) runs `var` and one call of `irf` for all pairs. Its time is what each
+  further such run adds to a script, which leaves out its start-up.
+- statsmodels draws normal errors where the others resample residuals.
 - The responses must be equal, once gretl's are rescaled for its divisor T. The bands are random, so
   their mean width must be within 10% of each peer's.
 - Memory is the peak that Python traces during a job, less the draws that are kept.
 """
 
+import resource
 import subprocess
 import tempfile
 import tracemalloc
@@ -33,11 +35,9 @@ open macro.csv --quiet
 setobs 4 1959:1
 set horizon 21
 set boot_iters 2000
-loop 5
-    set stopwatch
+loop {repeats}
     var 4 infl unemp tbilrate --silent
     matrix bands = irf(0, 0, 0.05)
-    printf "seconds %g\\n", $stopwatch
 endloop
 printf "answer %20.12g", vec(bands')' * sqrt($T / ($T - 13))
 """
@@ -76,14 +76,21 @@ def bands(table: pd.DataFrame) -> Line:
 
 def gretl(table: pd.DataFrame) -> Timing:
     """The same bands by gretl."""
-    with tempfile.TemporaryDirectory() as folder:
-        table.to_csv(Path(folder, "macro.csv"), index=False)
-        Path(folder, "var.inp").write_text(GRETL)
-        output = subprocess.check_output(["gretlcli", "-b", "-q", "var.inp"], cwd=folder, text=True)
+    once, _ = min(_run_gretl(table, 1) for _ in range(3))
+    thrice, output = min(_run_gretl(table, 3) for _ in range(3))
     cells = output.rpartition("\nanswer")[2].splitlines()[0].split()
     value, lower, upper = np.array(cells, float).reshape(-1, 3).T
-    seconds = [float(x.split()[1]) for x in output.splitlines() if x.startswith("seconds")]
-    return Timing(min(seconds), 0, [(value**2).sum(), abs(upper - lower).mean()])
+    return Timing((thrice - once) / 2, 0, [(value**2).sum(), abs(upper - lower).mean()])
+
+
+def _run_gretl(table: pd.DataFrame, repeats: int) -> tuple[float, str]:
+    """A script's processor time and output."""
+    with tempfile.TemporaryDirectory() as folder:
+        table.to_csv(Path(folder, "macro.csv"), index=False)
+        Path(folder, "var.inp").write_text(GRETL.format(repeats=repeats))
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        output = subprocess.check_output(["gretlcli", "-b", "-q", "var.inp"], cwd=folder, text=True)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, output
 
 
 def longer(table: pd.DataFrame) -> Line:

@@ -69,7 +69,7 @@ def percentiles(draws: Floats, levels: Sequence[float], *, fewest: int = 1) -> F
     """
     cells = draws.reshape(len(draws), math.prod(draws.shape[1:]))
     found = np.full((cells.shape[1], len(levels)), np.nan)
-    width = max(_SORTED_CELLS // max(len(draws), 1), 8)
+    width = max(_SORTED_CELLS // max(len(draws), 1), 4)
     for first in range(0, cells.shape[1] if len(draws) else 0, width):
         ordered = np.array(cells[:, first : first + width].T, float, order="C")
         known = np.full((len(ordered), 1), len(draws))
