@@ -128,6 +128,16 @@ MODEL = Model(
             keys=entries.TIME | {"variable": "A variable of the model."},
             columns={"value": "The steady state plus the deviation; in logs under `loglinear`."},
         ),
+        "forecast": TableInfo(
+            title="Forecast",
+            keys={"variable": "An observed variable.", "horizon": "Periods after the sample."},
+            columns=vocabulary.FORECAST_TIME
+            | {
+                "value": "At the estimate, with any trend; in logs under `loglinear`.",
+                "lower": "The lower end of the band, which counts future shocks alone.",
+                "upper": "The upper end.",
+            },
+        ),
         "historical_decomposition": TableInfo(
             title="Historical decomposition",
             keys=entries.TIME

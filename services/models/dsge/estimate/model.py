@@ -13,6 +13,7 @@ from services.models.core.estimation.inference import Estimates
 from services.models.core.estimation.kept import keep_estimates
 from services.models.core.numerics.arrays import Floats
 from services.models.dsge.estimate import diagnostics, tables
+from services.models.dsge.estimate.forecast import forecast_table
 from services.models.dsge.estimate.posterior import Posterior
 from services.models.dsge.estimate.problem import Problem, Sampling, prepare
 from services.models.dsge.estimate.sampler import Chain, run_chain
@@ -49,7 +50,12 @@ def estimate(data: Data, spec: EstimateSpec, context: Context) -> Output:
         draws = _report_chains(chains, problem, spec.confidence, output, context)
     if problem.method == "bayesian":
         output.tables["densities"] = tables.densities(problem.unknowns, estimates, draws)
-    output.tables |= tables.smoothed(problem, solved, posterior.history(point), decomposed)
+    history = posterior.history(point)
+    output.tables |= tables.smoothed(problem, solved, history, decomposed)
+    if problem.forecast:
+        trends = posterior.trends(solved.equilibrium.constants)
+        table = forecast_table(problem, solved, history, trends, spec.confidence, context)
+        output.tables["forecast"] = table
     at_estimate = solution_tables(solved, context)
     output.tables |= {n: keyed(t, scenario=BASELINE) for n, t in at_estimate.items() if n_rows(t)}
     output.figures.append(_decomposition_figure(spec.variables or problem.observed))

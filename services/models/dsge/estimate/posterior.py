@@ -12,9 +12,10 @@ from services.models.dsge.estimate import priors
 from services.models.dsge.estimate.problem import Problem
 from services.models.dsge.filtering import History, Observer
 from services.models.dsge.language.syntax import Estimated
+from services.models.dsge.solution.algebra import evaluate
 from services.models.dsge.solution.calibration import cholesky_factor
 from services.models.dsge.solution.moments import stationary_part
-from services.models.dsge.solution.perturbation import Solution
+from services.models.dsge.solution.perturbation import Solution, UnsolvedError
 from services.models.dsge.tables import Solved
 
 
@@ -92,7 +93,21 @@ class Posterior:
             factor = cholesky_factor(self._std_devs, self._correlation())
         else:
             factor = self._std_devs[:, None] * self._fixed_root
-        return solution, factor, problem.data if problem.demean else problem.data - means
+        data = problem.data if problem.demean else problem.data - means
+        if self._economy.file.observation_trends:
+            data = data - np.outer(problem.clock, self.trends(equilibrium.constants))
+        return solution, factor, data
+
+    def trends(self, constants: Floats) -> Floats:
+        """The slope of each observed variable's trend."""
+        given = self._economy.file.observation_trends
+        values = dict(zip(self._economy.constants, constants.tolist(), strict=True))
+        slopes = {n: evaluate(t.value, lambda r: values[r.name]) for n, t in given.items()}
+        for name, slope in slopes.items():
+            if not math.isfinite(slope):
+                detail = f"Line {given[name].line}: the trend has no finite slope."
+                raise UnsolvedError("no_steady_state", detail)
+        return np.array([slopes.get(name, 0) for name in self._problem.observed], float)
 
     def _correlation(self) -> Floats:
         return np.tril(self._lower_correlations) + np.tril(self._lower_correlations, -1).T

@@ -22,9 +22,9 @@ from services.models.dsge.solution.calibration import Calibration
 from services.models.dsge.solution.economy import Economy
 
 _FEWEST_KEPT = 10
-_HONOURED = (
-    "order first_obs nobs mh_replic mh_nblocks mh_drop presample prefilter loglinear logdata"
-)
+_HONOURED = """
+    order first_obs nobs mh_replic mh_nblocks mh_drop presample prefilter loglinear logdata forecast
+"""
 # Where the data come from, and how Dynare would have searched, tuned and filtered.
 _MOOT = """
     datafile xls_sheet xls_range mode_compute optim silent_optimizer mode_check plot_priors smoother
@@ -58,6 +58,11 @@ class Problem:
     method: str
     sampling: Sampling | None
     view: View
+    means: Floats
+    """What `demean` has taken from the data."""
+    clock: Floats
+    """What multiplies a trend's slope: the number of each period's row, centred under `demean`."""
+    forecast: int
 
     @property
     def terms(self) -> list[str]:
@@ -80,6 +85,9 @@ def prepare(frame: pd.DataFrame, spec: EstimateSpec, context: Context) -> Proble
     (*_, calibration), skipped = calibrations(economy, spec, ["estimation"])
     warn_of_skipped(file, skipped, context)
     unknowns, observed = read_unknowns(file, calibration), list(dict.fromkeys(file.observed))
+    for name, trend in file.observation_trends.items():
+        if name not in observed:
+            raise limits.syntax_error(trend.line, unknown("variable of varobs", name, observed))
     warn_of_stale_values(unknowns, calibration, spec, context)
     options = Options(calibration.command)
     options.warn_of_others([*_HONOURED.split(), *_MOOT.split()], context)
@@ -92,7 +100,11 @@ def prepare(frame: pd.DataFrame, spec: EstimateSpec, context: Context) -> Proble
     demean = options.flag("prefilter") if spec.demean is None else spec.demean
     takes_logs = view.loglinear and not options.flag("logdata")
     data = _on_calendar(series.logged() if takes_logs else series, observed, context)
-    data -= np.nanmean(data, axis=0) * demean
+    means = np.nanmean(data, axis=0) * demean
+    data -= means
+    clock = np.flatnonzero(series.window.order == series.rows[0]) + np.arange(1.0, len(data) + 1)
+    forecast = options.count("forecast", 0) if spec.forecast is None else spec.forecast
+    context.require("max_horizon", forecast, "periods")
     method = _method(spec, unknowns)
     sampling = _sampling(spec, options, len(unknowns), context) if method == "bayesian" else None
     return Problem(
@@ -107,6 +119,9 @@ def prepare(frame: pd.DataFrame, spec: EstimateSpec, context: Context) -> Proble
         method,
         sampling,
         view,
+        means,
+        clock - clock.mean() * demean,
+        forecast,
     )
 
 

@@ -31,6 +31,8 @@ class EstimateSpec(ModelFileSpec):
     """Metropolis-Hastings chains. Default: the file's `mh_nblocks`, else 2."""
     burn_in: float | None = Field(None, ge=0, lt=1)
     """The share of each chain that tunes it and is dropped. Default: `mh_drop`, else 0.5."""
+    forecast: int | None = Field(None, ge=0, le=1_000)
+    """Periods to forecast after the sample. Default: the `forecast` of `estimation`, else 0."""
     presample: int | None = Field(None, ge=0, le=10**9)
     """First periods that are filtered but not counted. Default: the file's, else 0."""
     demean: bool | None = None

@@ -190,6 +190,13 @@ class Blocks:
             schedules.append(self._schedule(line, name))
         self._file.statements.append(syntax.Conditions(schedules))
 
+    def observation_trends(self, options: Collection[str]) -> None:
+        """`name (slope);` for observed variables."""
+        for line in self._lines():
+            name = self.declared("variable")
+            slope = read_expression(self._scanner, self.constants)
+            self._file.observation_trends[name] = syntax.Definition(line, name, slope)
+
     def optim_weights(self, options: Collection[str]) -> None:
         """The weights of variances and covariances in a loss."""
         moments = []

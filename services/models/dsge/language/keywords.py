@@ -32,8 +32,8 @@ _COMMANDS = """
 MAY_MATTER = ("histval_file", "smoother2histval", "method_of_moments", "det_cond_forecast")
 SKIPPED_COMMANDS = frozenset([*_COMMANDS.split(), *MAY_MATTER])
 
-# These three leave a solution as it is, but would change a likelihood.
-ESTIMATION_BLOCKS = ("observation_trends", "filter_initial_state", "heteroskedastic_shocks")
+# These two leave a solution as it is, but would change a likelihood.
+ESTIMATION_BLOCKS = ("filter_initial_state", "heteroskedastic_shocks")
 _BLOCKS = """
     epilogue generate_irfs homotopy_setup init2shocks irf_calibration
     matched_moments moment_calibration shock_groups svar_identification

@@ -48,6 +48,7 @@ class _Parser:
             "initval": partial(blocks.guesses, terminal=False),
             "endval": partial(blocks.guesses, terminal=True),
             "histval": blocks.histval,
+            "observation_trends": blocks.observation_trends,
             "occbin_constraints": blocks.occbin_constraints,
             "conditional_forecast_paths": blocks.conditional_forecast_paths,
             "optim_weights": blocks.optim_weights,

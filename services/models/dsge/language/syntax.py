@@ -198,6 +198,8 @@ class ModelFile:
     """Their growth factors. Their levels are helpers."""
     deflators: dict[str, Scale] = field(default_factory=dict)
     observed: list[str] = field(default_factory=list)
+    observation_trends: dict[str, Definition] = field(default_factory=dict)
+    """The slope of an observed variable's linear trend, in the parameters."""
     linear: bool = False
     locals: dict[str, Definition] = field(default_factory=dict)
     equations: list[Equation] = field(default_factory=list)

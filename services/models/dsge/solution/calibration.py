@@ -3,7 +3,8 @@
 import copy
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,10 @@ class Calibration:
 
     def copy(self) -> "Calibration":
         """One that later statements leave as it is."""
-        return Calibration(**{part: copy.copy(value) for part, value in vars(self).items()})
+        parts: dict[str, Any] = {
+            n: copy.copy(v) for n, v in vars(self).items() if isinstance(v, dict | list)
+        }
+        return replace(self, **parts)
 
     def vector(self, names: Sequence[str], missing: float) -> Floats:
         """The values of some names."""

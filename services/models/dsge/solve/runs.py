@@ -98,6 +98,14 @@ class Runner:
             derivatives = partial(self._derivatives, run.economy, order)
             tables |= higher_tables(solved, derivatives, order, pruning, room, context)
             self.cells += 4 * len(tables.get("policy_higher", {}).get("term", ()))
+        if run.calibration.forecasts and (trends := run.economy.file.observation_trends):
+            detail = Message(
+                "These options of {command} at line {line:d} are ignored: {options}.",
+                command="forecast",
+                line=next(iter(trends.values())).line,
+                options="observation_trends",
+            )
+            context.warn("option_ignored", detail)
         forecasts = [forecast_table(solved, at, context) for at in run.calibration.forecasts]
         self._count(7 * sum(len(table["value"]) for table in forecasts))
         row = _row(run, order, pruning, _loss(run, solved))

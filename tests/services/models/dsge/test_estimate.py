@@ -312,7 +312,7 @@ def test_the_solution_at_the_estimate_is_reported_as_by_the_solver():
         (autoregression("rho, 0;"), {"start": "1990Q1"}, "invalid_time", "`time`"),
         (autoregression("rho, 0;"), {"shock_std_dev": {"e": 0}}, "stochastic_singularity", "Add"),
         (autoregression("rho, 0;", "estimation(nobs=31);"), {}, "too_few_rows", "row 31"),
-        (autoregression("rho, 0;", "observation_trends; y(1); end;"), {}, "unsupported", "trends"),
+        (autoregression("rho, 0;", "filter_initial_state; end;"), {}, "unsupported", "filter"),
         (autoregression("mu, normal_pdf, 0, 1;"), {"draws": 9}, "too_few_draws", "10 draws"),
         (
             autoregression("mu, normal_pdf, 0, 1;", "estimation(mh_replic=1e9);"),
@@ -332,3 +332,20 @@ def test_enough_shocks_that_cannot_tell_two_series_apart_are_singular():
     source = """var y t; varexo e u; model(linear); y = e + u; t = 2*y; end;
         estimated_params; stderr e, 1; stderr u, 1; end; varobs y t;"""
     assert refusal("dsge.estimate", {"source": source}, NOISE).code == "stochastic_singularity"
+
+
+def test_a_trend_is_taken_from_the_data_and_put_back_in_a_dated_forecast():
+    source = """var y; varexo e; parameters g; model; y = 1 + y(-1)/2 + e; end; varobs y;
+        shocks; var e = 1; end; observation_trends; y (2*g); end; estimated_params; g, 5; end;
+        estimation(first_obs=2, forecast=2);"""
+    data = {"year": [2001, 2002, 2003, 2004], "y": [0.0, 22.0, 31.0, 46.0]}
+    result = run("dsge.estimate", {"source": source, "method": "evaluate", "time": "year"}, data)
+    # Less the trend 10 t and the mean 2, the sample is 0, -1 and 4.
+    exact = -(3 * np.log(2 * np.pi) - np.log(0.75) + 1 + 4.5**2) / 2
+    assert result.summary["log_likelihood"] == pytest.approx(exact)
+    forecast = result["forecast"].loc["y"]
+    assert (list(forecast["time"]), list(forecast["value"])) == (
+        [2005, 2006],
+        pytest.approx([54, 63]),
+    )
+    assert forecast["upper"][2] == pytest.approx(63 + 1.959964 * 1.25**0.5)

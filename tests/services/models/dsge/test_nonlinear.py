@@ -100,6 +100,8 @@ def test_max_complementarity_and_occbin_give_the_same_floor():
 
 def test_a_path_that_does_not_exist_is_an_error():
     source = "var x; varexo e; model; x^2 = 1 + e; end; initval; x = 1; end;"
+    unreachable = source + "endval; e = -2; end; steady; simul(periods=2);"
+    assert refusal("dsge.solve", {"source": unreachable}).code == "no_steady_state"
     source += "shocks; var e; periods 1; values -2; end; simul(periods=2);"
     assert refusal("dsge.solve", {"source": source}).code == "not_converged"
 
