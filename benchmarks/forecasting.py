@@ -219,7 +219,8 @@ def nowcast(rng: np.random.Generator) -> Line:
     spec = {"time": "month", "variables": list(table)[:10], "quarterly": ["s10"], "y": "s10"}
     months = [f"{2000 + t // 12}-{t % 12 + 1:02}" for t in range(241)]
     fit = job("series.nowcast", spec, main=table.assign(month=months))
-    model = partial(sm.tsa.DynamicFactorMQ, table.to_numpy(), k_endog_monthly=10)
+    dated = table.set_axis(pd.PeriodIndex(months, freq="M"))
+    model = partial(sm.tsa.DynamicFactorMQ, dated, k_endog_monthly=10)
     return near(
         "Nowcast, 11 series and 20 years",
         lambda: fit().summary["nowcast"],

@@ -67,11 +67,11 @@ class Levels:
         is exact for logarithms and differences, and the delta method for ratios.
         """
         centre = self.apply(values)
-        variances = np.zeros(len(values))
+        unit, variances = np.where(centre == 0, 1, abs(centre)), np.zeros(len(values))
         for factor in factors:
             slopes = self.apply(values + 1j * _COMPLEX_STEP * factor.T).imag / _COMPLEX_STEP
-            variances += (slopes**2).sum(axis=0)
-        margin = critical * np.sqrt(variances)
+            variances += ((slopes / unit) ** 2).sum(axis=0)
+        margin = critical * unit * np.sqrt(variances)
         if not self.is_multiplicative or (centre <= 0).any():
             return centre - margin, centre + margin
         return centre * np.exp(-margin / centre), centre * np.exp(margin / centre)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from schemas.errors import ModelError
 from schemas.messages import Message
 from services.models.core.contract.context import Context, Data
 from services.models.core.contract.output import Columns, Output, from_rows
@@ -23,7 +24,7 @@ def estimate(data: Data, spec: ArimaSpec, context: Context) -> Output:
     sample = ArimaSample(data["main"], spec, context)
     model, differencing = sample.model, sample.differencing
     require_estimable(model, sample.names)
-    choices = _choices(spec, differencing.seasons)
+    choices = _choices(spec, differencing.seasons, len(sample.rows))
     design.joined(dict.fromkeys(sample.names, model.y), _reserved(choices))
     fits = search_orders(model, choices, context.progress)
     regular = [fit for fit in fits if fit.least_root >= LEAST_ROOT]
@@ -54,9 +55,14 @@ def estimate(data: Data, spec: ArimaSpec, context: Context) -> Output:
     return Output(summary, tables, kept=keep_estimates(estimates) if has_terms else {})
 
 
-def _choices(spec: ArimaSpec, seasons: int) -> list[Sequence[int]]:
+def _choices(spec: ArimaSpec, seasons: int, n_rows: int) -> list[Sequence[int]]:
     given = spec.ar, spec.ma, spec.seasonal_ar, spec.seasonal_ma
-    highest = spec.max_lags, spec.max_lags, int(seasons > 1), int(seasons > 1)
+    for order in given[2:]:
+        if order != "auto" and order * seasons >= n_rows:
+            detail = f"A seasonal order of {order} reaches back past all {n_rows} rows. Lower it."
+            raise ModelError(detail, code="too_few_rows")
+    seasonal = int(1 < seasons <= n_rows / 2)
+    highest = spec.max_lags, spec.max_lags, seasonal, seasonal
     pairs = zip(given, highest, strict=True)
     return [range(most + 1) if order == "auto" else [order] for order, most in pairs]
 

@@ -39,8 +39,8 @@ class ArimaSpec(OutcomeSpec):
     """The periods in a seasonal cycle; 1 for no seasonal part. Default: those in a year."""
     criterion: Literal["aicc", "aic", "bic"] = "aicc"
     """What chooses among the `auto` orders."""
-    max_lags: int = Field(2, ge=0, le=12)
-    """The highest `auto` order of `ar` and `ma`. Seasonal ones go to 1."""
+    max_lags: int = Field(2, ge=0, le=6)
+    """The highest `auto` order of `ar` and `ma`. Seasonal ones go to 1, given two cycles."""
     forecast: Horizon = 0
     """Steps to forecast."""
     significance: Significance = 0.05

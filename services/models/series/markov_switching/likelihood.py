@@ -4,7 +4,7 @@
 
 A state is a path of regimes (S_t, ..., S_(t-L)), numbered with S_t as the leading digit. The
 gradient is that of the complete-data likelihood, averaged over the smoothed states (Fisher's
-identity). statsmodels climbs by differences, which is too slow for many starts.
+identity). statsmodels' likelihood is wrong for a switching variance with two or more lags.
 """
 
 from dataclasses import dataclass

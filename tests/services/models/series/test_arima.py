@@ -147,6 +147,7 @@ def test_a_search_that_stops_early_is_not_called_converged(macro, monkeypatch):
         ({"seasons": 1, "seasonal_ma": 1}, "needs `seasons`"),
         ({"x": ["1 + 0*infl"], "difference": 1}, "1 + 0*infl"),
         ({"x": ["2*unemp"]}, "exactly"),
+        ({"seasons": 366, "seasonal_ar": 1}, "reaches back"),
         ({"start": "2009Q1"}, "rows to fit"),
     ],
 )
