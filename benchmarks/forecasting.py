@@ -36,14 +36,14 @@ NEAR = round(1 / 1.2, 3)
 def lines() -> Iterator[Line]:
     """The report."""
     warnings.simplefilter("ignore")
-    rng = np.random.default_rng(0)
-    yield ardl(rng)
-    if shutil.which("Rscript"):
-        yield bai_perron(rng)
+    has_r = shutil.which("Rscript")
+    if has_r:
         yield automatic_arima()
-    for line in (regression, seasonal, projections, switching, nowcast):
-        yield line(rng)
     yield airline()
+    for line in (regression, seasonal, projections, switching, nowcast, ardl):
+        yield line(np.random.default_rng(0))
+    if has_r:
+        yield bai_perron(np.random.default_rng(0))
 
 
 def timed(work: Callable[[], Any]) -> Timing:
@@ -116,10 +116,14 @@ def passengers() -> pd.DataFrame:
 
 def automatic_arima() -> Line:
     """The same 36 orders as R's forecast."""
-    search = job("series.arima", {"y": "y", "seasons": 12}, main=passengers())
+    search = job(
+        "series.arima",
+        {"y": "y", "seasons": 12, "difference": 1, "seasonal_difference": 1},
+        main=passengers(),
+    )
     call = (
         "auto.arima(ts(d$y, frequency = 12), max.p = 2, max.q = 2, max.P = 1, max.Q = 1, "
-        "max.order = 6, stepwise = FALSE, approximation = FALSE)"
+        "d = 1, D = 1, max.order = 6, stepwise = FALSE, approximation = FALSE)"
     )
     peer = in_r("forecast", call, "c(fit$arma[-5], fit$loglik)", passengers())
     names = ("ar", "ma", "seasonal_ar", "seasonal_ma", "difference", "seasonal_difference")

@@ -112,3 +112,11 @@ def test_warnings_and_refusals(macro, monkeypatch):
     alike = run(MODEL, spec, table)
     assert "not_converged" in alike.warnings
     assert alike["coefficients"].std_error.isna().all()
+
+
+def test_fit_test_compares_the_regimes():
+    y = np.random.default_rng(0).normal(np.repeat([0, 5, 0, 5], 30))
+    ran = run(MODEL, {"y": "y", "starts": 2}, {"y": y})
+    asked = run("fit.test", {"hypotheses": {"h": "`2:const` = 0"}}, fit=ran)
+    z = ran["coefficients"].statistic[2, "const"]
+    assert asked["tests"].statistic.iloc[0] == approx(z**2)
