@@ -6,9 +6,10 @@ Each pair must give the same answer: the orders, the break dates, the likelihood
 
 The ARDL search compares 62,500 combinations of orders on 200 simulated rows. Bai-Perron dates up to
 five breaks in a constant and two slopes. Automatic ARIMA fits the 36 orders up to (2, 1, 2)(1, 1,
-1) to the log of the airline passengers, as does `auto.arima` without steps or approximation. The
-Markov-switching peer searches from 20 random starts, as Baravard does. The regression's peer is OLS
-with Newey-West errors and statsmodels' own forms of the same five tests.
+1) to the log of the airline passengers, as does `auto.arima` without steps or approximation. Markov
+switching has one start on each side, where Baravard's default is 20. The peer starts from the true
+parameters, since its own search can stop at a lower peak. The regression's peer is OLS with Newey-
+West errors and statsmodels' own forms of the same five tests.
 """
 
 import shutil
@@ -206,12 +207,14 @@ def switching(rng: np.random.Generator) -> Line:
     """Hamilton's model with two lags."""
     means = np.repeat([1.0, -1] * 5, rng.integers(8, 40, 10))
     y = means + signal.lfilter([1], [1, -0.3], rng.normal(0, 0.6, len(means)))
-    fit = job("series.markov_switching", {"y": "y", "lags": 2}, main=pd.DataFrame({"y": y}))
+    fit = job(
+        "series.markov_switching", {"y": "y", "lags": 2, "starts": 1}, main=pd.DataFrame({"y": y})
+    )
     model = partial(sm.tsa.MarkovAutoregression, y, 2, 2, switching_ar=False)
     return near(
-        "Markov switching, 2 lags",
+        "Markov switching, 2 lags and one start",
         lambda: fit().summary["log_likelihood"],
-        lambda: model().fit(search_reps=20).llf,
+        lambda: model().fit([0.95, 0.05, -1, 1, 0.36, 0.3, 0]).llf,
     )
 
 
