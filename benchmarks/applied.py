@@ -66,9 +66,8 @@ def lines() -> Iterator[Line]:
     spec = {"y": "y", "x": list(table.columns[:5]), "quantiles": [0.5]}
     median, few = partial(ours, "micro.quantile", spec), table[:100_000]
     fit = 'coef(summary(rq(y ~ x0 + x1 + x2 + x3 + x4, 0.5, d, method = "{}"), se = "ker"))'
-    peers = {
-        f"quantreg `{m}`": in_r(few, "library(quantreg)", fit.format(m)) for m in ("fn", "pfn")
-    }
+    prepare = "suppressMessages(library(quantreg))"
+    peers = {f"quantreg `{m}`": in_r(few, prepare, fit.format(m)) for m in ("fn", "pfn")}
     small = median(few)
     yield faster("Median regression, 100,000 rows", small, peers, 1, 1e-5)
     yield scaling("Median regression, 1M rows", small, median(table))

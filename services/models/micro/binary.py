@@ -16,11 +16,11 @@ def fit_binary(
     """Maximize sum w ln F(q x'b), with q = 2y - 1, in the design's orthonormal basis."""
     signs = 2.0 * chosen - 1
 
-    def rows(index: Floats) -> RowTerms:
-        values, first, second = link.log_cdf(signs * index)
-        return RowTerms(values, [signs * first], listed({(0, 0): second}))
+    def rows(q: Floats, index: Floats) -> RowTerms:
+        values, first, second = link.log_cdf(q * index)
+        return RowTerms(values, [q * first], listed({(0, 0): second}))
 
-    likelihood = Likelihood([Index(design.white)], rows, weights)
+    likelihood = Likelihood([Index(design.white)], rows, signs, weights)
     start = np.zeros(len(design.terms))
     start[0] = link.quantile(np.asarray(np.average(chosen, weights=weights)))
     summit = likelihood.maximize(start)

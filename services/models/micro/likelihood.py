@@ -4,10 +4,12 @@ A model gives each row's log-likelihood and its derivatives by the indexes. The 
 gives the scores and the Hessian, which are exact.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from services.models.core.contract.context import Context
 from services.models.core.data.groups import Groups
@@ -15,6 +17,8 @@ from services.models.core.estimation.covariance import cluster_factor, count_clu
 from services.models.core.estimation.linear import inverse_root
 from services.models.core.numerics.arrays import Floats
 from services.models.core.numerics.newton import Expansion, Summit, climb
+
+_BLOCK_ROWS = 8_192
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,9 @@ class Likelihood:
 
     indexes: Sequence[Index]
     rows: Callable[..., RowTerms]
-    """Takes the values (n) of each index."""
+    """Takes `observed` in some rows, and then the values of each index there."""
+    observed: NDArray[Any]
+    """What each row's likelihood needs to know of its outcome."""
     weights: Floats | None = None
 
     def maximize(self, start: Floats) -> Summit:
@@ -62,13 +68,14 @@ class Likelihood:
         self, summit: Summit, kind: str, clusters: Groups | None, context: Context
     ) -> Floats:
         """The inverse of the observed Hessian, or the sandwich on it times G/(G - 1), as FF'."""
-        count = len(self.indexes[0].columns)
+        count = len(self.observed)
         root = inverse_root(-count * summit.hessian)
         if kind == "classical":
             return root
         scores = np.zeros((count, len(summit.point)), order="F")
-        for index, first in zip(self.indexes, self._terms(summit.point).first, strict=True):
-            scores[:, index.places] += index.columns * self._weigh(first)[:, None]
+        for rows, weights, terms in self._blocks(summit.point):
+            for index, first in zip(self.indexes, terms.first, strict=True):
+                scores[rows, index.places] += index.columns[rows] * (weights * first)[:, None]
         if clusters is None:
             factor = robust_factor(root, scores)
         else:
@@ -76,33 +83,27 @@ class Likelihood:
             factor = cluster_factor(root, scores, [clusters], context)
         return np.asarray(factor * np.sqrt(count / (count - 1)))
 
-    def _terms(self, point: Floats) -> RowTerms:
-        return self.rows(*(index.columns @ point[index.places] for index in self.indexes))
-
-    def _weigh(self, values: Floats) -> Floats:
-        return values if self.weights is None else values * self.weights
+    def _blocks(self, point: Floats) -> Iterator[tuple[slice, Floats | float, RowTerms]]:
+        """The rows in blocks that fit in the cache, each with its weights and terms."""
+        for start in range(0, len(self.observed), _BLOCK_ROWS):
+            rows = slice(start, start + _BLOCK_ROWS)
+            values = [index.columns[rows] @ point[index.places] for index in self.indexes]
+            weights = 1.0 if self.weights is None else self.weights[rows]
+            yield rows, weights, self.rows(self.observed[rows], *values)
 
     def _expand(self, point: Floats) -> Expansion:
-        terms = self._terms(point)
-        gradient, hessian = np.zeros(len(point)), np.zeros((len(point), len(point)))
-        for i, one in enumerate(self.indexes):
-            gradient[one.places] += self._weigh(terms.first[i]) @ one.columns
-            for j, other in enumerate(self.indexes[i:], start=i):
-                second = terms.second(i, j)
-                if second is None:
-                    continue
-                block = _weighted_products(one.columns, other.columns, self._weigh(second))
-                hessian[one.places, other.places] += block
-                if j > i:
-                    hessian[other.places, one.places] += block.T
-        count = len(terms.values)
-        return float(self._weigh(terms.values).mean()), gradient / count, hessian / count
-
-
-def _weighted_products(left: Floats, right: Floats, weights: Floats) -> Floats:
-    """L' diag(w) R, in blocks of rows that fit in the cache."""
-    total = np.zeros((left.shape[1], right.shape[1]))
-    for start in range(0, len(weights), 8_192):
-        rows = slice(start, start + 8_192)
-        total += (left[rows].T * weights[rows]) @ right[rows]
-    return total
+        value, gradient, hessian = 0.0, np.zeros(len(point)), np.zeros((len(point), len(point)))
+        for rows, weights, terms in self._blocks(point):
+            value += float(np.sum(weights * terms.values))
+            for i, one in enumerate(self.indexes):
+                gradient[one.places] += (weights * terms.first[i]) @ one.columns[rows]
+                for j, other in enumerate(self.indexes[i:], start=i):
+                    second = terms.second(i, j)
+                    if second is None:
+                        continue
+                    block = (one.columns[rows].T * (weights * second)) @ other.columns[rows]
+                    hessian[one.places, other.places] += block
+                    if j > i:
+                        hessian[other.places, one.places] += block.T
+        count = len(self.observed)
+        return value / count, gradient / count, hessian / count

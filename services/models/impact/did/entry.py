@@ -3,7 +3,7 @@
 from typing import Any
 
 from schemas.catalogue import TableInfo
-from schemas.figures import Estimates, Lines
+from schemas.figures import Estimates
 from services.models.core.contract import vocabulary
 from services.models.core.contract.entry import Model
 from services.models.impact import entries
@@ -63,15 +63,7 @@ MODEL = Model(
         **vocabulary.DROPPED,
     },
     figures=[
-        Lines(
-            title="Event study",
-            table="event_study",
-            x="event_time",
-            y=["estimate"],
-            lower="ci_lower",
-            upper="ci_upper",
-            baseline=0,
-        ),
+        Estimates(title="Event study", table="event_study", label=["event_time"], ranked=False),
         Estimates(title="Effects by cohort", table="cohorts", label=["cohort"]),
     ],
     warnings=vocabulary.warnings(

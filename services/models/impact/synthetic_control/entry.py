@@ -23,7 +23,7 @@ _FIT = {
     "rmspe_ratio": "The second over the first; null after an exact fit.",
     "rank": "The ratio's place among all entities, 1 the largest. Ties share the worse rank.",
 }
-_START = [Markers(table="treatment", x="time", label="entity")]
+_START = [Markers(table="treatment", x="time", label="Start of the treatment")]
 
 MODEL = Model(
     name="impact.synthetic_control",

@@ -104,7 +104,7 @@ class Heckman:
         residuals, ones = np.zeros((len(seen), k + 1)), np.ones((len(seen), 1))
         residuals[seen] = self._outcome.columns
 
-        def rows(u: Floats, h: Floats, w: Floats, a: Floats) -> RowTerms:
+        def rows(seen: Mask, u: Floats, h: Floats, w: Floats, a: Floats) -> RowTerms:
             by_u, by_w = seen * np.sinh(a), np.where(seen, np.cosh(a), -1)
             index, by_a = by_w * w + by_u * u, seen * (by_u * w + by_w * u)
             tail, mills, bend = normal_log_cdf(index)
@@ -123,4 +123,4 @@ class Heckman:
 
         selection = Index(self._selection.white, k + 1)
         indexes = [Index(residuals), Index(ones, k), selection, Index(ones, selection.places.stop)]
-        return Likelihood(indexes, rows)
+        return Likelihood(indexes, rows, seen)

@@ -4,16 +4,10 @@ from collections.abc import Iterator
 
 from schemas.layouts import Layout, MainTable
 from schemas.messages import Message
-from schemas.specs.fields import set_name
-from services.models.core.contract.findings import coefficients, standard_errors, verdict
+from services.models.core.contract.findings import coefficients, verdict
 from services.models.core.contract.report import Report, ResultView
+from services.models.micro import telling
 from services.models.micro.censored.spec import MILLS
-
-
-def _subject(view: ResultView) -> Iterator[Message]:
-    spec = view.spec
-    yield Message("Model of {y:label}: {method:word}.", y=spec.y, method=spec.method)
-    yield from standard_errors(spec.covariance, [set_name(spec.cluster)] if spec.cluster else [])
 
 
 def _findings(view: ResultView) -> Iterator[Message]:
@@ -36,7 +30,7 @@ def _findings(view: ResultView) -> Iterator[Message]:
 
 
 REPORT = Report(
-    subject=_subject,
+    subject=telling.subject,
     findings=_findings,
     layout=Layout(
         main_tables=[MainTable(table="coefficients", split=["equation"]), MainTable(table="tests")],

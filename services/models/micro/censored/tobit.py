@@ -26,13 +26,14 @@ def fit_tobit(design: Design, y: Floats, side: Floats, name: str) -> NormalFit:
         )
     outcome, k = ScaledOutcome.of(design, y, name), len(design.terms)
 
-    def rows(z: Floats, h: Floats) -> RowTerms:
+    def rows(side: Floats, z: Floats, h: Floats) -> RowTerms:
+        seen = side == 0
         tail, mills, bend = normal_log_cdf(side * z)
         values = np.where(seen, normal_log_density(z) + np.log(h), tail)
         second = {(0, 0): np.where(seen, -1, bend), (1, 1): -(seen / h**2)}
         return RowTerms(values, [np.where(seen, -z, side * mills), seen / h], listed(second))
 
-    likelihood = Likelihood([Index(outcome.columns), Index(np.ones((len(y), 1)), k)], rows)
+    likelihood = Likelihood([Index(outcome.columns), Index(np.ones((len(y), 1)), k)], rows, side)
     summit = likelihood.maximize(np.append(np.zeros(k), 1))
     if not summit.converged:
         x = design.standardized()

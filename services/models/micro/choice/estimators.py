@@ -48,14 +48,13 @@ def binary(data: Choices, link: Link) -> ChoiceFit:
 def ordered(data: Choices, link: Link) -> ChoiceFit:
     """P(y = j) = F(c_j - x'b) - F(c_(j-1) - x'b). The parameters are the slopes, then the cuts."""
     design, n_cuts = data.design, len(data.shares) - 1
-    has_upper, has_lower = data.chosen < n_cuts, data.chosen > 0
 
     def bounds(x: Floats) -> list[Floats]:
         cuts = (data.chosen[:, None] - below == np.arange(n_cuts) for below in (0, 1))
         return [np.hstack([-x[:, 1:], cut]) for cut in cuts]
 
-    def rows(upper: Floats, lower: Floats) -> RowTerms:
-        top, bottom = np.where(has_upper, upper, np.inf), np.where(has_lower, lower, -np.inf)
+    def rows(chosen: Integers, upper: Floats, lower: Floats) -> RowTerms:
+        top, bottom = np.where(chosen < n_cuts, upper, np.inf), np.where(chosen > 0, lower, -np.inf)
         # By symmetry the interval can be taken in the left tail, where F has all its digits.
         flip = top + bottom > 0
         near = link.log_cdf(np.where(flip, -bottom, top))[0]
@@ -69,13 +68,16 @@ def ordered(data: Choices, link: Link) -> ChoiceFit:
         }
         return RowTerms(values, [up, -down], listed(second))
 
-    likelihood = Likelihood([Index(x) for x in bounds(design.white)], rows, data.weights)
+    likelihood = Likelihood(
+        [Index(x) for x in bounds(design.white)], rows, data.chosen, data.weights
+    )
     k = len(design.terms) - 1
     summit = likelihood.maximize(np.append(np.zeros(k), link.quantile(data.shares.cumsum()[:-1])))
     if not summit.converged:
         upper, lower = bounds(design.standardized())
         names = design.names[1:] + design.names[:1] * n_cuts
-        raise no_maximum(np.vstack([upper[has_upper], -lower[has_lower]]), names, data.outcome)
+        signed = np.vstack([upper[data.chosen < n_cuts], -lower[data.chosen > 0]])
+        raise no_maximum(signed, names, data.outcome)
     basis = np.eye(k + n_cuts)
     basis[:k, :k], basis[k:, :k] = design.basis[1:, 1:], -design.basis[0, 1:]
     return ChoiceFit(likelihood, summit, basis)
@@ -84,20 +86,21 @@ def ordered(data: Choices, link: Link) -> ChoiceFit:
 def multinomial(data: Choices) -> ChoiceFit:
     """P(y = j) is proportional to exp(x'b_j), with b_0 = 0. The parameters are b_1, b_2, ..."""
     design, shares = data.design, data.shares
-    k, n_others, everyone = len(design.terms), len(shares) - 1, np.arange(len(data.chosen))
+    k, n_others = len(design.terms), len(shares) - 1
 
-    def rows(*indexes: Floats) -> RowTerms:
+    def rows(chosen: Integers, *indexes: Floats) -> RowTerms:
+        everyone = np.arange(len(chosen))
         logs = special.log_softmax(np.vstack([np.zeros(len(everyone)), *indexes]), axis=0)
         p = np.exp(logs[1:])
         # 1 - p comes from the log, so that it does not round to 0 under separation.
         rest = -np.expm1(logs[1:])
-        first = [np.where(data.chosen == j + 1, rest[j], -p[j]) for j in range(n_others)]
+        first = [np.where(chosen == j + 1, rest[j], -p[j]) for j in range(n_others)]
         return RowTerms(
-            logs[data.chosen, everyone], first, lambda i, j: p[i] * (-rest[i] if i == j else p[j])
+            logs[chosen, everyone], first, lambda i, j: p[i] * (-rest[i] if i == j else p[j])
         )
 
     indexes = [Index(design.white, j * k) for j in range(n_others)]
-    likelihood, start = Likelihood(indexes, rows, data.weights), np.zeros(n_others * k)
+    likelihood, start = Likelihood(indexes, rows, data.chosen, data.weights), np.zeros(n_others * k)
     start[::k] = np.log(shares[1:] / shares[0])
     summit = likelihood.maximize(start)
     if not summit.converged:

@@ -4,18 +4,12 @@ from collections.abc import Iterator
 
 from schemas.layouts import Layout, MainTable
 from schemas.messages import Message
-from schemas.specs.fields import set_name
-from services.models.core.contract.findings import excludes_zero, standard_errors, with_interval
+from services.models.core.contract.findings import excludes_zero, with_interval
 from services.models.core.contract.report import Report, ResultView
+from services.models.micro import telling
 
 _MOST_TOLD = 4
 _ENDS = ("estimate", "ci_lower", "ci_upper")
-
-
-def _subject(view: ResultView) -> Iterator[Message]:
-    spec = view.spec
-    yield Message("Model of {y:label}: {method:word}.", y=spec.y, method=spec.method)
-    yield from standard_errors(spec.covariance, [set_name(spec.cluster)] if spec.cluster else [])
 
 
 def _findings(view: ResultView) -> Iterator[Message]:
@@ -39,7 +33,7 @@ def _findings(view: ResultView) -> Iterator[Message]:
 
 
 REPORT = Report(
-    subject=_subject,
+    subject=telling.subject,
     findings=_findings,
     layout=Layout(
         main_tables=[

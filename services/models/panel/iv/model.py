@@ -11,8 +11,8 @@ from services.models.core.estimation.kept import keep_estimates
 from services.models.core.estimation.perfect_fit import warn_of_perfect_fit
 from services.models.panel.effects import (
     are_unique,
-    effects_table,
     kept_effects,
+    tabulate_effects,
     warn_if_rank_is_bound,
 )
 from services.models.panel.iv import anderson_rubin, diagnostics
@@ -63,11 +63,11 @@ def estimate(data: Data, spec: IvSpec, context: Context) -> Output:
             for number, (lower, upper) in enumerate(pieces, start=1)
         )
     effects: list[AbsorbedSet] = []
-    if problem.effects:
+    if problem.effects and problem.projection:
         warn_if_rank_is_bound(problem.effects, context)
         residual = problem.y - problem.pick(problem.regressors) @ fit.estimates.values
-        sets = spec.effects or []
-        tables["effects"] = effects_table(sets, problem.effects, problem.raw @ residual, context)
+        sets, found = spec.effects or [], problem.projection.effects_in(residual)
+        tables["effects"] = tabulate_effects(sets, problem.effects, found, context)
         effects = kept_effects(sets, problem.effects, tables["effects"])
     is_whole = len(problem.regressors) == len(problem.terms)
     equation = equation_of(

@@ -40,8 +40,15 @@ class IvProblem:
         weights = sample.values(spec.weight) if spec.weight else None
         sets = [sample.groups(effect) for effect in spec.effects or []]
         self.effects = Absorber(sets, weights) if sets else None
-        self.raw = sample.matrix(trees)
-        self._data, self.norms = self._within(weights)
+        raw = sample.matrix(trees)
+        for name, column in zip(self._names, raw.T, strict=True):
+            require_usual_size(column, name)
+        self.projection = self.effects.project(list(raw.T)) if self.effects else None
+        self._data = self.projection.residuals if self.projection else raw
+        if weights is not None:
+            self._data, raw = (np.sqrt(weights)[:, None] * part for part in (self._data, raw))
+        self.norms = column_norms(raw)
+        """The lengths that the columns had with the effects in them."""
         self._triangle = triangular_factor(self._data)
         self.dropped: dict[str, str] = {}
         kept = self._independent(list(range(len(self.terms))))
@@ -100,16 +107,6 @@ class IvProblem:
             return Estimates.without_errors(names, fit.coefficients, df)
         factor = self.errors.factor(fit.root, self.rows(x), self.rows(residual), len(names))
         return Estimates.from_factor(names, fit.coefficients, factor, df)
-
-    def _within(self, weights: Floats | None) -> tuple[Floats, Floats]:
-        """The columns D, and the lengths that they had with the effects in them."""
-        for name, column in zip(self._names, self.raw.T, strict=True):
-            require_usual_size(column, name)
-        within = self.effects.demean(self.raw) if self.effects else self.raw
-        if weights is None:
-            return within, column_norms(self.raw)
-        roots = np.sqrt(weights)[:, None]
-        return within * roots, column_norms(self.raw * roots)
 
     def _independent(self, places: list[int]) -> list[int]:
         if not places:

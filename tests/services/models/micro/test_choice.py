@@ -166,3 +166,10 @@ def test_a_far_out_row_is_no_separation_and_calendar_years_keep_their_digits():
 )
 def test_refusals(change, cause):
     assert cause in refused({"y": "y", "x": ["x"]} | change, simulated()).detail
+
+
+def test_blocks_of_rows_add_up(monkeypatch):
+    spec = {"y": "y", "x": ["x", "d"], "method": "ordered_probit", "weight": "w"}
+    whole = choice(spec, simulated("ordered_probit"))["coefficients"].to_numpy()
+    monkeypatch.setattr("services.models.micro.likelihood._BLOCK_ROWS", 70)
+    assert choice(spec, simulated("ordered_probit"))["coefficients"].to_numpy() == approx(whole)
