@@ -20,6 +20,7 @@ from services.models.impact.did.group_time import Cells, Cohorts, Influenced, by
 from services.models.impact.did.spec import DidSpec
 
 _FEWEST = 5
+_ROUNDING = 1e-13
 _NO_PREDICTION = (
     "Callaway and Sant'Anna's method compares means and fits no equation for y. Predict from the "
     "method 'twfe'."
@@ -45,7 +46,7 @@ def group_time_effects(sample: Sample, cohorts: Floats, spec: DidSpec, context: 
 
     def estimates(found: Mapping[Any, Influenced]) -> Estimates:
         values, factor = map(np.array, zip(*found.values(), strict=True))
-        return Estimates.from_factor(list(found), values, factor * (np.nan if is_perfect else 1))
+        return Estimates.from_factor(list(found), values, factor)
 
     elapsed = cells.time - cells.cohort
     times, starts = np.unique(elapsed), np.unique(cells.cohort[elapsed >= 0])
@@ -59,17 +60,32 @@ def group_time_effects(sample: Sample, cohorts: Floats, spec: DidSpec, context: 
         "cohort": by_size(panel, starts, by_cohort.values, by_cohort.factor),
         "event_time": (events.values[after].mean(), events.factor[after].mean(axis=0)),
     }
-    errors = column_norms(cells.influences.T) * (np.nan if is_perfect else 1)
+    noise = np.inf if is_perfect else _ROUNDING * np.abs(y).max()
+    errors = column_norms(cells.influences.T)
+    if not is_perfect and (errors <= noise).any():
+        detail = Message(
+            "Some changes are the same in every entity compared, so those effects have no standard "
+            "errors."
+        )
+        context.warn("perfect_fit", detail)
+    errors[errors <= noise] = np.nan
     keys = {"cohort": periods[cells.cohort], "time": periods[cells.time]}
     return Effects(
-        events,
+        _above_noise(events, noise),
         times.tolist(),
-        estimates(overall),
-        estimates({spec.treatment: simple}),
+        _above_noise(estimates(overall), noise),
+        _above_noise(estimates({spec.treatment: simple}), noise),
         Equation(y=spec.y, regressors=[], refusal=_NO_PREDICTION),
-        by_cohort,
+        _above_noise(by_cohort, noise),
         {"group_time": {**keys, **inference(cells.values, errors, spec.confidence)}},
     )
+
+
+def _above_noise(estimates: Estimates, noise: float) -> Estimates:
+    """An error that is only rounding becomes null, or it would make rounding look significant."""
+    is_real = column_norms(estimates.factor.T) > noise
+    factor = np.where(is_real[:, None], estimates.factor, np.nan)
+    return Estimates.from_factor(estimates.names, estimates.values, factor)
 
 
 def _balanced(sample: Sample, cohorts: Floats, spec: DidSpec) -> tuple[Floats, Floats, Labels]:

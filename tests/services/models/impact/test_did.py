@@ -84,6 +84,15 @@ def test_without_noise_the_effects_are_exact_and_have_no_errors(spec):
     check_window("impact.did", spec, simulated(), end=2005)
 
 
+def test_a_change_that_all_entities_share_has_no_error():
+    table = simulated((2, 99))
+    table.loc[table.t == 2000, "y"] = table.y[table.t == 2001].to_numpy() + 0.1
+    ran = did(SPEC, table)
+    assert list(ran["event_study"].p_value.isna()) == [True] + [False] * 6
+    assert list(ran["group_time"].p_value.isna()) == [True] + [False] * 6
+    assert "same in every entity" in ran.warnings["perfect_fit"]
+
+
 def test_a_missing_outcome_does_not_move_a_cohort():
     table = simulated(noise=0)
     table.loc[(table.id == 0) & (table.t == 2002), "y"] = np.nan
@@ -129,4 +138,3 @@ def test_growing_effects_are_recovered_where_two_way_fixed_effects_miss_them():
     assert coverage > 0.92
     assert twfe_bias < -0.5
     assert twfe_coverage < 0.2
-    print(truth, bias, coverage, twfe_bias, twfe_coverage)

@@ -181,6 +181,5 @@ def test_the_set_covers_under_weak_instruments_where_the_interval_does_not():
         wald = ran["coefficients"].loc["a"]
         covered.append((in_set, wald.ci_lower <= 1 <= wald.ci_upper))
     robust, usual = np.sum(covered, axis=0)
-    print(robust / 400, usual / 400)
     assert stats.binomtest(robust, 400, 0.95).pvalue > 0.01
     assert usual < 0.85 * 400
