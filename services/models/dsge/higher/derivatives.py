@@ -1,5 +1,6 @@
 """The model with leads of one period only, and its derivatives up to the third."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import casadi
@@ -47,31 +48,44 @@ class Derivatives:
         )
         # Each round differentiates only the derivatives that are not 0, and notes their indices.
         indices, values = np.arange(residuals.numel())[:, None], residuals
-        self._indices, outputs = [], []
+        rounds, outputs = [], []
         for _ in range(order):
             jacobian = casadi.jacobian(values, symbols)
             earlier, by = (np.array(part, int) for part in jacobian.sparsity().get_triplet())
             indices = np.column_stack([indices[earlier], columns[by]])
             values = column(jacobian.nonzeros())
-            self._indices.append(indices)
+            rounds.append(indices)
             outputs.append(values)
         self._routine = graphs.routine(slopes, *map(graphs.at_rest, outputs[1:]))
+        self._layouts = list(_layouts(rounds[1:]))
 
     def at(self, equilibrium: Equilibrium) -> tuple[Floats, list[Curvature]]:
         """The Jacobian, and the higher derivatives of each equation that has some."""
         slopes, *higher = self._routine(equilibrium.constants, equilibrium.steady_state)
-        curvatures, cells = [], 0
-        for row in np.unique(self._indices[1][:, 0]):
-            columns = np.unique(self._indices[1][self._indices[1][:, 0] == row, 1:])
-            if (cells := cells + len(columns) ** len(self._indices)) > _MOST_CELLS:
-                raise OutOfReachError("large")
+        curvatures = []
+        for row, columns, places in self._layouts:
             tensors = []
-            for indices, values in zip(self._indices[1:], higher, strict=True):
-                own, tensor = indices[:, 0] == row, np.zeros((len(columns),) * len(indices.T[1:]))
-                tensor[tuple(np.searchsorted(columns, indices[own, 1:]).T)] = values[own]
-                tensors.append(tensor)
+            for (own, cells), values in zip(places, higher, strict=True):
+                tensors.append(np.zeros((len(columns),) * len(cells)))
+                tensors[-1][tuple(cells)] = values[own]
             curvatures.append(Curvature(row, columns, tensors[0], (*tensors, None)[1]))
         return self.form.jacobian(self._entries, slopes), curvatures
+
+
+def _layouts(
+    rounds: list[Integers],
+) -> Iterator[tuple[int, Integers, list[tuple[Integers, Integers]]]]:
+    """Each nonlinear equation's columns, and at each order its derivatives and their cells."""
+    second, size = rounds[0], 0
+    for row in np.unique(second[:, 0]):
+        columns = np.unique(second[second[:, 0] == row, 1:])
+        if (size := size + len(columns) ** (len(rounds) + 1)) > _MOST_CELLS:
+            raise OutOfReachError("large")
+        places = []
+        for indices in rounds:
+            own = np.flatnonzero(indices[:, 0] == row)
+            places.append((own, np.searchsorted(columns, indices[own, 1:]).T))
+        yield row, columns, places
 
 
 class _Leads:
