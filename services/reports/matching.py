@@ -11,7 +11,7 @@ Row = dict[str, Cell]
 
 def is_forecast(name: str, table: TableHead) -> bool:
     """Whether a table's horizons count from the end of the sample, and so move with it."""
-    return "horizon" in table.keys and ("time" in table.columns or name.endswith("forecast"))
+    return "horizon" in table.columns and ("time" in table.columns or name.endswith("forecast"))
 
 
 def matching_keys(name: str, tables: Sequence[TableHead]) -> list[str]:

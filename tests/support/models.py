@@ -94,6 +94,11 @@ def refusal(*arguments, **options):
     return caught.value
 
 
+def by_horizon(forecast):
+    """A table of forecasts, indexed by the steps ahead in place of the period."""
+    return forecast.reset_index().set_index(["variable", "horizon"])
+
+
 def columns_of(frame):
     """A DataFrame as the `columns` of an inline table."""
     frame = pd.DataFrame(frame)

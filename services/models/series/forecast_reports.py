@@ -15,16 +15,17 @@ _MOST_TOLD = 3
 
 LEVELS = TableInfo(
     title="Forecasts in levels",
-    keys={"variable": "The series inside a logarithm, difference or growth rate."} | _HORIZON,
-    columns=vocabulary.FORECAST_TIME
+    keys={"variable": "The series inside a logarithm, difference or growth rate."}
+    | vocabulary.FORECAST_TIME,
+    columns=_HORIZON
     | {"value": "The level that the term's forecast implies. After a logarithm it is the median."}
     | vocabulary.BAND,
 )
 TABLES = {
     "forecast": TableInfo(
         title="Forecasts",
-        keys={"variable": "The term that is forecast."} | _HORIZON,
-        columns=vocabulary.FORECAST_TIME
+        keys={"variable": "The term that is forecast."} | vocabulary.FORECAST_TIME,
+        columns=_HORIZON
         | {"value": "The forecast.", "std_error": "The standard deviation of its error."}
         | vocabulary.BAND,
     ),
@@ -46,8 +47,8 @@ FIGURE = Lines(
     history=History(table="history"),
 )
 MAIN_TABLES = [
-    MainTable(table="forecast", columns=["time", "value", "std_error", "lower", "upper"]),
-    MainTable(table="forecast_levels", columns=["time", "value", "lower", "upper"]),
+    MainTable(table="forecast", columns=["value", "std_error", "lower", "upper"]),
+    MainTable(table="forecast_levels", columns=["value", "lower", "upper"]),
 ]
 
 CALENDAR = (

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import signal
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-from tests.support.models import public_data, refusal, run
+from tests.support.models import by_horizon, public_data, refusal, run
 from tests.support.series import AIRLINE, months, orders
 from tests.support.windows import check_window
 
@@ -24,11 +24,11 @@ def test_the_airline_model_on_jalali_months():
     assert ran.summary["sigma_error_squared"] == approx(0.0013480986, rel=1e-4)
     assert ran["coefficients"].estimate.tolist() == approx([-0.4018234, -0.5569353], abs=1e-4)
     assert ran["coefficients"].std_error.tolist() == approx([0.08963662, 0.07310029], rel=1e-3)
-    forecast = ran["forecast"].loc["log(passengers)"]
+    forecast = by_horizon(ran["forecast"]).loc["log(passengers)"]
     assert forecast.time[[3, 4]].tolist() == ["1403-12", "1404-01"]
     band = ["value", "lower", "upper"]
     assert forecast.loc[12, band].tolist() == approx([6.16802433, 6.00814393, 6.32790474], abs=1e-4)
-    levels = ran["forecast_levels"].loc["passengers"]
+    levels = by_horizon(ran["forecast_levels"]).loc["passengers"]
     assert levels[band].to_numpy() == approx(np.exp(forecast[band].to_numpy()))
     assert ran["history"].value.iloc[-1] == approx(np.log(432))
     residuals = ran["residuals"].residual

@@ -5,7 +5,7 @@ import pandas as pd
 from pytest import approx
 
 from services.models.series.bvar.posterior import Posterior
-from tests.support.models import refusal, run
+from tests.support.models import by_horizon, refusal, run
 from tests.support.windows import check_window
 
 MODEL = "series.bvar"
@@ -25,7 +25,7 @@ def test_the_posterior_and_its_forecast(macro):
     slopes = table.estimate.to_numpy().reshape(3, -1)
     for _ in range(2):
         y = np.vstack([y, slopes @ np.r_[1, y[:-5:-1].ravel()]])
-    forecast = ran["forecast"]
+    forecast = by_horizon(ran["forecast"])
     assert forecast.value.to_numpy() == approx(y[-2:].T.ravel())
     # One step ahead, the variance is Sigma's mean plus that of x'B, which fit.test also knows.
     x = dict(zip(table.loc[GDP].index, np.r_[1, y[-3:-7:-1].ravel()], strict=True))
@@ -38,7 +38,7 @@ def test_the_posterior_and_its_forecast(macro):
     assert [first.lower - first.value, first.upper - first.value] == approx(
         [-1.97 * first.std_error, 1.97 * first.std_error], rel=0.03
     )
-    levels = ran["forecast_levels"].loc["realgdp", ["value", "lower", "upper"]]
+    levels = by_horizon(ran["forecast_levels"]).loc["realgdp", ["value", "lower", "upper"]]
     assert 100 * np.log(levels.to_numpy()) == approx(forecast.loc[GDP, levels.columns].to_numpy())
     assert ran["history"].value["tbilrate", "2009Q3"] == 0.12
 

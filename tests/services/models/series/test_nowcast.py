@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
-from tests.support.models import refusal, run
+from tests.support.models import by_horizon, refusal, run
 from tests.support.series import months
 
 MODEL = "series.nowcast"
@@ -98,7 +98,7 @@ def test_stored_coefficients_replace_the_fit():
     assert "bound_outside_data" in same.warnings
     latest.loc[0, "month"] = None
     monthly = run(MODEL, spec | {"y": "c"}, latest, parameters=table)
-    assert monthly["forecast"].time.tolist() == ["2018-02", "2018-03"]
+    assert monthly["forecast"].reset_index().time.tolist() == ["2018-02", "2018-03"]
     assert "rows_dropped" in monthly.warnings
     assert "'variance' of 'a'" in str(refusal(MODEL, spec, latest, parameters=table.drop(3)))
     assert refusal(MODEL, spec | {"lags": 1}, latest, parameters=table).code == "unknown_name"
@@ -113,7 +113,7 @@ def test_quarterly_growth_is_given_in_levels_with_the_errors_of_its_sum():
     table = first["coefficients"].reset_index().replace({"gdp": term})
     spec = spec | {"y": term, "quarterly": [term], "tolerance": 1e-6}
     ran = run(MODEL, spec, latest, parameters=table)
-    growth, levels = ran["forecast"], ran["forecast_levels"].loc["level"]
+    growth, levels = ran["forecast"], by_horizon(ran["forecast_levels"]).loc["level"]
     assert levels.value.tolist() == approx(
         (latest.level[95] * np.exp(growth.value.cumsum() / 100)).tolist()
     )
