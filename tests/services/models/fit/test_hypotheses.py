@@ -10,6 +10,7 @@ from pytest import approx
 
 from services.models.core.estimation.inference import Estimates
 from services.models.core.estimation.kept import keep_estimates, keep_separate
+from services.models.fit.test import names
 from tests.support.models import public_data, refusal, run
 
 PANEL = {"entity": "firm", "time": "year"}
@@ -191,3 +192,7 @@ def test_a_result_that_kept_nothing_is_refused_with_the_remedy(grunfeld, ols):
     causality = run("panel.causality", PANEL | {"variables": ["inv", "value"]}, grunfeld)
     assert refusal("fit.test", spec, fit=causality).code == "no_coefficients"
     assert "nothing to test" in refusal("fit.test", {}, fit=ols).detail
+
+
+def test_a_name_is_cut_at_a_colon_after_a_level_but_not_inside_one():
+    assert names._parts("a[1:2]:b:C(c)[3:4]") == ["a[1:2]", "b", "C(c)[3:4]"]
