@@ -79,8 +79,8 @@ def rolling(api: Api) -> Iterator[Line]:
             [np.column_stack([f.params, f.bse, f.pvalues, f.conf_int()]) for f in fits]
         )
 
-    peer, task = timed(loop, 3), f"{WINDOWS:,} rolling regressions"
-    yield faster(task, timed(lambda: ours(tables=["coefficients"]), 3), {"statsmodels": peer}, 1)
+    peer, task = timed(loop, 7), f"{WINDOWS:,} rolling regressions"
+    yield faster(task, timed(lambda: ours(tables=["coefficients"]), 7), {"statsmodels": peer}, 1)
     whole = timed(ours, 1)
     np.testing.assert_allclose(whole.answer, peer.answer, rtol=1e-6)
     yield Line(

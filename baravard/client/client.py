@@ -19,6 +19,7 @@ from baravard.wire.catalogue import ModelInfo, ModelSummary
 from baravard.wire.datasets import DatasetVersion
 from baravard.wire.diffs import Diff
 from baravard.wire.jobs import UNFINISHED, Batch, Job, Status
+from baravard.wire.names import unknown
 from baravard.wire.schedules import Schedule
 from baravard.wire.webhooks import Delivery, DeliveryStatus
 
@@ -293,7 +294,9 @@ class Client:
         query |= table_query(options)
         reply = self._send("GET", path("comparisons"), query=query)
         if ignored := reply.headers.get("Baravard-Ignored-Parameters"):
-            raise ClientError(f"Unknown option: {ignored}. The service's /docs has them all.")
+            route = self._send("GET", "/openapi.json").json()["paths"][path("comparisons")]["get"]
+            known = [parameter["name"] for parameter in route["parameters"]]
+            raise ClientError(unknown("option", ignored.split(", ")[0], known))
         return reply.content
 
     def create_schedule(self, /, name: str, request: Mapping[str, Any], **fields: Any) -> Schedule:

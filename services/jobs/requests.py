@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 def submit(service: Service, owner: str, request: JobRequest, key: str | None = None) -> Job:
     """Queue a job. With an idempotency key that has been used, give the job that it made."""
 
-    def create(digest: str | None) -> Row[Any]:
+    def create(digest: str | None) -> "Row[Any]":
         new = prepare(request, Sources(service, owner)).as_job()
         with service.database.write() as session:
             (job,) = enqueue(

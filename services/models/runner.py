@@ -23,6 +23,7 @@ from services.models.core.contract.report import Report, ResultView
 from services.models.core.data.term_labels import warn_of_unknown_labels
 
 _OPTIONAL_COLUMNS = ("lower", "upper", "colour", "size", "weight")
+_PLAIN_TYPES = {int, str, bool, type(None)}
 _MOST_SENTENCES = 1_000  # In a column, such as that of null hypotheses.
 
 
@@ -143,7 +144,11 @@ def plain_cells(values: Values) -> list[Cell]:
     """A column in Python's own types, with null for a number that is not finite."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf" and np.isfinite(values).all():
         return as_list(values)
-    return [_cell(value) for value in as_list(values)]
+    cells = as_list(values)
+    kinds = set(map(type, cells))
+    if kinds <= _PLAIN_TYPES or (kinds == {float} and math.isfinite(sum(cells))):
+        return cells
+    return [_cell(value) for value in cells]
 
 
 def _cell(value: Any) -> Cell:

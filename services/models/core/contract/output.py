@@ -58,10 +58,11 @@ def stack(tables: Iterable[Columns]) -> Columns:
     """Tables beneath one another. A column that a table lacks is null there."""
     parts = list(tables)
     names = dict.fromkeys(name for part in parts for name in part)
-    return {
-        name: [cell for part in parts for cell in as_list(part.get(name, [None] * n_rows(part)))]
-        for name in names
-    }
+    stacked: dict[str, list[Any]] = {name: [] for name in names}
+    for part in parts:
+        for name, cells in stacked.items():
+            cells += as_list(part[name]) if name in part else [None] * n_rows(part)
+    return dict(stacked)
 
 
 def n_rows(table: Columns) -> int:

@@ -14,7 +14,9 @@ CHAIN = [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
 def read(main, table=None, **spec):
     data, context = {"main": pd.DataFrame(main)}, Context()
     data |= {} if table is None else {"neighbours": pd.DataFrame(table)}
-    found = read_neighbours(data, NeighboursSpec(**spec), Groups.of(data["main"].id), context)
+    found = read_neighbours(
+        data, NeighboursSpec(entity="id", **spec), Groups.of(data["main"].id), context
+    )
     return found.matrix.toarray(), {warning.code for warning in context.warnings}
 
 
