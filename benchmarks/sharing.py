@@ -5,6 +5,8 @@
 - Coordination is measured with parts that only sleep, so that two cores can stand for sixteen: four
   workers with four places each share 960 parts of half a second. Efficiency is the parts' time over
   16 times the job's, from submission to result.
+
+A shorter job goes first in both, so that the places have started their model processes.
 """
 
 import time
@@ -44,12 +46,17 @@ def two_workers() -> Line:
     for places in (1, 2):
         with distributed(workers=places) as (stack, _):
             request = {"model": "series.var", "data": {"main": stack.api.upload(frame)}}
-            run(stack, request | {"spec": spec})
+            run(stack, request | {"spec": spec | {"bootstrap": DRAWS // 4}})
             timings.append(run(stack, request | {"spec": spec | {"bootstrap": DRAWS}}))
     one, two = timings
     assert one.answer == two.answer
     ratio, task = one.seconds / two.seconds, f"{DRAWS:,} bootstrap draws on two workers"
     return Line(task, two, f"on one {one}", f"{ratio:.2f} times as fast", "1.7 times", ratio >= 1.7)
+
+
+def sleeping_job(parts: int) -> dict[str, Any]:
+    """A job whose parts only sleep."""
+    return {"model": "trial.job", "spec": {"parts": parts, "seconds": parts * PART_SECONDS}}
 
 
 def coordination() -> Line:
@@ -58,8 +65,8 @@ def coordination() -> Line:
         for host in range(1, HOSTS):
             stack.spawn("worker", name=f"worker {host}")
         eventually(lambda: len(stack.events(event="worker_ready")) == HOSTS, seconds=240)
-        spec = {"parts": PARTS, "seconds": PARTS * PART_SECONDS}
-        timing = run(stack, {"model": "trial.job", "spec": spec})
+        run(stack, sleeping_job(PARTS // 8))
+        timing = run(stack, sleeping_job(PARTS))
     efficiency = PARTS * PART_SECONDS / (HOSTS * PLACES * timing.seconds)
     task = f"{PARTS} sleeping parts on {HOSTS * PLACES} workers"
     return Line(task, timing, "", f"{efficiency:.1%} efficient", "90%", efficiency >= 0.9)
