@@ -83,7 +83,7 @@ def test_long_uploads_and_downloads_tell_their_progress(client):
 
 def test_an_unknown_option_of_a_comparison_is_refused(client):
     result = client.run(**small_job())
-    with pytest.raises(ClientError, match="Unknown option 'dorp'. Did you mean 'drop'"):
+    with pytest.raises(ClientError, match=r"Unknown option 'dorp'\. Did you mean 'drop'"):
         client.export_comparison([result, result], "markdown", dorp="const")
 
 
