@@ -88,7 +88,7 @@ def test_an_unknown_option_of_a_comparison_is_refused(client):
 
 
 def test_the_async_client_has_every_method_and_runs_jobs_side_by_side(embedded, grunfeld):
-    methods = [name for name in vars(Client) if not name.startswith("_")]
+    methods = [name for name in dir(Client) if not name.startswith("_")]
     assert all(inspect.iscoroutinefunction(getattr(AsyncClient, name)) for name in methods)
 
     async def fit_each():

@@ -123,7 +123,9 @@ def _client():
     yield "from baravard.plugin import", plugin.__all__
     yield "Client", _arguments(baravard.Client.__init__)
     for kind in (baravard.Client, baravard.Result):
-        for name, member in vars(kind).items():
+        ours = [base for base in reversed(kind.__mro__) if base.__module__.startswith("baravard")]
+        members = {name: member for base in [*ours, kind] for name, member in vars(base).items()}
+        for name, member in members.items():
             if not name.startswith("_"):
                 yield f"{kind.__name__}.{name}", _arguments(member) if callable(member) else []
 
